@@ -1,0 +1,38 @@
+/* Shorthands for APR arrays of pointers, the project's usual list. */
+#ifndef ACL_CORE_ARRAY_H
+#define ACL_CORE_ARRAY_H
+
+#include <string.h>
+
+#include <apr_tables.h>
+
+#define ACL_COUNT(c_array) ((int)(sizeof(c_array) / sizeof((c_array)[0])))
+
+static inline apr_array_header_t *acl_array_make(apr_pool_t *pool)
+{
+    return apr_array_make(pool, 4, sizeof(void *));
+}
+
+static inline void acl_array_add(apr_array_header_t *array, const void *item)
+{
+    APR_ARRAY_PUSH(array, const void *) = item;
+}
+
+static inline void *acl_array_at(const apr_array_header_t *array, int index)
+{
+    return APR_ARRAY_IDX(array, index, void *);
+}
+
+/* Whether STRINGS holds STRING. Either may be NULL, and then it does not. */
+static inline int acl_array_has(const apr_array_header_t *strings,
+                                const char *string)
+{
+    for (int i = 0; strings && string && i < strings->nelts; i++) {
+        if (strcmp(acl_array_at(strings, i), string) == 0) {
+            return 1;
+        }
+    }
+    return 0;
+}
+
+#endif

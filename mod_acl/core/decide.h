@@ -1,0 +1,62 @@
+/* The decision. Every allow in the product comes from acl_decide(). */
+#ifndef ACL_CORE_DECIDE_H
+#define ACL_CORE_DECIDE_H
+
+#include "core/holding.h"
+
+/* With a role's name after them, these are actions too. */
+#define ACL_GRANT_ACTION "grant:"
+#define ACL_SEE_ACTION "see:"
+
+typedef enum {
+    ACL_REFUSED_NO_RIGHT,  /* no rule matches, and the right is not held */
+    ACL_REFUSED_BY_DENY,   /* `deny` */
+    ACL_REFUSED_BY_RULES,  /* rules match and none holds: `findings` */
+    ACL_REFUSED_BY_SCOPE,  /* outside what the caller's token is for */
+    ACL_REFUSED_NO_LOGIN,  /* grant: and see: need one */
+    ACL_REFUSED_NO_ROLE,   /* grant: or see: of an unknown or empty role */
+    ACL_REFUSED_UNCOVERED, /* grant: or see:, for want of `uncovered` */
+    ACL_ALLOWED_AS_ADMIN,  /* `holding` */
+    ACL_ALLOWED_BY_RIGHT,  /* `holding` */
+    ACL_ALLOWED_BY_RULE,   /* `findings`, of which the last rule's all hold */
+    ACL_ALLOWED_BY_COVER,  /* grant: or see: */
+    ACL_ALLOWED_BY_LINK    /* a share link */
+} acl_reason_t;
+
+/* What became of one term of a rule. A rule's terms stop at a false one. */
+typedef struct acl_finding_t {
+    const acl_allow_t *rule;
+    const acl_term_t *term;
+    int holds;
+    const acl_holding_t *holding; /* what made it true, or NULL */
+    const char *path; /* the link or child that settled it, or NULL */
+} acl_finding_t;
+
+/* All but `allowed` is there to explain it, and may be NULL. */
+typedef struct acl_verdict_t {
+    int allowed;
+    acl_reason_t reason;
+    const acl_resource_t *resource; /* what the path was judged as */
+    const apr_array_header_t *holdings;
+    const acl_holding_t *holding;
+    const acl_statement_t *deny;
+    apr_array_header_t *findings; /* acl_finding_t * */
+    const acl_right_t *uncovered;
+} acl_verdict_t;
+
+/* Whether JUDGE's caller may do ACTION on PATH. After an error, VERDICT is a
+ * refusal. In a loop, give it a pool that is cleared each time round. */
+acl_error_t *acl_decide(acl_verdict_t *verdict, acl_judge_t *judge,
+                        const char *action, const char *path, apr_pool_t *pool);
+
+/* Only the first step of a decision: the deny of ACTION that holds for the
+ * caller on PATH, or NULL. For the URL of a request that a route redirects. */
+acl_error_t *acl_decide_denial(const acl_statement_t **deny, acl_judge_t *judge,
+                               const char *action, const char *path,
+                               apr_pool_t *pool);
+
+/* Whether the caller holds `admin`, whatever their token is confined to. */
+acl_error_t *acl_decide_is_admin(int *is_admin, acl_judge_t *judge,
+                                 apr_pool_t *pool);
+
+#endif

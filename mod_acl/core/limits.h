@@ -1,0 +1,16 @@
+/* Every bound on input, in one place. docs/security.md lists them. */
+#ifndef ACL_CORE_LIMITS_H
+#define ACL_CORE_LIMITS_H
+
+enum {
+    ACL_MAX_PATH = 8192,            /* bytes in a path that is asked about */
+    ACL_MAX_REGISTERED_PATH = 2048, /* bytes in a path that is stored */
+    ACL_MAX_DEPTH = 128,            /* segments in a path */
+    ACL_MAX_NAME = 255,             /* bytes in any name */
+    ACL_MAX_TEXT = 1024,            /* bytes in an option's value */
+    ACL_MAX_GROUPS = 20000,         /* groups that one user is in, nested too */
+    ACL_MAX_LINKS = 10000,          /* links of one resource */
+    ACL_MAX_ANCESTORS = 50000       /* resources above one, by path and links */
+};
+
+#endif

@@ -1,0 +1,71 @@
+/* The store: opening it, and reading its policy.
+ *
+ * An acl_store_t may be shared by threads, but must not cross a fork once it
+ * has been read. It holds a bounded set of connections and a bounded cache,
+ * and recovers by itself: after a failure, the next call tries afresh.
+ */
+#ifndef ACL_STORE_STORE_H
+#define ACL_STORE_STORE_H
+
+#include "core/view.h"
+
+/* The format that this release writes. */
+#define ACL_STORE_FORMAT 1
+
+/* A private store that lives and dies with its pool, for one thread. */
+#define ACL_STORE_IN_MEMORY ":memory:"
+
+typedef struct acl_store_t acl_store_t;
+
+typedef struct acl_store_options_t {
+    /* For a server's child: wait briefly for locks, keep memory small, and
+     * watch the store from a thread of its own. */
+    int serving;
+    /* How old the last word from a database server may be; 0 for 1 s. */
+    apr_interval_time_t max_staleness;
+} acl_store_options_t;
+
+/* Who may use the files of a new store. */
+typedef struct acl_store_access_t {
+    const char *group;    /* the server's group; NULL keeps the caller's */
+    int policy_read_only; /* the group may write sessions, but not policy */
+} acl_store_access_t;
+
+/* Makes an empty store at LOCATION. Refuses to touch one that exists. */
+acl_error_t *acl_store_create(const char *location,
+                              const acl_store_access_t *access,
+                              apr_pool_t *pool);
+
+/* Prepares to use the store at LOCATION until POOL goes. Nothing is opened
+ * before the first read. OPTIONS may be NULL. */
+acl_error_t *acl_store_open(acl_store_t **store, const char *location,
+                            const acl_store_options_t *options,
+                            apr_pool_t *pool);
+
+/* Whether the store at LOCATION can be read, creating no file: for checking
+ * a configuration as root. */
+acl_error_t *acl_store_check(const char *location, apr_pool_t *pool);
+
+/* LOCATION without any password: the only form for logs and messages. */
+const char *acl_store_name(const acl_store_t *store);
+
+/* A view that shows every change confirmed before this call. While the cache
+ * answers, it holds nothing; from the first miss on it holds a connection and
+ * one snapshot, until acl_store_release() or the end of POOL. */
+acl_error_t *acl_store_view(acl_view_t **view, acl_store_t *store,
+                            apr_pool_t *pool);
+
+/* Gives back VIEW's connection. Call it before anything slow, such as hashing
+ * a password or talking to a client. VIEW stays usable, and may move again. */
+void acl_store_release(acl_view_t *view);
+
+/* Takes VIEW's snapshot now, so that it cannot move before its release. */
+acl_error_t *acl_store_pin(acl_view_t *view, apr_pool_t *pool);
+
+/* A number for the policy that VIEW shows, never the same for two policies
+ * within this process: the key for remembering answers. */
+apr_uint64_t acl_store_revision(const acl_view_t *view);
+
+acl_store_t *acl_store_of(const acl_view_t *view);
+
+#endif
