@@ -27,6 +27,9 @@ const char *acl_name_fold(const char *name, apr_pool_t *pool);
 /* The length of the valid UTF-8 character at TEXT, or 0. */
 int acl_utf8_length(const char *text);
 
+/* "is not valid UTF-8" or "holds a control character", or NULL if neither. */
+const char *acl_text_fault(const char *text);
+
 /* PREFIX and the folded NAME. */
 const char *acl_subject_make(const char *prefix, const char *name,
                              apr_pool_t *pool);

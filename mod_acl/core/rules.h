@@ -107,7 +107,7 @@ typedef struct acl_rules_t {
 /* Compiles the rule STATEMENTS, which must outlive POOL. An error starts with
  * the place of its statement. Whether the names in them exist is checked when
  * a change is committed, not here. */
-acl_error_t *acl_rules_compile(const acl_rules_t **rules,
+acl_error_t *acl_rules_compile(const acl_rules_t **compiled,
                                const apr_array_header_t *statements,
                                apr_pool_t *pool);
 

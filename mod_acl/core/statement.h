@@ -119,6 +119,10 @@ const char *acl_statement_encode(const acl_statement_t *statement,
 acl_error_t *acl_statement_decode(acl_statement_t *statement,
                                   const char *encoded, apr_pool_t *pool);
 
+/* acl_text_fault() of the first option that has one, or NULL. Only a statement
+ * without any can be encoded. */
+const char *acl_statement_fault(const acl_statement_t *statement);
+
 /* Gives INTO each option of FROM that it lacks. Returns the name of an option
  * on which they disagree, or NULL. A secret never disagrees. */
 const char *acl_statement_merge(acl_statement_t *into,

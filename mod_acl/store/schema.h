@@ -1,0 +1,20 @@
+/* The tables of each part, in the current format.
+ *
+ * The text is valid for SQLite and PostgreSQL once a driver has replaced the
+ * comment "clustered", which marks tables to be kept in primary key order.
+ */
+#ifndef ACL_STORE_SCHEMA_H
+#define ACL_STORE_SCHEMA_H
+
+#include "store/db.h"
+
+#define ACL_SCHEMA_CLUSTERED "/*clustered*/"
+
+/* The tables for sessions, tokens and counters; see store/state_schema.c. */
+extern const char *const acl_state_schema;
+
+/* All the statements that make an empty PART, with CLUSTERED for each mark. */
+const char *acl_schema(acl_part_t part, const char *clustered,
+                       apr_pool_t *pool);
+
+#endif
