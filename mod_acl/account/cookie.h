@@ -1,0 +1,34 @@
+/* The module's two cookies. Over TLS their names start with "__Host-", and
+ * only those are believed. */
+#ifndef ACL_ACCOUNT_COOKIE_H
+#define ACL_ACCOUNT_COOKIE_H
+
+#include "account/visit.h"
+
+typedef enum {
+    ACL_COOKIE_SESSION,
+    ACL_COOKIE_LINKS, /* the session cookie's name and "_links" */
+    ACL_COOKIE_COUNT
+} acl_cookie_kind_t;
+
+/* Part of the header, so not terminated. TEXT is NULL if there is no such
+ * cookie; SIZE is 0 if it came twice with different values. */
+typedef struct acl_cookie_t {
+    const char *text;
+    apr_size_t size;
+} acl_cookie_t;
+
+void acl_cookies_read(acl_cookie_t cookies[ACL_COOKIE_COUNT],
+                      const acl_visit_t *visit);
+
+/* HEADER without the module's cookies, whose base name is NAME: HEADER itself
+ * if it has none, and NULL if nothing else is left. */
+const char *acl_cookies_strip(const char *header, const char *name,
+                              apr_pool_t *pool);
+
+/* A value for Set-Cookie that lasts until the browser closes. A NULL VALUE
+ * removes the cookie. */
+const char *acl_cookie_header(const acl_visit_t *visit, acl_cookie_kind_t kind,
+                              const char *value, apr_pool_t *pool);
+
+#endif
