@@ -1,0 +1,116 @@
+#include "httpd/config.h"
+
+#define DEFAULT_PREFIX "/_acl"
+
+enum { DEFAULT_STALENESS_MILLIS = 1000 };
+
+#define INHERIT_NUMBER(member)                                                 \
+    (merged->member =                                                          \
+         inner->member != ACL_UNSET ? inner->member : outer->member)
+#define INHERIT_POINTER(member)                                                \
+    (merged->member = inner->member ? inner->member : outer->member)
+
+void *acl_host_create(apr_pool_t *pool, server_rec *s)
+{
+    acl_host_t *host = apr_palloc(pool, sizeof(*host));
+
+    (void)s;
+    *host = (acl_host_t){
+        .staleness_millis = ACL_UNSET,
+        .console = ACL_UNSET,
+        .account = {.session_idle = ACL_UNSET,
+                    .session_lifetime = ACL_UNSET,
+                    .recent_login = ACL_UNSET,
+                    .login_attempts = ACL_UNSET,
+                    .login_window = ACL_UNSET,
+                    .failure_millis = ACL_UNSET},
+    };
+    return host;
+}
+
+/* MERGED may be INNER. */
+static void merge_hosts(acl_host_t *merged, const acl_host_t *outer,
+                        const acl_host_t *inner)
+{
+    merged->console_origin = inner->console != ACL_UNSET
+                                 ? inner->console_origin
+                                 : outer->console_origin;
+    merged->needs_store = inner->needs_store;
+    merged->has_replacing = inner->has_replacing || outer->has_replacing;
+    INHERIT_POINTER(location);
+    INHERIT_NUMBER(staleness_millis);
+    INHERIT_POINTER(prefix);
+    INHERIT_NUMBER(console);
+    INHERIT_POINTER(login_page);
+    INHERIT_POINTER(refusal_page);
+    INHERIT_NUMBER(account.session_idle);
+    INHERIT_NUMBER(account.session_lifetime);
+    INHERIT_NUMBER(account.recent_login);
+    INHERIT_NUMBER(account.login_attempts);
+    INHERIT_NUMBER(account.login_window);
+    INHERIT_NUMBER(account.failure_millis);
+    INHERIT_POINTER(account.cookie);
+}
+
+void *acl_host_merge(apr_pool_t *pool, void *outer, void *inner)
+{
+    acl_host_t *merged = apr_pcalloc(pool, sizeof(*merged));
+
+    merge_hosts(merged, outer, inner);
+    return merged;
+}
+
+void acl_host_complete(acl_host_t *host)
+{
+    const acl_host_t defaults = {
+        .staleness_millis = DEFAULT_STALENESS_MILLIS,
+        .prefix = DEFAULT_PREFIX,
+        .account = acl_account_defaults,
+    };
+
+    merge_hosts(host, &defaults, host);
+}
+
+/* NOLINTNEXTLINE(readability-non-const-parameter): httpd's signature. */
+void *acl_section_create(apr_pool_t *pool, char *path)
+{
+    acl_section_t *section = apr_palloc(pool, sizeof(*section));
+
+    (void)path;
+    *section = (acl_section_t){
+        .mandatory = ACL_UNSET,
+        .observe = ACL_UNSET,
+        .preflight = ACL_UNSET,
+        .force_authn = ACL_UNSET,
+        .identity_headers = ACL_UNSET,
+        .ticket = ACL_UNSET,
+        .has_require = ACL_UNSET,
+        .replaces = ACL_UNSET,
+        .body_limit = ACL_UNSET,
+    };
+    return section;
+}
+
+static void merge_sections(acl_section_t *merged, const acl_section_t *outer,
+                           const acl_section_t *inner)
+{
+    INHERIT_NUMBER(mandatory);
+    INHERIT_NUMBER(observe);
+    INHERIT_NUMBER(preflight);
+    INHERIT_NUMBER(force_authn);
+    INHERIT_NUMBER(identity_headers);
+    INHERIT_NUMBER(ticket);
+    INHERIT_NUMBER(has_require);
+    INHERIT_NUMBER(replaces);
+    INHERIT_NUMBER(body_limit);
+    INHERIT_POINTER(requirements);
+    INHERIT_POINTER(group_sources);
+}
+
+void *acl_section_merge(apr_pool_t *pool, void *outer, void *inner)
+{
+    acl_section_t *merged = apr_palloc(pool, sizeof(*merged));
+
+    merge_sections(merged, outer, inner);
+    return merged;
+}
