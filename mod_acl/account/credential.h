@@ -80,6 +80,17 @@ acl_error_t *acl_credentials_history(apr_array_header_t **events,
                                      apr_int64_t before_id, int limit,
                                      apr_pool_t *pool);
 
+/* A credential of KIND for a new secret, not stored, with "" for the rest. */
+acl_credential_t *acl_credential_make(const char **secret,
+                                      acl_credential_kind_t kind,
+                                      acl_time_t now, apr_pool_t *pool);
+
+/* Whether CREDENTIAL has neither expired nor idled out at NOW. */
+int acl_credential_is_live(const acl_credential_t *credential, acl_time_t now);
+
+/* Whether URL is a path, and so cannot lead a browser off the site. */
+int acl_url_is_local(const char *url);
+
 /* "session", "token", "application", "link", "invitation" or "login". */
 const char *acl_credential_kind_name(acl_credential_kind_t kind);
 

@@ -5,6 +5,10 @@
 
 #include "manage/change.h"
 
+/* A secret is 160 bits in base32. */
+#define ACL_FACTOR_ALPHABET "ABCDEFGHIJKLMNOPQRSTUVWXYZ234567"
+enum { ACL_FACTOR_SECRET_SIZE = 32 };
+
 /* What to show someone who sets up an authenticator. Nothing is stored. */
 typedef struct acl_factor_offer_t {
     const char *secret; /* base32 */
@@ -44,5 +48,6 @@ acl_error_t *acl_factor_spend(int *accepted, struct acl_db_t *db,
 
 /* What tells FACTOR from any other, and is no secret. "" for NULL. */
 const char *acl_factor_id(const char *factor, apr_pool_t *pool);
+int acl_factor_has_id(const char *factor, const char *id);
 
 #endif

@@ -7,6 +7,7 @@
 #define ACL_ACCOUNT_LOGIN_H
 
 #include "account/identify.h"
+#include "store/credentials.h"
 
 /* After a success exactly one of COOKIE and PENDING is set. */
 typedef struct acl_login_t {
@@ -29,6 +30,12 @@ acl_error_t *acl_login_code(acl_login_t *login, const acl_visit_t *visit,
 
 /* Ends VISIT's session, if it has one. */
 acl_error_t *acl_logout(const acl_visit_t *visit, apr_pool_t *pool);
+
+/* The INVITATION whose secret is SECRET; ACL_ERR_NOT_FOUND if it is no good.
+ * Its stamp is "" unless it resets a password. */
+acl_error_t *acl_login_invitee(const acl_credential_t **invitation,
+                               const acl_visit_t *visit, const char *secret,
+                               apr_pool_t *pool);
 
 /* Sets the password of whoever holds the invitation SECRET, uses that up and
  * logs them in. ACL_ERR_NOT_FOUND if it is no good. */

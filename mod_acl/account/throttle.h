@@ -27,9 +27,15 @@ acl_error_t *acl_throttle_wait(int *seconds, struct acl_db_t *db,
 acl_error_t *acl_throttle_fail(struct acl_db_t *db, const acl_visit_t *visit,
                                const char *user, apr_pool_t *pool);
 
-/* After a whole login, second factor included. */
+/* After a whole login, second factor included. FORGIVE empties the first
+ * bucket. That is not for Basic, or a script that runs all day would keep
+ * making room for a guesser at the same address. */
 acl_error_t *acl_throttle_pass(struct acl_db_t *db, const acl_visit_t *visit,
-                               const char *user, apr_pool_t *pool);
+                               const char *user, int forgive, apr_pool_t *pool);
+
+/* Forgets the failures of USER; *LIFTED says whether there were any. */
+acl_error_t *acl_throttle_forget(int *lifted, struct acl_db_t *db,
+                                 const char *user, apr_pool_t *pool);
 
 /* Forgets the failures of USER, or else those from ADDRESS; the other is NULL.
  * *LIFTED says whether there were any. Does not check who may. */

@@ -11,6 +11,12 @@
 
 enum { ACL_TICKET_SECONDS = 900 };
 
+struct acl_db_t;
+
+/* Gives the store a key for tickets if it has none, within the write
+ * transaction DB on the state part. */
+acl_error_t *acl_ticket_provide_key(struct acl_db_t *db, apr_pool_t *pool);
+
 /* A ticket for IDENTITY, who may be a visitor or another module's user. NULL
  * while the store has never had an application. It writes nothing, but costs
  * a few microseconds: make one only for requests that go to an application. */

@@ -1,0 +1,137 @@
+#include "account/cookie.h"
+
+#include <apr_strings.h>
+
+#define SECURE_PREFIX "__Host-"
+#define LINKS_SUFFIX "_links"
+#define LENGTH(literal) (sizeof(literal) - 1)
+
+/* Commas too: that is how httpd joins repeated HTTP/1.1 headers. */
+#define SEPARATORS ";,"
+
+/* One of the module's cookies within a header. */
+typedef struct match_t {
+    acl_cookie_kind_t kind;
+    int secure;
+    const char *start; /* of the name */
+    acl_cookie_t value;
+    const char *end; /* at the separator, or the header's end */
+} match_t;
+
+static int is_blank(char letter)
+{
+    return letter == ' ' || letter == '\t';
+}
+
+static int starts_cookie(const char *header, const char *start)
+{
+    while (start > header && is_blank(start[-1])) {
+        start--;
+    }
+    return start == header || start[-1] == ';' || start[-1] == ',';
+}
+
+/* Whether the base name from NAME to REST is part of one of the cookies. */
+static int match_at(match_t *match, const char *header, const char *name,
+                    const char *rest)
+{
+    const apr_size_t prefix = LENGTH(SECURE_PREFIX);
+
+    match->secure = (apr_size_t)(name - header) >= prefix
+                    && memcmp(name - prefix, SECURE_PREFIX, prefix) == 0;
+    match->start = match->secure ? name - prefix : name;
+    match->kind = ACL_COOKIE_SESSION;
+    if (*rest != '='
+        && strncmp(rest, LINKS_SUFFIX, LENGTH(LINKS_SUFFIX)) == 0) {
+        match->kind = ACL_COOKIE_LINKS;
+        rest += LENGTH(LINKS_SUFFIX);
+    }
+    if (*rest++ != '=' || !starts_cookie(header, match->start)) {
+        return 0;
+    }
+    match->end = rest + strcspn(rest, SEPARATORS);
+    match->value = (acl_cookie_t){rest, (apr_size_t)(match->end - rest)};
+    while (match->value.size > 0 && is_blank(rest[match->value.size - 1])) {
+        match->value.size--;
+    }
+    return 1;
+}
+
+/* Finds the first match in HEADER at or after FROM. Searching for the name
+ * costs far less than stepping through an application's many cookies. */
+static int find(match_t *match, const char *header, const char *from,
+                const char *name)
+{
+    for (; *from && (from = strstr(from, name)) != NULL; from++) {
+        if (match_at(match, header, from, from + strlen(name))) {
+            return 1;
+        }
+    }
+    return 0;
+}
+
+void acl_cookies_read(acl_cookie_t cookies[ACL_COOKIE_COUNT],
+                      const acl_visit_t *visit)
+{
+    match_t match = {.end = visit->cookie};
+
+    cookies[ACL_COOKIE_SESSION] = (acl_cookie_t){NULL, 0};
+    cookies[ACL_COOKIE_LINKS] = (acl_cookie_t){NULL, 0};
+    while (visit->cookie
+           && find(&match, visit->cookie, match.end, visit->settings->cookie)) {
+        acl_cookie_t *cookie = &cookies[match.kind];
+
+        if (match.secure != (visit->secure != 0)) {
+            continue;
+        }
+        if (!cookie->text) {
+            *cookie = match.value;
+        }
+        else if (cookie->size != match.value.size
+                 || memcmp(cookie->text, match.value.text, cookie->size) != 0) {
+            cookie->size = 0;
+        }
+    }
+}
+
+const char *acl_cookies_strip(const char *header, const char *name,
+                              apr_pool_t *pool)
+{
+    const char *rest = header;
+    char *kept = NULL;
+    char *end = NULL;
+    match_t match;
+
+    while (find(&match, header, rest, name)) {
+        if (!kept) {
+            end = kept = apr_palloc(pool, strlen(header) + 1);
+        }
+        end = mempcpy(end, rest, (apr_size_t)(match.start - rest));
+        rest = match.end;
+        while (*rest == ';' || *rest == ',' || is_blank(*rest)) {
+            rest++;
+        }
+    }
+    if (!kept) {
+        return header;
+    }
+    if (*rest) {
+        memcpy(end, rest, strlen(rest) + 1);
+        return kept;
+    }
+    while (end > kept && strchr(SEPARATORS " \t", end[-1])) {
+        end--;
+    }
+    *end = '\0';
+    return *kept ? kept : NULL;
+}
+
+const char *acl_cookie_header(const acl_visit_t *visit, acl_cookie_kind_t kind,
+                              const char *value, apr_pool_t *pool)
+{
+    return apr_pstrcat(
+        pool, visit->secure ? SECURE_PREFIX : "", visit->settings->cookie,
+        kind == ACL_COOKIE_LINKS ? LINKS_SUFFIX "=" : "=",
+        value ? value : "; Max-Age=0", "; Path=/; HttpOnly; SameSite=Lax",
+        visit->secure ? "; Secure" : "", NULL);
+}

@@ -1,0 +1,377 @@
+#include "account/login.h"
+
+#include <apr_strings.h>
+
+#include "account/accounts.h"
+#include "account/attempt.h"
+#include "account/cookie.h"
+#include "account/credential.h"
+#include "account/factor.h"
+#include "account/lookup.h"
+#include "account/password.h"
+#include "account/throttle.h"
+#include "core/name.h"
+
+enum { PENDING_SECONDS = 300, AGENT_SIZE = 200 };
+
+/* The session that VISIT's cookie names, whatever became of its account. */
+static acl_error_t *find_carried(const acl_known_t **session,
+                                 const acl_visit_t *visit, apr_pool_t *pool)
+{
+    acl_cookie_t cookies[ACL_COOKIE_COUNT];
+
+    acl_cookies_read(cookies, visit);
+    return acl_lookup_stored(session, visit, ACL_CREDENTIAL_SESSION,
+                             cookies[ACL_COOKIE_SESSION].text,
+                             cookies[ACL_COOKIE_SESSION].size, pool);
+}
+
+/* Whether the credential ID was still there to be removed. */
+static acl_error_t *use_up(int *removed, const acl_visit_t *visit,
+                           const char *id, apr_pool_t *pool)
+{
+    acl_db_t *db;
+
+    acl_store_release(visit->view);
+    ACL_TRY(acl_state_write(&db, visit->accounts->store, pool));
+    return acl_state_commit(
+        db, acl_store_credential_remove(removed, db, id, pool), pool);
+}
+
+static const char *printable_agent(const char *agent, apr_pool_t *pool)
+{
+    char *copy = apr_pstrndup(pool, agent ? agent : "", AGENT_SIZE);
+
+    for (char *letter = copy; *letter; letter++) {
+        if ((unsigned char)*letter < ' ' || (unsigned char)*letter > '~') {
+            *letter = '?';
+        }
+    }
+    return copy;
+}
+
+/* A session or pending login that is tied to HOLDER's present secrets. */
+static acl_credential_t *make_tied(const char **secret,
+                                   acl_credential_kind_t kind,
+                                   const acl_visit_t *visit,
+                                   const acl_holder_t *holder, apr_pool_t *pool)
+{
+    acl_credential_t *made =
+        acl_credential_make(secret, kind, visit->now, pool);
+
+    made->user = holder->user;
+    made->stamp = acl_holder_stamp(holder);
+    made->factor =
+        acl_factor_id(holder->factor ? holder->factor->secret : NULL, pool);
+    made->label = printable_agent(visit->agent, pool);
+    made->address = acl_address_print(&visit->address, pool);
+    return made;
+}
+
+static acl_error_t *add_session(acl_db_t *db, const acl_visit_t *visit,
+                                const acl_credential_t *session,
+                                const acl_known_t *replaced, apr_pool_t *pool)
+{
+    int removed;
+
+    if (replaced) {
+        ACL_TRY(acl_store_credential_remove(&removed, db,
+                                            replaced->credential.id, pool));
+    }
+    ACL_TRY(acl_store_credentials_sweep(db, visit->now, pool));
+    ACL_TRY(acl_store_credential_add(db, session, pool));
+    return acl_throttle_pass(db, visit, session->user, 1, pool);
+}
+
+/* HOLDER has given all that their account asks for. */
+static acl_error_t *start_session(acl_login_t *login, const acl_visit_t *visit,
+                                  const acl_holder_t *holder, apr_pool_t *pool)
+{
+    const char *secret;
+    acl_credential_t *session =
+        make_tied(&secret, ACL_CREDENTIAL_SESSION, visit, holder, pool);
+    acl_time_t until = holder->account->until;
+    const acl_known_t *replaced;
+    acl_db_t *db;
+
+    session->used = visit->now;
+    session->idle = visit->settings->session_idle;
+    session->expires = visit->now + visit->settings->session_lifetime;
+    if (until && until < session->expires) {
+        session->expires = until;
+    }
+    ACL_TRY(find_carried(&replaced, visit, pool));
+    ACL_TRY(acl_state_write(&db, visit->accounts->store, pool));
+    ACL_TRY(acl_state_commit(
+        db, add_session(db, visit, session, replaced, pool), pool));
+    login->cookie = acl_cookie_header(visit, ACL_COOKIE_SESSION, secret, pool);
+    acl_visit_log(visit, ACL_EVENT_LOGIN, holder->user,
+                  apr_pstrcat(pool, "session ", session->id,
+                              holder->factor ? " with a second factor" : "",
+                              NULL));
+    return NULL;
+}
+
+/* HOLDER has given their password. */
+static acl_error_t *go_on(acl_login_t *login, const acl_visit_t *visit,
+                          const acl_holder_t *holder, apr_pool_t *pool)
+{
+    acl_credential_t *pending;
+    acl_db_t *db;
+
+    if (!holder->factor) {
+        return start_session(login, visit, holder, pool);
+    }
+    pending =
+        make_tied(&login->pending, ACL_CREDENTIAL_PENDING, visit, holder, pool);
+    pending->expires = visit->now + PENDING_SECONDS;
+    ACL_TRY(acl_state_write(&db, visit->accounts->store, pool));
+    return acl_state_commit(db, acl_store_credential_add(db, pending, pool),
+                            pool);
+}
+
+static acl_error_t *try_password(acl_holder_t *holder, acl_login_t *login,
+                                 const acl_visit_t *visit, const char *user,
+                                 const char *password, apr_pool_t *pool)
+{
+    acl_attempt_t attempt = {.visit = visit, .user = user};
+    acl_error_t *error = acl_attempt_password(&attempt, password, pool);
+
+    *login = (acl_login_t){.retry_after = attempt.retry_after};
+    *holder = attempt.holder;
+    return error;
+}
+
+static acl_error_t *try_code(acl_login_t *login, const acl_visit_t *visit,
+                             const char *user, const char *factor,
+                             const char *code, apr_pool_t *pool)
+{
+    acl_attempt_t attempt = {.visit = visit, .user = user};
+    acl_error_t *error = acl_attempt_code(&attempt, factor, code, pool);
+
+    login->retry_after = attempt.retry_after;
+    return error;
+}
+
+acl_error_t *acl_login(acl_login_t *login, const acl_visit_t *visit,
+                       const char *user, const char *password, apr_pool_t *pool)
+{
+    acl_holder_t holder;
+
+    ACL_TRY(try_password(&holder, login, visit, user, password, pool));
+    return go_on(login, visit, &holder, pool);
+}
+
+acl_error_t *acl_login_code(acl_login_t *login, const acl_visit_t *visit,
+                            const char *pending, const char *code,
+                            apr_pool_t *pool)
+{
+    acl_found_t found;
+    int is_ours = 0;
+
+    *login = (acl_login_t){0};
+    ACL_TRY(acl_lookup(&found, visit, ACL_CREDENTIAL_PENDING, pending,
+                       strlen(pending), pool));
+    if (found.known && found.holder.factor) {
+        ACL_TRY(try_code(login, visit, found.holder.user,
+                         found.holder.factor->secret, code, pool));
+        ACL_TRY(use_up(&is_ours, visit, found.known->credential.id, pool));
+    }
+    return is_ours ? start_session(login, visit, &found.holder, pool)
+                   : acl_error(pool, ACL_ERR_NOT_FOUND,
+                               "that took too long; please start again");
+}
+
+acl_error_t *acl_logout(const acl_visit_t *visit, apr_pool_t *pool)
+{
+    const acl_known_t *session;
+    int removed = 0;
+
+    ACL_TRY(find_carried(&session, visit, pool));
+    if (session) {
+        ACL_TRY(use_up(&removed, visit, session->credential.id, pool));
+    }
+    if (removed) {
+        acl_visit_log(
+            visit, ACL_EVENT_LOGOUT, session->credential.user,
+            apr_pstrcat(pool, "session ", session->credential.id, NULL));
+    }
+    return NULL;
+}
+
+/* A new password or second factor, set by the account's own holder. */
+typedef struct renewal_t {
+    const acl_credential_t *warrant; /* the session or invitation */
+    acl_kind_t kind;
+    const char *secret;
+    const char *note;
+} renewal_t;
+
+/* Checking the warrant under the policy's lock makes it single-use. */
+static acl_error_t *put_renewal(acl_holder_t *holder, acl_change_t *change,
+                                const renewal_t *renewal, apr_pool_t *pool)
+{
+    const char *user = renewal->warrant->user;
+
+    ACL_TRY(acl_holder_read(holder, change->view, user, pool));
+    if (!acl_holder_honours(holder, renewal->warrant)) {
+        return acl_error(pool, ACL_ERR_NOT_FOUND,
+                         "the account has changed meanwhile");
+    }
+    ACL_TRY(acl_holder_put(change, user, renewal->kind, renewal->secret, pool));
+    return acl_holder_read(holder, change->view, user, pool);
+}
+
+/* *HOLDER is the account as the change leaves it. */
+static acl_error_t *renew(acl_holder_t *holder, const acl_visit_t *visit,
+                          const renewal_t *renewal, apr_pool_t *pool)
+{
+    acl_store_t *store = visit->accounts->store;
+    acl_caller_t caller = {.user = renewal->warrant->user,
+                           .address = visit->address,
+                           .now = visit->now};
+    acl_actor_t actor = {.caller = &caller, .note = renewal->note};
+    acl_change_t *change;
+    acl_error_t *error;
+
+    acl_store_release(visit->view);
+    ACL_TRY(acl_change_begin(&change, store, &actor, pool));
+    error = put_renewal(holder, change, renewal, pool);
+    if (error) {
+        acl_change_abandon(change);
+        return error;
+    }
+    ACL_TRY(acl_change_commit(change, pool));
+    return acl_credentials_prune(store, caller.user, pool);
+}
+
+acl_error_t *acl_login_invitee(const acl_credential_t **invitation,
+                               const acl_visit_t *visit, const char *secret,
+                               apr_pool_t *pool)
+{
+    acl_found_t found;
+
+    ACL_TRY(acl_lookup(&found, visit, ACL_CREDENTIAL_INVITATION, secret,
+                       strlen(secret), pool));
+    if (!found.known) {
+        return acl_error(pool, ACL_ERR_NOT_FOUND,
+                         "this link has expired or was used already");
+    }
+    *invitation = &found.known->credential;
+    return NULL;
+}
+
+static acl_error_t *forget_failures(const acl_visit_t *visit, const char *user,
+                                    apr_pool_t *pool)
+{
+    acl_db_t *db;
+    int lifted;
+
+    ACL_TRY(acl_state_write(&db, visit->accounts->store, pool));
+    return acl_state_commit(db, acl_throttle_forget(&lifted, db, user, pool),
+                            pool);
+}
+
+acl_error_t *acl_login_accept(acl_login_t *login, const acl_visit_t *visit,
+                              const char *secret, const char *password,
+                              apr_pool_t *pool)
+{
+    renewal_t renewal = {.kind = ACL_KIND_PASSWORD,
+                         .note = "set the password by a one-time link"};
+    acl_holder_t holder;
+    int admitted;
+
+    *login = (acl_login_t){0};
+    ACL_TRY(acl_login_invitee(&renewal.warrant, visit, secret, pool));
+    acl_store_release(visit->view);
+    ACL_TRY(acl_password_prepare(&renewal.secret, renewal.warrant->user,
+                                 password, pool));
+    ACL_TRY(renew(&holder, visit, &renewal, pool));
+    ACL_TRY(forget_failures(visit, holder.user, pool));
+    ACL_TRY(acl_holder_admits(&admitted, &holder, visit, pool));
+    if (!admitted) {
+        return acl_error(pool, ACL_ERR_FORBIDDEN,
+                         "the password is set, but the account cannot be used "
+                         "at this time or from this address");
+    }
+    return go_on(login, visit, &holder, pool);
+}
+
+/* Starts LOGIN, and gives RENEWAL the visit's session for its warrant. */
+static acl_error_t *need_session(renewal_t *renewal, acl_login_t *login,
+                                 const acl_visit_t *visit, apr_pool_t *pool)
+{
+    acl_cookie_t cookies[ACL_COOKIE_COUNT];
+    acl_found_t found;
+
+    *login = (acl_login_t){0};
+    acl_cookies_read(cookies, visit);
+    ACL_TRY(acl_lookup(&found, visit, ACL_CREDENTIAL_SESSION,
+                       cookies[ACL_COOKIE_SESSION].text,
+                       cookies[ACL_COOKIE_SESSION].size, pool));
+    if (!found.known) {
+        return acl_error(pool, ACL_ERR_FORBIDDEN,
+                         "this needs a session from the login page");
+    }
+    renewal->warrant = &found.known->credential;
+    return NULL;
+}
+
+static acl_error_t *renew_own(acl_login_t *login, const acl_visit_t *visit,
+                              const renewal_t *renewal, apr_pool_t *pool)
+{
+    acl_holder_t holder;
+
+    ACL_TRY(renew(&holder, visit, renewal, pool));
+    return start_session(login, visit, &holder, pool);
+}
+
+acl_error_t *acl_own_password_change(acl_login_t *login,
+                                     const acl_visit_t *visit,
+                                     const char *old_password,
+                                     const char *new_password, apr_pool_t *pool)
+{
+    renewal_t renewal = {.kind = ACL_KIND_PASSWORD,
+                         .note = "change own password"};
+    acl_holder_t holder;
+    acl_error_t *error;
+
+    ACL_TRY(need_session(&renewal, login, visit, pool));
+    error = try_password(&holder, login, visit, renewal.warrant->user,
+                         old_password, pool);
+    if (error && error->code == ACL_ERR_CREDENTIALS) {
+        error->message = "the current password is wrong";
+    }
+    ACL_TRY(error);
+    ACL_TRY(
+        acl_password_prepare(&renewal.secret, holder.user, new_password, pool));
+    return renew_own(login, visit, &renewal, pool);
+}
+
+acl_error_t *acl_own_factor_enrol(acl_login_t *login,
+                                  apr_array_header_t **recovery_codes,
+                                  const acl_visit_t *visit, const char *secret,
+                                  const char *code, apr_pool_t *pool)
+{
+    renewal_t renewal = {.kind = ACL_KIND_FACTOR,
+                         .note = "set up own second factor"};
+
+    ACL_TRY(need_session(&renewal, login, visit, pool));
+    ACL_TRY(acl_factor_make(&renewal.secret, recovery_codes, secret, pool));
+    ACL_TRY(try_code(login, visit, renewal.warrant->user, renewal.secret, code,
+                     pool));
+    return renew_own(login, visit, &renewal, pool);
+}
+
+acl_error_t *acl_own_factor_remove(acl_login_t *login, const acl_visit_t *visit,
+                                   apr_pool_t *pool)
+{
+    renewal_t renewal = {.kind = ACL_KIND_FACTOR,
+                         .note = "remove own second factor"};
+
+    ACL_TRY(need_session(&renewal, login, visit, pool));
+    if (!*renewal.warrant->factor) {
+        return acl_error(pool, ACL_ERR_CONFLICT, "there is no second factor");
+    }
+    return renew_own(login, visit, &renewal, pool);
+}

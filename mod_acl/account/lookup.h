@@ -1,0 +1,40 @@
+/* From a secret to its credential, through the process's cache. */
+#ifndef ACL_ACCOUNT_LOOKUP_H
+#define ACL_ACCOUNT_LOOKUP_H
+
+#include "account/holder.h"
+
+/* A credential, made ready for use on every request. */
+typedef struct acl_known_t {
+    acl_credential_t credential;
+    const char *subject;
+    acl_scope_t scope;
+    apr_array_header_t actions;
+    apr_int64_t mark;   /* the revocation mark under which it was read */
+    acl_time_t checked; /* when its use was last recorded, or tried to be */
+} acl_known_t;
+
+/* The credential of KIND whose secret is the SIZE bytes at SECRET, or NULL if
+ * there is none or its time is up. Records its use now and then. */
+acl_error_t *acl_lookup_stored(const acl_known_t **known,
+                               const acl_visit_t *visit,
+                               acl_credential_kind_t kind, const char *secret,
+                               apr_size_t size, apr_pool_t *pool);
+
+/* A credential that is good, with the account that it belongs to. */
+typedef struct acl_found_t {
+    const acl_known_t *known; /* NULL if it is no good */
+    acl_holder_t holder;
+} acl_found_t;
+
+/* The same, but only if the policy honours it. A session, a pending login or
+ * a token also needs its account to be usable by VISIT. */
+acl_error_t *acl_lookup(acl_found_t *found, const acl_visit_t *visit,
+                        acl_credential_kind_t kind, const char *secret,
+                        apr_size_t size, apr_pool_t *pool);
+
+/* The same for a credential's ID, which proves nothing by itself. */
+acl_error_t *acl_lookup_id(acl_found_t *found, const acl_visit_t *visit,
+                           const char *id, apr_pool_t *pool);
+
+#endif
