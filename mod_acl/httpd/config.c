@@ -1,12 +1,12 @@
 #include "httpd/config.h"
 
-#define DEFAULT_PREFIX "/_acl"
+#define DEFAULT_URL_PREFIX "/_acl"
 
 enum { DEFAULT_STALENESS_MILLIS = 1000 };
 
 #define INHERIT_NUMBER(member)                                                 \
     (merged->member =                                                          \
-         inner->member != ACL_UNSET ? inner->member : outer->member)
+         inner->member != ACL_INHERIT ? inner->member : outer->member)
 #define INHERIT_POINTER(member)                                                \
     (merged->member = inner->member ? inner->member : outer->member)
 
@@ -16,14 +16,14 @@ void *acl_host_create(apr_pool_t *pool, server_rec *s)
 
     (void)s;
     *host = (acl_host_t){
-        .staleness_millis = ACL_UNSET,
-        .console = ACL_UNSET,
-        .account = {.session_idle = ACL_UNSET,
-                    .session_lifetime = ACL_UNSET,
-                    .recent_login = ACL_UNSET,
-                    .login_attempts = ACL_UNSET,
-                    .login_window = ACL_UNSET,
-                    .failure_millis = ACL_UNSET},
+        .staleness_millis = ACL_INHERIT,
+        .console = ACL_INHERIT,
+        .account = {.session_idle = ACL_INHERIT,
+                    .session_lifetime = ACL_INHERIT,
+                    .recent_login = ACL_INHERIT,
+                    .login_attempts = ACL_INHERIT,
+                    .login_window = ACL_INHERIT,
+                    .failure_millis = ACL_INHERIT},
     };
     return host;
 }
@@ -32,7 +32,7 @@ void *acl_host_create(apr_pool_t *pool, server_rec *s)
 static void merge_hosts(acl_host_t *merged, const acl_host_t *outer,
                         const acl_host_t *inner)
 {
-    merged->console_origin = inner->console != ACL_UNSET
+    merged->console_origin = inner->console != ACL_INHERIT
                                  ? inner->console_origin
                                  : outer->console_origin;
     merged->needs_store = inner->needs_store;
@@ -64,7 +64,7 @@ void acl_host_complete(acl_host_t *host)
 {
     const acl_host_t defaults = {
         .staleness_millis = DEFAULT_STALENESS_MILLIS,
-        .prefix = DEFAULT_PREFIX,
+        .prefix = DEFAULT_URL_PREFIX,
         .account = acl_account_defaults,
     };
 
@@ -78,15 +78,15 @@ void *acl_section_create(apr_pool_t *pool, char *path)
 
     (void)path;
     *section = (acl_section_t){
-        .mandatory = ACL_UNSET,
-        .observe = ACL_UNSET,
-        .preflight = ACL_UNSET,
-        .force_authn = ACL_UNSET,
-        .identity_headers = ACL_UNSET,
-        .ticket = ACL_UNSET,
-        .has_require = ACL_UNSET,
-        .replaces = ACL_UNSET,
-        .body_limit = ACL_UNSET,
+        .mandatory = ACL_INHERIT,
+        .observe = ACL_INHERIT,
+        .preflight = ACL_INHERIT,
+        .force_authn = ACL_INHERIT,
+        .identity_headers = ACL_INHERIT,
+        .ticket = ACL_INHERIT,
+        .has_require = ACL_INHERIT,
+        .replaces = ACL_INHERIT,
+        .body_limit = ACL_INHERIT,
     };
     return section;
 }

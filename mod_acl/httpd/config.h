@@ -10,7 +10,7 @@
 extern module AP_MODULE_DECLARE_DATA acl_module;
 
 /* The value of a number or switch that no directive has set. */
-enum { ACL_UNSET = -1 };
+enum { ACL_INHERIT = -1 };
 
 /* After acl_host_complete(), nothing in it is unset. */
 typedef struct acl_host_t {
