@@ -1,0 +1,81 @@
+/* Opens the sharing dialog over any page of the site:
+ *
+ *   <script src="/_acl/share.js" defer></script>
+ *   <button data-acl-share="/reports/7">Share</button>
+ *
+ * An empty attribute shares the page itself. Plain links to the dialog open
+ * over the page too. Styles are set through the DOM, which the page's
+ * Content-Security-Policy allows. */
+
+(() => {
+  'use strict';
+
+  const dialogPage = new URL('share', /** @type {HTMLScriptElement} */ (document.currentScript).src);
+
+  /**
+   * @param {Element} trigger
+   * @returns {string | null} the resource that it shares, if it is one of ours
+   */
+  function resourceOf(trigger) {
+    const named = trigger.getAttribute('data-acl-share');
+    if (named !== null) {
+      return named || decodeURIComponent(location.pathname);
+    }
+    const ours = trigger instanceof HTMLAnchorElement
+      && trigger.origin === dialogPage.origin && trigger.pathname === dialogPage.pathname;
+    return ours ? new URL(trigger.href).searchParams.get('resource') : null;
+  }
+
+  /**
+   * @param {URL} address
+   * @param {() => void} onclose
+   */
+  function showOverPage(address, onclose) {
+    const frame = document.createElement('iframe');
+    frame.title = 'Sharing';
+    frame.src = address.href;
+    frame.style.cssText = 'display:block;width:100%;height:100%;border:0';
+
+    const dialog = document.createElement('dialog');
+    dialog.setAttribute('aria-label', 'Sharing');
+    dialog.style.cssText = 'width:min(680px,100vw - 16px);height:min(720px,100dvh - 32px);max-width:none;'
+      + 'max-height:none;margin:auto;padding:0;border:0;border-radius:14px;overflow:hidden;'
+      + 'box-shadow:0 0 0 100vmax rgb(8 16 16 / 35%)';
+    dialog.append(frame);
+
+    const listening = new AbortController();
+    addEventListener('message', (event) => {
+      if (event.source === frame.contentWindow && event.data === 'acl-share-close') {
+        dialog.close();
+      }
+    }, { signal: listening.signal });
+    // The frame fills the dialog, so a click that arrives here was beside it.
+    dialog.addEventListener('click', () => dialog.close());
+    dialog.addEventListener('close', () => {
+      listening.abort();
+      dialog.remove();
+      onclose();
+    });
+    document.body.appendChild(dialog).showModal();
+  }
+
+  document.addEventListener('click', (event) => {
+    const wantsNewTab = event.ctrlKey || event.metaKey || event.shiftKey;
+    const trigger = event.target instanceof Element && event.target.closest('[data-acl-share], a[href]');
+    const resource = trigger && !wantsNewTab && resourceOf(trigger);
+    if (!resource) {
+      return;
+    }
+    event.preventDefault();
+    const address = new URL(dialogPage);
+    address.searchParams.set('resource', resource);
+    if (address.origin === location.origin) {
+      address.searchParams.set('embedded', 'yes');
+      showOverPage(address, () => trigger.dispatchEvent(
+        new CustomEvent('acl-share-closed', { bubbles: true, detail: { resource } })));
+    } else {
+      // A console on its own host name lets no other host frame it.
+      open(address, '_blank', 'popup,noopener,width=700,height=760');
+    }
+  });
+})();
