@@ -1,0 +1,104 @@
+/* aclctl init */
+#include "cli/cli.h"
+
+#include <errno.h>
+#include <grp.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <apr_strings.h>
+
+#include "cli/server.h"
+
+/* Only root can give files to a group that it is not in. Anyone else is taken
+ * to run a server of their own. */
+static const char *default_group(apr_pool_t *pool)
+{
+    const char *name = acl_server_group(pool);
+    const struct group *group = name ? getgrnam(name) : NULL;
+
+    return group && (geteuid() == 0 || group_member(group->gr_gid)) ? name
+                                                                    : NULL;
+}
+
+/* Makes the missing folders above the file LOCATION, and notes them in MADE.
+ * The server must be able to pass through them, whatever the umask. */
+static acl_error_t *make_folders(apr_array_header_t *made, const char *location,
+                                 apr_pool_t *pool)
+{
+    for (const char *slash = strchr(location + 1, '/'); slash;
+         slash = strchr(slash + 1, '/')) {
+        const char *folder =
+            apr_pstrmemdup(pool, location, (apr_size_t)(slash - location));
+
+        if (access(folder, F_OK) == 0) {
+            continue;
+        }
+        if (mkdir(folder, 0755) != 0 || chmod(folder, 0755) != 0) {
+            return acl_error(pool, ACL_ERR_SYSTEM,
+                             "cannot make the folder %s: %s", folder,
+                             strerror(errno));
+        }
+        acl_array_add(made, folder);
+    }
+    return NULL;
+}
+
+static acl_error_t *create(const char *location,
+                           const acl_store_access_t *access, apr_pool_t *pool)
+{
+    apr_array_header_t *made = acl_array_make(pool);
+    acl_error_t *error =
+        strstr(location, "://") ? NULL : make_folders(made, location, pool);
+
+    error = error ? error : acl_store_create(location, access, pool);
+    for (int i = made->nelts - 1; error && i >= 0; i--) {
+        (void)rmdir(acl_array_at(made, i));
+    }
+    return error;
+}
+
+static acl_error_t *run_init(acl_cli_t *cli, apr_pool_t *pool)
+{
+    const char *group = acl_cli_option(cli, "group");
+    acl_store_access_t access = {group ? group : default_group(pool),
+                                 acl_cli_option(cli, "read-only") != NULL};
+    acl_store_t *store;
+
+    ACL_TRY(create(cli->location, &access, pool));
+    ACL_TRY(acl_cli_store(&store, cli));
+    if (cli->json) {
+        return acl_cli_print_json(
+            json_pack("{ss ss? sb}", "store", acl_store_name(store), "group",
+                      access.group, "read_only", access.policy_read_only),
+            pool);
+    }
+    acl_cli_print("Made the store %s, which %s%s can %s.",
+                  acl_store_name(store),
+                  access.group ? "the group " : "your own group",
+                  access.group ? access.group : "",
+                  access.policy_read_only ? "read and keep sessions in"
+                                          : "read and write");
+    acl_cli_print("It lets nobody in yet. To open all but one folder:");
+    acl_cli_print("  aclctl grant viewer / to anyone");
+    acl_cli_print("  aclctl user add alice --password --group staff");
+    acl_cli_print("  aclctl grant viewer /private to group:staff --only");
+    return NULL;
+}
+
+const acl_cli_command_t acl_cli_init_commands[] = {
+    {.name = "init",
+     .summary = "Make an empty store that the server can use",
+     .description =
+         "Makes the store and any missing folder above it, and gives it to "
+         "the group that httpd's configuration names. An existing store is "
+         "never touched.",
+     .examples = "init\n"
+                 "init --store /srv/wiki/acl.db --group apache --read-only",
+     .options = ACL_CLI_OPTIONS(
+         {"group", "NAME", "The group that the server runs in."},
+         {"read-only", NULL,
+          "Let the server keep sessions, but not change the policy. The "
+          "console, the API's writes and WebDAV's need to."}),
+     .run = run_init},
+    {0}};
