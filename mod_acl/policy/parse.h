@@ -1,0 +1,44 @@
+/* Reading a policy file into statements.
+ *
+ * This checks the form of each line. Whether the names in it exist, and
+ * whether lines agree, is for acl_apply() to say. Errors start "FILE:LINE: ".
+ */
+#ifndef ACL_POLICY_PARSE_H
+#define ACL_POLICY_PARSE_H
+
+#include "core/statement.h"
+
+enum { ACL_MAX_STATEMENTS = 10000000 /* that one file makes */ };
+
+typedef struct acl_policy_t {
+    const char *file; /* as messages call it */
+    /* acl_statement_t *, in the file's order, each with FILE as its source and
+     * with its line. `user NAME factor=` gives a FACTOR after the USER. */
+    apr_array_header_t *statements;
+    apr_array_header_t *expects; /* acl_expect_t *, see policy/expect.h */
+} acl_policy_t;
+
+/* A policy without statements. */
+acl_policy_t *acl_policy_make(const char *file, apr_pool_t *pool);
+
+/* Reads the UTF-8 TEXT, which messages call FILE. */
+acl_error_t *acl_policy_parse(acl_policy_t **policy, const char *text,
+                              const char *file, apr_pool_t *pool);
+
+/* Reads FILE, or standard input for "-", as policy/text.h decodes it. */
+acl_error_t *acl_policy_read(acl_policy_t **policy, const char *file,
+                             apr_pool_t *pool);
+
+/* The STATEMENTS (acl_statement_t *), of source "manual", that the WORDS of
+ * one line make, its keyword first. An error names no place. */
+acl_error_t *acl_policy_parse_words(apr_array_header_t **statements,
+                                    const apr_array_header_t *words,
+                                    apr_pool_t *pool);
+
+/* Adds to POLICY what WORDS state on LINE of its file. The error is in
+ * SCRATCH, and nothing else stays there. */
+acl_error_t *acl_policy_add(acl_policy_t *policy,
+                            const apr_array_header_t *words, int line,
+                            apr_pool_t *scratch);
+
+#endif

@@ -1,0 +1,38 @@
+/* Text files as people save them. Every reader of a file starts here, and
+ * gets UTF-8 with "\n" between lines, no byte-order mark and no NUL. */
+#ifndef ACL_POLICY_TEXT_H
+#define ACL_POLICY_TEXT_H
+
+#include "core/error.h"
+
+enum {
+    ACL_MAX_FILE = 512 * 1024 * 1024, /* bytes in a file as it is saved */
+    ACL_MAX_LINE = 16 * 1024 * 1024   /* bytes in a line, continued or not */
+};
+
+/* Decodes the SIZE BYTES of FILE: UTF-8 or UTF-16, with any line ends. Other
+ * encodings cannot be told apart, so they are refused, by line. */
+acl_error_t *acl_text_decode(char **text, const void *bytes, apr_size_t size,
+                             const char *file, apr_pool_t *pool);
+
+/* Reads and decodes FILE, which is standard input if it is "-". */
+acl_error_t *acl_text_read(char **text, const char *file, apr_pool_t *pool);
+
+/* What messages call FILE. */
+const char *acl_text_name(const char *file);
+
+/* Cuts the next line off *TEXT, in place. NULL after the last. */
+char *acl_text_next_line(char **text);
+
+/* The length of the blank at TEXT, or 0. Besides space and tab there are the
+ * no-break and fixed-width spaces that come with text pasted from documents. */
+int acl_text_blank(const char *text);
+
+/* Drops the blanks at both ends of TEXT, in place. */
+char *acl_text_trim(char *text);
+
+/* CAUSE, which may be NULL, with "FILE:LINE: " before its message. */
+acl_error_t *acl_error_at(apr_pool_t *pool, const acl_error_t *cause,
+                          const char *file, int line);
+
+#endif
