@@ -1,0 +1,301 @@
+#include "support/visitor.h"
+
+#include <apr_strings.h>
+
+#include "account/credential.h"
+#include "account/hashing.h"
+#include "account/holder.h"
+#include "account/throttle.h"
+
+/* The MD5 of "plum kayak". */
+#define WEAK_HASH "c96a2c948b95295008677181e46e8f71"
+
+static visitor_t *logged_in(const char *policy)
+{
+    visitor_t *visitor = visitor_make(policy);
+
+    assert_ok(visitor_login(visitor, "Alice", VISITOR_PASSWORD));
+    assert_string_equal(visitor_user(visitor), "alice");
+    return visitor;
+}
+
+static void a_login_gives_a_new_session_and_ends_the_old(void **state)
+{
+    visitor_t *visitor = logged_in("user alice");
+    visitor_t *thief = visitor_beside(visitor, "10.0.0.2");
+    acl_identity_t identity = visitor_identify(visitor);
+
+    (void)state;
+    assert_int_equal(identity.proof, ACL_PROOF_SESSION);
+    assert_false(identity.caller.mfa);
+    thief->visit.cookie = visitor->visit.cookie;
+    assert_string_equal(visitor_user(thief), "alice");
+    assert_ok(visitor_login(visitor, "alice", VISITOR_PASSWORD));
+    assert_true(visitor_identify(thief).session_ended);
+    assert_string_equal(visitor_user(visitor), "alice");
+    assert_ok(acl_logout(visitor_next(visitor), fixture_pool));
+    assert_string_equal(visitor_user(visitor), "-");
+}
+
+static void only_the_whole_secret_is_a_session(void **state)
+{
+    visitor_t *visitor = logged_in("user alice");
+    const char *cookie = visitor->visit.cookie;
+
+    (void)state;
+    for (apr_size_t i = 0; cookie[i]; i++) {
+        char *altered = apr_pstrdup(fixture_pool, cookie);
+
+        altered[i] ^= 1;
+        visitor->visit.cookie = altered;
+        assert_string_equal(visitor_user(visitor), "-");
+        visitor->visit.cookie = apr_pstrmemdup(fixture_pool, cookie, i);
+        assert_string_equal(visitor_user(visitor), "-");
+    }
+}
+
+static void use_postpones_the_idle_limit_but_not_the_lifetime(void **state)
+{
+    visitor_t *visitor = logged_in("user alice");
+    visitor_t *idler = visitor_beside(visitor, "10.0.0.2");
+    acl_time_t end = visitor->visit.now + visitor->settings.session_lifetime;
+
+    (void)state;
+    assert_ok(visitor_login(idler, "alice", VISITOR_PASSWORD));
+    assert_string_equal(visitor_user(idler), "alice");
+    idler->visit.now += idler->settings.session_idle;
+    assert_string_equal(visitor_user(idler), "-");
+    while (visitor->visit.now + 3000 < end) {
+        visitor->visit.now += 3000;
+        assert_string_equal(visitor_user(visitor), "alice");
+    }
+    visitor->visit.now = end - 1;
+    assert_string_equal(visitor_user(visitor), "alice");
+    visitor->visit.now = end;
+    assert_string_equal(visitor_user(visitor), "-");
+}
+
+static void lowered_limits_hold_for_running_sessions(void **state)
+{
+    visitor_t *visitor = logged_in("user alice");
+    acl_identity_t identity = visitor_identify(visitor);
+
+    (void)state;
+    assert_true(acl_identity_is_recent(&identity, &visitor->visit));
+    visitor->visit.now += visitor->settings.recent_login;
+    identity = visitor_identify(visitor);
+    assert_false(acl_identity_is_recent(&identity, &visitor->visit));
+    visitor->settings.session_lifetime = 60;
+    assert_string_equal(visitor_user(visitor), "-");
+}
+
+static void an_ended_session_is_not_revived(void **state)
+{
+    static const char *const endings[] = {"user alice disabled=yes",
+                                          "user bob"};
+
+    (void)state;
+    for (int i = 0; i < ACL_COUNT(endings); i++) {
+        visitor_t *visitor = logged_in("user alice");
+
+        assert_ok(fixture_apply(visitor->store, "test.acl", endings[i]));
+        assert_string_equal(visitor_user(visitor), "-");
+        assert_ok(acl_credentials_prune(visitor->store, NULL, fixture_pool));
+        assert_ok(fixture_apply(visitor->store, "test.acl", "user alice"));
+        assert_string_equal(visitor_user(visitor), "-");
+    }
+}
+
+static void a_session_follows_the_accounts_network(void **state)
+{
+    visitor_t *visitor =
+        logged_in("network lab 10.0.0.0/24\nuser alice net=lab");
+    visitor_t *away = visitor_beside(visitor, "10.9.0.1");
+
+    (void)state;
+    assert_fails(visitor_login(away, "alice", VISITOR_PASSWORD),
+                 ACL_ERR_CREDENTIALS, "wrong user name or password");
+    away->visit.cookie = visitor->visit.cookie;
+    assert_string_equal(visitor_user(away), "-");
+    assert_ok(acl_credentials_prune(visitor->store, NULL, fixture_pool));
+    assert_string_equal(visitor_user(visitor), "alice");
+}
+
+static void changing_ones_password_ends_the_other_sessions(void **state)
+{
+    visitor_t *visitor = logged_in("user alice");
+    visitor_t *other = visitor_beside(visitor, "10.0.0.2");
+    acl_login_t login;
+
+    (void)state;
+    assert_ok(visitor_login(other, "alice", VISITOR_PASSWORD));
+    assert_fails(acl_own_password_change(&login, visitor_next(visitor), "guess",
+                                         "blue kettle", fixture_pool),
+                 ACL_ERR_CREDENTIALS, "current password");
+    assert_fails(acl_own_password_change(&login, visitor_next(visitor),
+                                         VISITOR_PASSWORD, "password1",
+                                         fixture_pool),
+                 ACL_ERR_INVALID, "common");
+    assert_string_equal(visitor_user(other), "alice");
+    assert_ok(acl_own_password_change(&login, visitor_next(visitor),
+                                      VISITOR_PASSWORD, "blue kettle",
+                                      fixture_pool));
+    visitor_keep(visitor, login.cookie);
+    assert_string_equal(visitor_user(visitor), "alice");
+    assert_string_equal(visitor_user(other), "-");
+    assert_fails(visitor_login(other, "alice", VISITOR_PASSWORD),
+                 ACL_ERR_CREDENTIALS, "wrong");
+    assert_ok(visitor_login(other, "alice", "blue kettle"));
+}
+
+static void a_weak_hash_is_upgraded_without_ending_the_session(void **state)
+{
+    visitor_t *visitor = visitor_make("user alice");
+    acl_holder_t holder;
+
+    (void)state;
+    visitor_put_hash(visitor, "alice", WEAK_HASH);
+    assert_ok(visitor_login(visitor, "alice", "plum kayak"));
+    assert_string_equal(visitor_user(visitor), "alice");
+    assert_ok(
+        acl_holder_read_now(&holder, visitor->store, "alice", fixture_pool));
+    assert_true(acl_hash_is_current(holder.password->secret));
+    assert_ok(visitor_login(visitor, "alice", "plum kayak"));
+}
+
+static void basic_is_remembered_until_the_password_changes(void **state)
+{
+    visitor_t *visitor = visitor_make("user alice");
+
+    (void)state;
+    visitor_send_basic(visitor, "ALICE", VISITOR_PASSWORD);
+    assert_int_equal(visitor_identify(visitor).proof, ACL_PROOF_PASSWORD);
+    assert_string_equal(visitor_user(visitor), "alice");
+    assert_string_equal(visitor->log, "alice: Basic\n");
+    visitor->visit.ignore_password = 1;
+    assert_false(visitor_identify(visitor).used_authorization);
+    visitor->visit.ignore_password = 0;
+    visitor_put_hash(visitor, "alice", WEAK_HASH);
+    assert_fails(visitor_identify(visitor).refusal, ACL_ERR_CREDENTIALS,
+                 "wrong");
+}
+
+static void the_applications_own_authorization_is_left_alone(void **state)
+{
+    visitor_t *visitor = logged_in("user alice");
+
+    (void)state;
+    visitor_send_basic(visitor, "app", "its own");
+    assert_false(visitor_identify(visitor).used_authorization);
+    assert_string_equal(visitor_user(visitor), "alice");
+    visitor->visit.cookie = NULL;
+    visitor->visit.authorization = "Bearer its.own.token";
+    assert_false(visitor_identify(visitor).used_authorization);
+}
+
+static void fail_once(const visitor_t *beside, const char *address,
+                      const char *user)
+{
+    assert_fails(visitor_login(visitor_beside(beside, address), user, "guess"),
+                 ACL_ERR_CREDENTIALS, "wrong user name or password");
+}
+
+static acl_error_t *login_from(const visitor_t *beside, const char *address)
+{
+    return visitor_login(visitor_beside(beside, address), "alice",
+                         VISITOR_PASSWORD);
+}
+
+static void guesses_from_one_address_wait_their_turn(void **state)
+{
+    visitor_t *visitor = visitor_make("user alice");
+
+    (void)state;
+    for (int i = 0; i < visitor->settings.login_attempts; i++) {
+        fail_once(visitor, apr_psprintf(fixture_pool, "2001:db8::%d", i),
+                  i % 2 ? "ALICE" : "alice");
+    }
+    assert_fails(login_from(visitor, "2001:db8::99"), ACL_ERR_THROTTLED,
+                 "in 3 minutes");
+    assert_ok(login_from(visitor, "2001:db8:0:1::1"));
+    visitor->visit.now += 179;
+    assert_fails(login_from(visitor, "2001:db8::99"), ACL_ERR_THROTTLED,
+                 "in 1 minute");
+    visitor->visit.now += 1;
+    assert_ok(login_from(visitor, "2001:db8::99"));
+}
+
+static void strangers_cannot_lock_the_owner_out(void **state)
+{
+    visitor_t *owner = logged_in("user alice");
+    int lifted;
+
+    (void)state;
+    owner->settings.login_attempts = 1;
+    for (int i = 0; i < 4; i++) {
+        fail_once(owner, apr_psprintf(fixture_pool, "192.0.2.%d", i), "alice");
+    }
+    assert_fails(login_from(owner, "192.0.2.9"), ACL_ERR_THROTTLED, "too many");
+    assert_string_equal(visitor_user(owner), "alice");
+    assert_ok(login_from(owner, "10.0.0.1"));
+    assert_ok(acl_throttle_lift(&lifted, owner->store, &visitor_operator,
+                                "Alice", NULL, fixture_pool));
+    assert_true(lifted);
+    assert_ok(login_from(owner, "192.0.2.9"));
+}
+
+static void an_address_that_tries_many_names_is_throttled(void **state)
+{
+    visitor_t *visitor = visitor_make("user alice");
+    int lifted;
+
+    (void)state;
+    visitor->settings.login_attempts = 1;
+    for (int i = 0; i < 10; i++) {
+        fail_once(visitor, "10.0.0.1", apr_psprintf(fixture_pool, "\xff%d", i));
+    }
+    assert_fails(login_from(visitor, "10.0.0.1"), ACL_ERR_THROTTLED,
+                 "too many");
+    assert_ok(login_from(visitor, "10.0.0.2"));
+    assert_ok(acl_throttle_lift(&lifted, visitor->store, &visitor_operator,
+                                NULL, &visitor->visit.address, fixture_pool));
+    assert_ok(login_from(visitor, "10.0.0.1"));
+}
+
+static void a_remembered_password_is_no_way_round_the_throttle(void **state)
+{
+    visitor_t *visitor = visitor_make("user alice");
+
+    (void)state;
+    visitor->settings.login_attempts = 1;
+    visitor_send_basic(visitor, "alice", VISITOR_PASSWORD);
+    assert_string_equal(visitor_user(visitor), "alice");
+    visitor_send_basic(visitor, "alice", "guess");
+    assert_string_equal(visitor_user(visitor), "-");
+    visitor_send_basic(visitor, "alice", VISITOR_PASSWORD);
+    assert_fails(visitor_identify(visitor).refusal, ACL_ERR_THROTTLED,
+                 "too many");
+    assert_int_equal(visitor_identify(visitor).retry_after, 900);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        FIXTURE_TEST(a_login_gives_a_new_session_and_ends_the_old),
+        FIXTURE_TEST(only_the_whole_secret_is_a_session),
+        FIXTURE_TEST(use_postpones_the_idle_limit_but_not_the_lifetime),
+        FIXTURE_TEST(lowered_limits_hold_for_running_sessions),
+        FIXTURE_TEST(an_ended_session_is_not_revived),
+        FIXTURE_TEST(a_session_follows_the_accounts_network),
+        FIXTURE_TEST(changing_ones_password_ends_the_other_sessions),
+        FIXTURE_TEST(a_weak_hash_is_upgraded_without_ending_the_session),
+        FIXTURE_TEST(basic_is_remembered_until_the_password_changes),
+        FIXTURE_TEST(the_applications_own_authorization_is_left_alone),
+        FIXTURE_TEST(guesses_from_one_address_wait_their_turn),
+        FIXTURE_TEST(strangers_cannot_lock_the_owner_out),
+        FIXTURE_TEST(an_address_that_tries_many_names_is_throttled),
+        FIXTURE_TEST(a_remembered_password_is_no_way_round_the_throttle),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
