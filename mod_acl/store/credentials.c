@@ -39,7 +39,7 @@ static acl_credential_t *credential_of(const acl_value_t *row, apr_pool_t *pool)
 /* A query that grows, with room for every argument that it can take. */
 typedef struct search_t {
     const char *text;
-    acl_value_t arguments[9];
+    acl_value_t arguments[12];
     int count;
     apr_pool_t *pool;
 } search_t;
@@ -69,6 +69,16 @@ static void narrow(search_t *search, const acl_credential_query_t *query)
     }
     if (query->path) {
         append(search, " AND path = ", ACL_TEXT(query->path), "");
+    }
+    if (query->within && strcmp(query->within, "/") != 0) {
+        const char *top = query->within;
+
+        /* "0" is the byte after "/". */
+        append(search, " AND (path = ", ACL_TEXT(top), "");
+        append(search, " OR path > ",
+               ACL_TEXT(apr_pstrcat(search->pool, top, "/", NULL)), "");
+        append(search, " AND path < ",
+               ACL_TEXT(apr_pstrcat(search->pool, top, "0", NULL)), ")");
     }
     if (query->live_at) {
         append(search, " AND expires + 0 > ", ACL_NUMBER(query->live_at), "");

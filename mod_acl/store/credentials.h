@@ -40,6 +40,7 @@ typedef struct acl_credential_query_t {
     const char *id;
     const char *user;   /* in any letter case */
     const char *path;   /* exactly */
+    const char *within; /* its path is this or lies below it */
     acl_time_t live_at; /* has neither expired nor idled out by then */
     /* The last one of the page before: only `created` and `id` are read. */
     const acl_credential_t *after;

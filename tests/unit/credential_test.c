@@ -205,7 +205,13 @@ static void links_show_their_subtrees_while_the_maker_may_share(void **state)
     assert_true(may(visitor, "view", "/b"));
     assert_false(may(visitor, "edit", "/b"));
     assert_false(may(visitor, "view", "/a"));
-    end(visitor, second.credential->id);
+    assert_ok(acl_credentials_end(NULL, visitor->store, &visitor_operator,
+                                  &(acl_credential_query_t){.within = "/a/my"},
+                                  fixture_pool));
+    assert_ok(acl_credentials_end(NULL, visitor->store, &visitor_operator,
+                                  &(acl_credential_query_t){.within = "/b"},
+                                  fixture_pool));
+    assert_true(may(visitor, "view", "/a/my plan/1"));
     assert_false(may(visitor, "view", "/b"));
     assert_ok(fixture_apply(visitor->store, "test.acl",
                             ACCOUNTS "grant viewer /a to user:alice"));
