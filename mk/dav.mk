@@ -1,0 +1,2 @@
+# Expat reads the listings that WebDAV servers send.
+ACL_LIBS += -lexpat
