@@ -8,6 +8,7 @@
 #define ACL_GRANT_ACTION "grant:"
 #define ACL_SEE_ACTION "see:"
 
+/* The refusals come first. */
 typedef enum {
     ACL_REFUSED_NO_RIGHT,  /* no rule matches, and the right is not held */
     ACL_REFUSED_BY_DENY,   /* `deny` */
@@ -48,6 +49,10 @@ typedef struct acl_verdict_t {
  * refusal. In a loop, give it a pool that is cleared each time round. */
 acl_error_t *acl_decide(acl_verdict_t *verdict, acl_judge_t *judge,
                         const char *action, const char *path, apr_pool_t *pool);
+
+/* Whether RULE is one of those that decide ACTION on RESOURCE. */
+int acl_allow_matches(const acl_allow_t *rule, const char *action,
+                      const acl_resource_t *resource);
 
 /* Only the first step of a decision: the deny of ACTION that holds for the
  * caller on PATH, or NULL. For the URL of a request that a route redirects. */

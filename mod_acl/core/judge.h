@@ -82,6 +82,9 @@ const acl_subject_t *acl_judge_subject(const acl_judge_t *judge,
 apr_array_header_t *acl_judge_names(const acl_judge_t *judge,
                                     const char *prefix, apr_pool_t *pool);
 
+/* Brings JUDGE's horizon forward to INSTANT, if that is sooner and to come. */
+void acl_judge_expect_change(acl_judge_t *judge, acl_time_t instant);
+
 /* Why a grant does not count for this request. */
 typedef enum {
     ACL_GRANT_VALID,

@@ -10,7 +10,7 @@ enum {
     ACL_MAX_TEXT = 1024,            /* bytes in an option's value */
     ACL_MAX_GROUPS = 20000,         /* groups that one user is in, nested too */
     ACL_MAX_LINKS = 10000,          /* links of one resource */
-    ACL_MAX_ANCESTORS = 50000       /* resources above one, by path and links */
+    ACL_MAX_STEPS = 200000 /* resources passed on the way up, in a decision */
 };
 
 #endif

@@ -21,6 +21,7 @@ typedef struct acl_graph_t {
     const acl_rules_t *rules;
     struct apr_hash_t *resources;
     unsigned walks;
+    int steps;
     apr_pool_t *pool;
 } acl_graph_t;
 

@@ -117,6 +117,11 @@ int acl_kind_is_rule(acl_kind_t kind)
     return kind < ACL_KIND_USER;
 }
 
+int acl_kind_merges(acl_kind_t kind)
+{
+    return kind == ACL_KIND_RESOURCE || kind == ACL_KIND_USER || kind == ACL_KIND_GROUP;
+}
+
 const char *acl_kind_name(acl_kind_t kind)
 {
     static const char *const names[] = {

@@ -88,6 +88,9 @@ typedef struct acl_statement_t {
 
 int acl_kind_is_rule(acl_kind_t kind);
 
+/* RESOURCE, USER and GROUP: several about one thing merge into one. */
+int acl_kind_merges(acl_kind_t kind);
+
 /* The policy keyword, or "password", "factor", "member" or "link". NULL for
  * a number that is no kind. */
 const char *acl_kind_name(acl_kind_t kind);

@@ -25,7 +25,9 @@ typedef struct acl_change_t {
     acl_time_t now;
     apr_int64_t id; /* in the history; 0 until something is written */
     apr_int64_t added, altered, removed;
-    struct acl_pending_t *pending;
+    struct acl_writer_t *writer;
+    struct acl_validation_t *validation;
+    int spoiled; /* a write failed, so it cannot be committed */
     apr_pool_t *pool;
 } acl_change_t;
 

@@ -73,4 +73,7 @@ acl_error_t *acl_db_row(const acl_value_t **row, acl_db_t *db, acl_sql_t sql,
 acl_error_t *acl_db_run(apr_int64_t *changed, acl_db_t *db, acl_sql_t sql,
                         apr_pool_t *pool);
 
+/* A random positive number that fits a column. */
+apr_int64_t acl_db_nonce(void);
+
 #endif

@@ -25,6 +25,23 @@ typedef struct acl_query_t {
 acl_error_t *acl_store_find(apr_array_header_t **statements, acl_view_t *view,
                             const acl_query_t *query, apr_pool_t *pool);
 
+/* A place in the matches of a query, whose `limit` it ignores. Opaque. */
+typedef struct acl_cursor_t {
+    acl_view_t *view;
+    acl_query_t query;
+    apr_array_header_t *page;
+    int index;
+    int pages;
+    apr_pool_t *pools[2];
+} acl_cursor_t;
+
+acl_cursor_t *acl_cursor_make(acl_view_t *view, const acl_query_t *query,
+                              apr_pool_t *pool);
+
+/* The next match, which lasts until the call after, or NULL at the end. */
+acl_error_t *acl_cursor_next(const acl_statement_t **statement,
+                             acl_cursor_t *cursor, apr_pool_t *pool);
+
 /* STATEMENT lasts only as long as SCRATCH. */
 typedef acl_error_t *acl_statement_fn(void *baton,
                                       const acl_statement_t *statement,

@@ -1,0 +1,22 @@
+/* The passwords that sources state. For manage/apply.c alone.
+ *
+ * A stored USER statement keeps only a digest of the hash that its source gave.
+ * The password itself is the user's PASSWORD statement, which a source sets when
+ * it states a hash that is new, and otherwise leaves to the user.
+ */
+#ifndef ACL_MANAGE_APPLY_PASSWORD_H
+#define ACL_MANAGE_APPLY_PASSWORD_H
+
+#include "manage/change.h"
+
+/* What a USER statement keeps of HASH; NULL for NULL. */
+const char *acl_stated_password_digest(const char *hash, apr_pool_t *pool);
+
+/* Brings the password in step with a source whose USER statement is about to
+ * go from BEFORE to AFTER, either of which may be NULL. AFTER states HASH. */
+acl_error_t *acl_stated_password_follow(acl_change_t *change,
+                                        const acl_statement_t *before,
+                                        const acl_statement_t *after,
+                                        const char *hash, apr_pool_t *pool);
+
+#endif

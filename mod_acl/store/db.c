@@ -1,0 +1,105 @@
+#include "store/private.h"
+
+#include <sodium.h>
+
+struct acl_db_t {
+    const acl_driver_t *driver;
+    void *connection; /* NULL once ended */
+};
+
+static apr_status_t end(void *db)
+{
+    acl_db_end(db);
+    return APR_SUCCESS;
+}
+
+static acl_error_t *check_open(const acl_db_t *db, apr_pool_t *pool)
+{
+    return db->connection
+               ? NULL
+               : acl_error(pool, ACL_ERR_SYSTEM, "the transaction has ended");
+}
+
+acl_error_t *acl_db_begin(acl_db_t **db, acl_store_t *store, acl_part_t part,
+                          acl_db_mode_t mode, apr_pool_t *pool)
+{
+    void *connection;
+
+    ACL_TRY(store->driver->begin(&connection, store->backend, part, mode, pool));
+    *db = apr_palloc(pool, sizeof(**db));
+    **db = (acl_db_t){store->driver, connection};
+    apr_pool_cleanup_register(pool, *db, end, apr_pool_cleanup_null);
+    return NULL;
+}
+
+acl_error_t *acl_db_commit(acl_db_t *db, apr_pool_t *pool)
+{
+    acl_error_t *error;
+
+    ACL_TRY(check_open(db, pool));
+    error = db->driver->commit(db->connection, pool);
+    acl_db_end(db);
+    return error;
+}
+
+void acl_db_end(acl_db_t *db)
+{
+    if (db->connection) {
+        db->driver->end(db->connection);
+        db->connection = NULL;
+    }
+}
+
+/* A failed statement ends the transaction: a database may have rolled part of
+ * it back, and what follows must not be committed without that part. */
+static acl_error_t *run(acl_result_t *result, acl_db_t *db, acl_sql_t sql,
+                        apr_pool_t *pool)
+{
+    acl_error_t *error;
+
+    ACL_TRY(check_open(db, pool));
+    error = db->driver->run(result, db->connection, sql, pool);
+    if (error) {
+        acl_db_end(db);
+    }
+    return error;
+}
+
+acl_error_t *acl_db_rows(apr_array_header_t **rows, acl_db_t *db, acl_sql_t sql,
+                         apr_pool_t *pool)
+{
+    acl_result_t result = {acl_array_make(pool), 0};
+
+    *rows = result.rows;
+    return run(&result, db, sql, pool);
+}
+
+acl_error_t *acl_db_row(const acl_value_t **row, acl_db_t *db, acl_sql_t sql,
+                        apr_pool_t *pool)
+{
+    apr_array_header_t *rows;
+
+    ACL_TRY(acl_db_rows(&rows, db, sql, pool));
+    *row = rows->nelts ? acl_array_at(rows, 0) : NULL;
+    return NULL;
+}
+
+acl_error_t *acl_db_run(apr_int64_t *changed, acl_db_t *db, acl_sql_t sql,
+                        apr_pool_t *pool)
+{
+    acl_result_t result = {NULL, 0};
+
+    ACL_TRY(run(&result, db, sql, pool));
+    if (changed) {
+        *changed = result.changed;
+    }
+    return NULL;
+}
+
+apr_int64_t acl_db_nonce(void)
+{
+    apr_uint64_t bits;
+
+    randombytes_buf(&bits, sizeof(bits));
+    return (apr_int64_t)(bits >> 2) + 1;
+}

@@ -1,0 +1,49 @@
+/* What a database must offer to hold a store. Every function but those on one
+ * connection may be called from several threads at once. */
+#ifndef ACL_STORE_DRIVER_H
+#define ACL_STORE_DRIVER_H
+
+#include "store/db.h"
+
+typedef struct acl_result_t {
+    apr_array_header_t *rows; /* to append to, or NULL to discard them */
+    apr_int64_t changed;
+} acl_result_t;
+
+typedef struct acl_driver_t {
+    /* LOCATION without any password. */
+    const char *(*name)(const char *location, apr_pool_t *pool);
+
+    /* As acl_store_create() and acl_store_check(). */
+    acl_error_t *(*create)(const char *location, const acl_store_access_t *access,
+                           apr_pool_t *pool);
+    acl_error_t *(*check)(const char *location, apr_pool_t *pool);
+
+    /* The driver's state for one store, until POOL goes. Connects to nothing. */
+    acl_error_t *(*attach)(void **backend, const char *location,
+                           const acl_store_options_t *options, apr_pool_t *pool);
+
+    /* A number that has grown if PART may have been written since the last
+     * call. It runs for every request of a server, so must be cheap, and must
+     * fail when it cannot vouch for PART. Only called when `serving`. */
+    acl_error_t *(*pulse)(apr_uint64_t *pulse, void *backend, acl_part_t part,
+                          apr_pool_t *pool);
+
+    /* A connection with a transaction open, on a part in the current format. */
+    acl_error_t *(*begin)(void **connection, void *backend, acl_part_t part,
+                          acl_db_mode_t mode, apr_pool_t *pool);
+    acl_error_t *(*run)(acl_result_t *result, void *connection, acl_sql_t sql,
+                        apr_pool_t *pool);
+    acl_error_t *(*commit)(void *connection, apr_pool_t *pool);
+
+    /* Rolls back what was not committed, and takes the connection back. */
+    void (*end)(void *connection);
+} acl_driver_t;
+
+extern const acl_driver_t acl_sqlite_driver;
+
+/* NULL if VERSION is the format that this release reads; else the refusal. */
+acl_error_t *acl_driver_check_format(apr_int64_t version, const char *name,
+                                     apr_pool_t *pool);
+
+#endif

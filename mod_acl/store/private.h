@@ -1,0 +1,60 @@
+/* The insides of a store and its views, for the files that implement them. */
+#ifndef ACL_STORE_PRIVATE_H
+#define ACL_STORE_PRIVATE_H
+
+#include <pthread.h>
+
+#include "store/cache.h"
+#include "store/driver.h"
+#include "store/revision.h"
+
+typedef struct acl_shared_rules_t acl_shared_rules_t;
+
+/* Which policy a cache or a view shows. The serial counts the policies that
+ * the cache has been at, from 1; a view that is at none of them has 0. */
+typedef struct acl_position_t {
+    acl_revision_t revision;
+    apr_uint64_t serial;
+} acl_position_t;
+
+struct acl_store_t {
+    const acl_driver_t *driver;
+    void *backend;
+    const char *name;
+    int serving;
+    acl_cache_t *records; /* NULL for a store in memory */
+
+    pthread_mutex_t mutex; /* guards the rest, and additions to `records` */
+    acl_position_t position;
+    acl_shared_rules_t *rules; /* those at `position`, or NULL */
+    apr_int64_t revocation_mark;
+    /* The pulses up to which `position` and the mark are known to be current. */
+    apr_uint64_t pulses[ACL_PART_COUNT];
+};
+
+typedef struct acl_store_view_t {
+    acl_view_t base;
+    acl_store_t *store;
+    acl_db_t *db; /* NULL unless pinned */
+    acl_position_t position;
+    const acl_rules_t *rules; /* NULL until needed */
+    int writing;              /* DB is a change's, and outlives any release */
+    int roles_are_stale; /* the change has written a role */
+    apr_pool_t *pool;
+} acl_store_view_t;
+
+/* The driver's pulse, or 0 where there is none and the database must be asked. */
+acl_error_t *acl_store_pulse(apr_uint64_t *pulse, acl_store_t *store,
+                             acl_part_t part, apr_pool_t *pool);
+
+/* A view of what the write transaction DB sees, which bypasses the cache. */
+acl_store_view_t *acl_store_writing_view(acl_store_t *store, acl_db_t *db,
+                                         apr_pool_t *pool);
+
+/* Brings the table of global roles in step with what VIEW has written. */
+acl_error_t *acl_store_refresh_roles(acl_store_view_t *view, apr_pool_t *pool);
+
+/* Lets go of the rules that STORE holds. */
+void acl_store_forget_rules(acl_store_t *store);
+
+#endif

@@ -1,0 +1,52 @@
+#include "store/revocation.h"
+
+#include "store/private.h"
+
+static acl_error_t *read_mark(apr_int64_t *mark, acl_store_t *store,
+                              apr_pool_t *pool)
+{
+    const acl_value_t *row;
+    acl_db_t *db;
+
+    ACL_TRY(acl_db_begin(&db, store, ACL_PART_STATE, ACL_DB_READ, pool));
+    ACL_TRY(acl_db_row(&row, db, ACL_PLAIN_SQL("SELECT mark FROM revocation"), pool));
+    acl_db_end(db);
+    if (!row) {
+        return acl_error(pool, ACL_ERR_STORE,
+                         "the store %s is damaged: it has no revocation mark",
+                         store->name);
+    }
+    *mark = row[0].number;
+    return NULL;
+}
+
+acl_error_t *acl_store_revocation_mark(apr_int64_t *mark, acl_store_t *store,
+                                       apr_pool_t *pool)
+{
+    apr_uint64_t pulse;
+    apr_uint64_t known;
+
+    ACL_TRY(acl_store_pulse(&pulse, store, ACL_PART_STATE, pool));
+    pthread_mutex_lock(&store->mutex);
+    known = store->pulses[ACL_PART_STATE];
+    *mark = store->revocation_mark;
+    pthread_mutex_unlock(&store->mutex);
+    if (pulse && pulse <= known) {
+        return NULL;
+    }
+    ACL_TRY(read_mark(mark, store, pool));
+    pthread_mutex_lock(&store->mutex);
+    if (pulse > store->pulses[ACL_PART_STATE]) {
+        store->pulses[ACL_PART_STATE] = pulse;
+        store->revocation_mark = *mark;
+    }
+    pthread_mutex_unlock(&store->mutex);
+    return NULL;
+}
+
+acl_error_t *acl_store_revoke(acl_db_t *db, apr_pool_t *pool)
+{
+    return acl_db_run(
+        NULL, db,
+        ACL_SQL("UPDATE revocation SET mark = $1", ACL_NUMBER(acl_db_nonce())), pool);
+}

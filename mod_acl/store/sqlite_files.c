@@ -1,0 +1,176 @@
+#include "store/sqlite_files.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <grp.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <apr_escape.h>
+#include <apr_strings.h>
+
+#include "store/sqlite_link.h"
+
+enum { SHARED_MODE = 0660, READ_ONLY_MODE = 0640 };
+
+typedef struct ownership_t {
+    uid_t user;
+    gid_t group;
+    mode_t mode;
+} ownership_t;
+
+static const char *const companions[] = {"-wal", "-shm"};
+
+const char *acl_sqlite_part_path(const char *location, acl_part_t part,
+                                 apr_pool_t *pool)
+{
+    /* SQLite may take a relative name such as "file:x" for a URI. */
+    return apr_pstrcat(pool, strncmp(location, "file:", 5) == 0 ? "./" : "",
+                       location, part == ACL_PART_STATE ? "-state" : "", NULL);
+}
+
+static acl_error_t *system_error(const char *doing, const char *path,
+                                 apr_pool_t *pool)
+{
+    int cause = errno;
+
+    return acl_error(pool, ACL_ERR_STORE, "cannot %s %s: %pm", doing, path, &cause);
+}
+
+/* Takes over the descriptor FILE of the new PATH, which may be -1. */
+static acl_error_t *hand_over(int file, const char *path,
+                              const ownership_t *ownership, apr_pool_t *pool)
+{
+    acl_error_t *error = NULL;
+
+    if (file < 0) {
+        return system_error("create", path, pool);
+    }
+    if (fchown(file, ownership->user, ownership->group) != 0
+        || fchmod(file, ownership->mode) != 0) {
+        error = system_error("set the owner and mode of", path, pool);
+    }
+    close(file);
+    return error;
+}
+
+static acl_error_t *fill(const char *draft, acl_part_t part, apr_pool_t *pool)
+{
+    acl_sqlite_link_t link;
+    acl_error_t *error;
+
+    ACL_TRY(acl_sqlite_open(&link, draft, draft, SQLITE_OPEN_READWRITE, pool));
+    error = acl_sqlite_make_part(&link, part, pool);
+    if (!error) {
+        error = acl_sqlite_script(&link, "PRAGMA journal_mode = WAL", pool);
+    }
+    acl_sqlite_close(&link);
+    return error;
+}
+
+/* Companions that an earlier store left would be replayed into the new one. */
+static acl_error_t *renew_companions(const char *path,
+                                     const ownership_t *ownership,
+                                     apr_pool_t *pool)
+{
+    for (int i = 0; i < ACL_COUNT(companions); i++) {
+        const char *name = apr_pstrcat(pool, path, companions[i], NULL);
+
+        unlink(name);
+        ACL_TRY(hand_over(open(name, O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, 0600),
+                          name, ownership, pool));
+    }
+    return NULL;
+}
+
+static void remove_part(const char *path, apr_pool_t *pool)
+{
+    unlink(path);
+    for (int i = 0; i < ACL_COUNT(companions); i++) {
+        unlink(apr_pstrcat(pool, path, companions[i], NULL));
+    }
+}
+
+/* The part is made under another name, so it appears whole or not at all. */
+static acl_error_t *create_part(const char *location, acl_part_t part,
+                                const ownership_t *ownership, apr_pool_t *pool)
+{
+    const char *path = acl_sqlite_part_path(location, part, pool);
+    char *draft = apr_pstrcat(pool, path, ".XXXXXX", NULL);
+    acl_error_t *error = hand_over(mkstemp(draft), path, ownership, pool);
+
+    if (!error) {
+        error = fill(draft, part, pool);
+    }
+    if (!error) {
+        error = renew_companions(path, ownership, pool);
+    }
+    if (!error && link(draft, path) != 0) {
+        error = system_error("create", path, pool);
+    }
+    remove_part(draft, pool);
+    return error;
+}
+
+acl_error_t *acl_sqlite_create(const char *location,
+                               const acl_store_access_t *access, apr_pool_t *pool)
+{
+    ownership_t ownership = {(uid_t)-1, (gid_t)-1, SHARED_MODE};
+    const char *state = acl_sqlite_part_path(location, ACL_PART_STATE, pool);
+    acl_error_t *error;
+    struct stat status;
+
+    if (lstat(location, &status) == 0) {
+        return acl_error(pool, ACL_ERR_CONFLICT, "%s exists already", location);
+    }
+    if (access->group) {
+        const struct group *group = getgrnam(access->group);
+
+        if (!group) {
+            return acl_error(pool, ACL_ERR_INVALID,
+                             "this machine has no group \"%s\"", access->group);
+        }
+        ownership.group = group->gr_gid;
+    }
+    /* An earlier store's sessions must not pass for the new one's users. */
+    remove_part(state, pool);
+    ACL_TRY(create_part(location, ACL_PART_STATE, &ownership, pool));
+    ownership.mode = access->policy_read_only ? READ_ONLY_MODE : SHARED_MODE;
+    error = create_part(location, ACL_PART_POLICY, &ownership, pool);
+    if (error) {
+        remove_part(state, pool);
+    }
+    return error;
+}
+
+acl_error_t *acl_sqlite_supply_state(const char *location, apr_pool_t *pool)
+{
+    struct stat status;
+    ownership_t ownership;
+
+    if (lstat(acl_sqlite_part_path(location, ACL_PART_STATE, pool), &status) == 0) {
+        return NULL;
+    }
+    if (stat(location, &status) != 0) {
+        return acl_sqlite_file_error(location, errno, pool);
+    }
+    ownership = (ownership_t){geteuid() == 0 ? status.st_uid : (uid_t)-1,
+                              status.st_gid, SHARED_MODE};
+    return create_part(location, ACL_PART_STATE, &ownership, pool);
+}
+
+acl_error_t *acl_sqlite_check(const char *location, apr_pool_t *pool)
+{
+    /* As immutable, it is read without locks and without companions. */
+    const char *uri = apr_pstrcat(pool, "file:", apr_pescape_path_segment(pool, location),
+                                  "?immutable=1", NULL);
+    acl_sqlite_link_t link;
+    acl_error_t *error;
+
+    ACL_TRY(acl_sqlite_open(&link, location, uri,
+                            SQLITE_OPEN_READONLY | SQLITE_OPEN_URI, pool));
+    error = acl_sqlite_check_part(&link, ACL_PART_POLICY, pool);
+    acl_sqlite_close(&link);
+    return error;
+}

@@ -1,0 +1,98 @@
+/* Opening a store with the driver that its location calls for. */
+#include "store/private.h"
+
+#include <apr_strings.h>
+#include <sodium.h>
+
+enum { RECORD_CACHE_BYTES = 8 << 20 };
+
+static acl_error_t *choose_driver(const acl_driver_t **driver,
+                                  const char *location, apr_pool_t *pool)
+{
+    *driver = &acl_sqlite_driver;
+    if (sodium_init() < 0) {
+        return acl_error(pool, ACL_ERR_SYSTEM, "libsodium cannot start");
+    }
+    if (strstr(location, "://")) {
+        return acl_error(pool, ACL_ERR_INVALID,
+                         "this build of mod_acl has no PostgreSQL support");
+    }
+    return NULL;
+}
+
+acl_error_t *acl_driver_check_format(apr_int64_t version, const char *name,
+                                     apr_pool_t *pool)
+{
+    if (version > ACL_STORE_FORMAT) {
+        return acl_error(pool, ACL_ERR_STORE,
+                         "the store %s is too new: it has format "
+                         "%" APR_INT64_T_FMT ", and mod_acl " ACL_VERSION
+                         " reads format %d",
+                         name, version, ACL_STORE_FORMAT);
+    }
+    if (version < ACL_STORE_FORMAT) {
+        return acl_error(pool, ACL_ERR_STORE,
+                         "%s is empty, damaged or not a mod_acl store", name);
+    }
+    return NULL;
+}
+
+acl_error_t *acl_store_create(const char *location,
+                              const acl_store_access_t *access, apr_pool_t *pool)
+{
+    const acl_driver_t *driver;
+
+    ACL_TRY(choose_driver(&driver, location, pool));
+    return driver->create(location, access, pool);
+}
+
+acl_error_t *acl_store_check(const char *location, apr_pool_t *pool)
+{
+    const acl_driver_t *driver;
+
+    ACL_TRY(choose_driver(&driver, location, pool));
+    return driver->check(location, pool);
+}
+
+static apr_status_t close_store(void *data)
+{
+    acl_store_t *store = data;
+
+    acl_store_forget_rules(store);
+    pthread_mutex_destroy(&store->mutex);
+    return APR_SUCCESS;
+}
+
+acl_error_t *acl_store_open(acl_store_t **store, const char *location,
+                            const acl_store_options_t *options, apr_pool_t *pool)
+{
+    static const acl_store_options_t defaults = {0};
+    acl_store_t *made = apr_pcalloc(pool, sizeof(*made));
+
+    options = options ? options : &defaults;
+    location = apr_pstrdup(pool, location);
+    ACL_TRY(choose_driver(&made->driver, location, pool));
+    ACL_TRY(made->driver->attach(&made->backend, location, options, pool));
+    made->name = made->driver->name(location, pool);
+    if (strcmp(location, ACL_STORE_IN_MEMORY) != 0) {
+        made->serving = options->serving;
+        made->records = acl_cache_make(RECORD_CACHE_BYTES, pool);
+    }
+    pthread_mutex_init(&made->mutex, NULL);
+    apr_pool_cleanup_register(pool, made, close_store, apr_pool_cleanup_null);
+    *store = made;
+    return NULL;
+}
+
+const char *acl_store_name(const acl_store_t *store)
+{
+    return store->name;
+}
+
+acl_error_t *acl_store_pulse(apr_uint64_t *pulse, acl_store_t *store,
+                             acl_part_t part, apr_pool_t *pool)
+{
+    *pulse = 0;
+    return store->serving ? store->driver->pulse(pulse, store->backend, part, pool)
+                          : NULL;
+}

@@ -1,0 +1,14 @@
+/* A thread that does a driver's chores at intervals. */
+#ifndef ACL_STORE_TICKER_H
+#define ACL_STORE_TICKER_H
+
+#include <apr_time.h>
+
+#include "core/error.h"
+
+/* Calls TICK every INTERVAL until POOL goes. The thread takes no signals, and
+ * is joined before any of POOL's cleanups run. */
+acl_error_t *acl_ticker_start(void (*tick)(void *baton), void *baton,
+                              apr_interval_time_t interval, apr_pool_t *pool);
+
+#endif

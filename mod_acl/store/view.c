@@ -1,0 +1,349 @@
+/* Views, and the cache of records that they share.
+ *
+ * The cache is always at one revision, and moves forward by forgetting what
+ * later revisions touched. So a record that was loaded at or before a view's
+ * position, and is still there, is right for that view. A view that misses
+ * takes a snapshot, and moves to the snapshot's revision if that is newer.
+ */
+#include "store/private.h"
+
+#include <stdatomic.h>
+
+#include <apr_strings.h>
+
+#include "store/record.h"
+#include "store/registry.h"
+
+struct acl_shared_rules_t {
+    const acl_rules_t *rules;
+    atomic_uint holders;
+    apr_pool_t *pool; /* belongs to no thread */
+};
+
+typedef struct cached_record_t {
+    apr_uint64_t serial; /* of the position at which it was loaded */
+    acl_record_t record;
+} cached_record_t;
+
+static acl_store_view_t *inside(acl_view_t *view)
+{
+    return (acl_store_view_t *)view;
+}
+
+/* Rules */
+
+static apr_status_t let_go_of_rules(void *held)
+{
+    acl_shared_rules_t *shared = held;
+
+    if (atomic_fetch_sub(&shared->holders, 1) == 1) {
+        apr_pool_destroy(shared->pool);
+    }
+    return APR_SUCCESS;
+}
+
+static void hold_rules(acl_store_view_t *view, acl_shared_rules_t *shared)
+{
+    atomic_fetch_add(&shared->holders, 1);
+    apr_pool_cleanup_register(view->pool, shared, let_go_of_rules,
+                              apr_pool_cleanup_null);
+    view->rules = shared->rules;
+}
+
+void acl_store_forget_rules(acl_store_t *store)
+{
+    if (store->rules) {
+        let_go_of_rules(store->rules);
+        store->rules = NULL;
+    }
+}
+
+/* Call with the store's mutex held. */
+static int is_at_cache(const acl_store_view_t *view)
+{
+    return view->position.serial
+           && view->position.serial == view->store->position.serial;
+}
+
+static acl_error_t *load_rules(acl_store_view_t *view, apr_pool_t *pool)
+{
+    acl_store_t *store = view->store;
+    acl_shared_rules_t *shared;
+    apr_pool_t *own_pool;
+    acl_error_t *error;
+
+    if (apr_pool_create_unmanaged(&own_pool) != APR_SUCCESS) {
+        return acl_error(pool, ACL_ERR_SYSTEM, "out of memory");
+    }
+    shared = apr_pcalloc(own_pool, sizeof(*shared));
+    shared->pool = own_pool;
+    error = acl_error_wrap(pool, acl_rules_load(&shared->rules, view->db, own_pool),
+                           NULL);
+    if (error) {
+        /* What was committed compiled, so this is not the reader's fault. */
+        if (!view->writing && error->code != ACL_ERR_UNAVAILABLE) {
+            error->code = ACL_ERR_STORE;
+        }
+        apr_pool_destroy(own_pool);
+        return error;
+    }
+    hold_rules(view, shared);
+    pthread_mutex_lock(&store->mutex);
+    if (is_at_cache(view) && !store->rules) {
+        atomic_fetch_add(&shared->holders, 1);
+        store->rules = shared;
+    }
+    pthread_mutex_unlock(&store->mutex);
+    return NULL;
+}
+
+static acl_error_t *get_rules(const acl_rules_t **rules, acl_view_t *base,
+                              apr_pool_t *pool)
+{
+    acl_store_view_t *view = inside(base);
+
+    if (!view->rules) {
+        ACL_TRY(acl_store_pin(base, pool));
+    }
+    if (!view->rules) {
+        ACL_TRY(load_rules(view, pool));
+    }
+    *rules = view->rules;
+    return NULL;
+}
+
+acl_error_t *acl_store_refresh_roles(acl_store_view_t *view, apr_pool_t *pool)
+{
+    const acl_rules_t *rules;
+
+    if (view->roles_are_stale) {
+        ACL_TRY(get_rules(&rules, &view->base, pool));
+        ACL_TRY(acl_registry_set_roles(view->db, rules, pool));
+        view->roles_are_stale = 0;
+    }
+    return NULL;
+}
+
+/* Moving */
+
+/* TOUCHED is as acl_revision_touched() gives it. */
+static void forget(acl_store_t *store, const char *touched)
+{
+    const char *tab;
+    const char *end;
+
+    while (touched && (tab = strchr(touched, '\t')) && (end = strchr(tab, '\n'))) {
+        acl_cache_remove(store->records, touched, (apr_size_t)(tab - touched));
+        acl_cache_remove(store->records, tab + 1, (apr_size_t)(end - tab - 1));
+        acl_cache_remove(store->records, touched, (apr_size_t)(end - touched));
+        touched = end + 1;
+    }
+    if (!touched || *touched) {
+        acl_cache_clear(store->records);
+        acl_store_forget_rules(store);
+    }
+}
+
+/* Call with the store's mutex held. */
+static void move_to(acl_store_view_t *view, const acl_revision_t *revision)
+{
+    acl_store_t *store = view->store;
+
+    if (revision->nonce != view->position.revision.nonce) {
+        view->position = (acl_position_t){*revision, 0};
+        view->rules = NULL;
+        view->base.moves++;
+    }
+    if (revision->nonce == store->position.revision.nonce) {
+        view->position = store->position;
+        if (store->rules && !view->rules) {
+            hold_rules(view, store->rules);
+        }
+    }
+}
+
+/* Moves VIEW to the revision of the snapshot DB, and the cache too if it is
+ * still at KNOWN, where it was before the snapshot. PULSE, unless 0, was taken
+ * before the snapshot as well. */
+static acl_error_t *catch_up(acl_store_view_t *view, acl_db_t *db,
+                             const acl_position_t *known, apr_uint64_t pulse,
+                             apr_pool_t *pool)
+{
+    acl_store_t *store = view->store;
+    const char *touched = NULL;
+    acl_revision_t latest;
+    int behind;
+
+    ACL_TRY(acl_revision_latest(&latest, NULL, db, pool));
+    behind = store->records && latest.nonce != known->revision.nonce;
+    if (behind && known->serial) {
+        ACL_TRY(acl_revision_touched(&touched, db, &known->revision, pool));
+    }
+    pthread_mutex_lock(&store->mutex);
+    if (behind && store->position.serial == known->serial) {
+        forget(store, touched);
+        store->position = (acl_position_t){latest, known->serial + 1};
+    }
+    move_to(view, &latest);
+    if (is_at_cache(view) && pulse > store->pulses[ACL_PART_POLICY]) {
+        store->pulses[ACL_PART_POLICY] = pulse;
+    }
+    pthread_mutex_unlock(&store->mutex);
+    return NULL;
+}
+
+static acl_error_t *take_snapshot(acl_store_view_t *view, apr_uint64_t pulse,
+                                  apr_pool_t *pool)
+{
+    acl_store_t *store = view->store;
+    acl_position_t known;
+    acl_error_t *error;
+    acl_db_t *db;
+
+    pthread_mutex_lock(&store->mutex);
+    known = store->position;
+    pthread_mutex_unlock(&store->mutex);
+    ACL_TRY(acl_error_wrap(
+        pool, acl_db_begin(&db, store, ACL_PART_POLICY, ACL_DB_READ, view->pool),
+        NULL));
+    error = catch_up(view, db, &known, pulse, pool);
+    if (error) {
+        acl_db_end(db);
+        return error;
+    }
+    view->db = db;
+    return NULL;
+}
+
+acl_error_t *acl_store_pin(acl_view_t *view, apr_pool_t *pool)
+{
+    return inside(view)->db ? NULL : take_snapshot(inside(view), 0, pool);
+}
+
+void acl_store_release(acl_view_t *base)
+{
+    acl_store_view_t *view = inside(base);
+
+    if (view->db && !view->writing) {
+        acl_db_end(view->db);
+        view->db = NULL;
+    }
+}
+
+acl_error_t *acl_db_of_view(acl_db_t **db, acl_view_t *view, apr_pool_t *pool)
+{
+    ACL_TRY(acl_store_pin(view, pool));
+    *db = inside(view)->db;
+    return NULL;
+}
+
+/* Records */
+
+static void remember(acl_store_view_t *view, const char *key,
+                     const acl_record_t *record, apr_pool_t *pool)
+{
+    acl_store_t *store = view->store;
+    cached_record_t *cached =
+        acl_cache_reserve(store->records, key, strlen(key),
+                          sizeof(*cached) + acl_record_size(record), pool);
+
+    cached->serial = view->position.serial;
+    acl_record_copy(&cached->record, record, cached + 1);
+    pthread_mutex_lock(&store->mutex);
+    if (is_at_cache(view)) {
+        acl_cache_publish(store->records, cached);
+    }
+    pthread_mutex_unlock(&store->mutex);
+}
+
+static acl_error_t *get_record(const acl_record_t **record, acl_view_t *base,
+                               const char *about, const char *subject,
+                               apr_pool_t *pool)
+{
+    acl_store_view_t *view = inside(base);
+    const char *key = subject ? apr_pstrcat(pool, about, "\t", subject, NULL) : about;
+    acl_record_t *loaded;
+
+    if (view->position.serial) {
+        const cached_record_t *cached =
+            acl_cache_get(view->store->records, key, strlen(key), pool);
+
+        if (cached && cached->serial <= view->position.serial) {
+            *record = &cached->record;
+            return NULL;
+        }
+    }
+    ACL_TRY(acl_store_pin(base, pool));
+    ACL_TRY(acl_store_refresh_roles(view, pool));
+    ACL_TRY(acl_record_load(&loaded, view->db, about, subject, pool));
+    if (view->position.serial) {
+        remember(view, key, loaded, pool);
+    }
+    *record = loaded;
+    return NULL;
+}
+
+static acl_error_t *get_children(apr_array_header_t **paths, acl_view_t *view,
+                                 const char *path, const char *after, int limit,
+                                 apr_pool_t *pool)
+{
+    acl_db_t *db;
+
+    ACL_TRY(acl_db_of_view(&db, view, pool));
+    return acl_registry_children(paths, db, path, after, limit, pool);
+}
+
+/* Making views */
+
+static acl_store_view_t *make_view(acl_store_t *store, apr_pool_t *pool)
+{
+    static const acl_view_methods_t methods = {get_rules, get_record, get_children};
+    acl_store_view_t *view = apr_palloc(pool, sizeof(*view));
+
+    *view = (acl_store_view_t){.base = {&methods, 0}, .store = store, .pool = pool};
+    return view;
+}
+
+acl_store_view_t *acl_store_writing_view(acl_store_t *store, acl_db_t *db,
+                                         apr_pool_t *pool)
+{
+    acl_store_view_t *view = make_view(store, pool);
+
+    view->db = db;
+    view->writing = 1;
+    view->position.revision.nonce = acl_db_nonce();
+    return view;
+}
+
+acl_error_t *acl_store_view(acl_view_t **view, acl_store_t *store,
+                            apr_pool_t *pool)
+{
+    acl_store_view_t *made = make_view(store, pool);
+    apr_uint64_t pulse;
+
+    *view = &made->base;
+    ACL_TRY(acl_store_pulse(&pulse, store, ACL_PART_POLICY, pool));
+    pthread_mutex_lock(&store->mutex);
+    if (pulse && pulse <= store->pulses[ACL_PART_POLICY]) {
+        move_to(made, &store->position.revision);
+    }
+    pthread_mutex_unlock(&store->mutex);
+    if (!made->position.serial) {
+        ACL_TRY(take_snapshot(made, pulse, pool));
+        acl_store_release(*view);
+    }
+    return NULL;
+}
+
+apr_uint64_t acl_store_revision(const acl_view_t *base)
+{
+    const acl_store_view_t *view = (const acl_store_view_t *)base;
+
+    return (apr_uint64_t)view->position.revision.nonce
+           + (view->writing ? base->moves : 0);
+}
+
+acl_store_t *acl_store_of(const acl_view_t *view)
+{
+    return ((const acl_store_view_t *)view)->store;
+}
