@@ -2,6 +2,7 @@
 #ifndef ACL_CORE_ARRAY_H
 #define ACL_CORE_ARRAY_H
 
+#include <stdlib.h>
 #include <string.h>
 
 #include <apr_tables.h>
@@ -21,6 +22,18 @@ static inline void acl_array_add(apr_array_header_t *array, const void *item)
 static inline void *acl_array_at(const apr_array_header_t *array, int index)
 {
     return APR_ARRAY_IDX(array, index, void *);
+}
+
+static inline int acl_compare_strings(const void *left, const void *right)
+{
+    return strcmp(*(const char *const *)left, *(const char *const *)right);
+}
+
+/* Sorts STRINGS by bytes. */
+static inline void acl_array_sort(apr_array_header_t *strings)
+{
+    qsort(strings->elts, (apr_size_t)strings->nelts, sizeof(void *),
+          acl_compare_strings);
 }
 
 /* Whether STRINGS holds STRING. Either may be NULL, and then it does not. */

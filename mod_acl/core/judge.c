@@ -1,7 +1,5 @@
 #include "core/judge.h"
 
-#include <stdlib.h>
-
 #include <apr_hash.h>
 
 #include "core/limits.h"
@@ -225,11 +223,6 @@ acl_error_t *acl_judge_make(acl_judge_t **judge, acl_view_t *view,
     return acl_judge_renew(*judge, pool);
 }
 
-static int by_bytes(const void *left, const void *right)
-{
-    return strcmp(*(const char *const *)left, *(const char *const *)right);
-}
-
 apr_array_header_t *acl_judge_names(const acl_judge_t *judge,
                                     const char *prefix, apr_pool_t *pool)
 {
@@ -251,6 +244,6 @@ apr_array_header_t *acl_judge_names(const acl_judge_t *judge,
                                      : name);
         }
     }
-    qsort(names->elts, (apr_size_t)names->nelts, sizeof(void *), by_bytes);
+    acl_array_sort(names);
     return names;
 }

@@ -1,5 +1,6 @@
 /* The file's statements are sorted as the store keeps them, and the two lists
- * are walked side by side, one batch of equal about, kind and other at a time. */
+ * are walked side by side, one batch of equal about, kind and other at a time.
+ */
 #include "manage/apply.h"
 
 #include <stdlib.h>
@@ -25,8 +26,9 @@ typedef enum {
 
 typedef struct item_t {
     acl_statement_t *statement;
-    const char *hash; /* the password that a USER in the file states */
-    const char *key;  /* for the likeness at hand */
+    const char *hash;   /* the password that a USER in the file states */
+    const char *factor; /* and their second factor */
+    const char *key;    /* for the likeness at hand */
 } item_t;
 
 /* The arrays hold the item_t that have not been paired yet. */
@@ -38,7 +40,8 @@ typedef struct batch_t {
     apr_pool_t *pool;
 } batch_t;
 
-static int compare_batches(const acl_statement_t *left, const acl_statement_t *right)
+static int compare_batches(const acl_statement_t *left,
+                           const acl_statement_t *right)
 {
     int order = strcmp(left->about, right->about);
 
@@ -97,7 +100,8 @@ static void sort_items(apr_array_header_t *items, likeness_t likeness)
         item_at(items, i)->key =
             key_of(item_at(items, i)->statement, likeness, items->pool);
     }
-    qsort(items->elts, (apr_size_t)items->nelts, sizeof(item_t), by_key_and_line);
+    qsort(items->elts, (apr_size_t)items->nelts, sizeof(item_t),
+          by_key_and_line);
 }
 
 /* Writing */
@@ -122,6 +126,8 @@ static acl_error_t *put(const batch_t *batch, const acl_statement_t *before,
     if ((after ? after : before)->kind == ACL_KIND_USER) {
         ACL_TRY(acl_stated_password_follow(batch->change, before, after,
                                            stated ? stated->hash : NULL, pool));
+        ACL_TRY(acl_stated_factor_follow(batch->change, before, after,
+                                         stated ? stated->factor : NULL, pool));
     }
     ACL_TRY(acl_change_put(batch->change, before, after, pool));
     if (apply->observe) {
@@ -141,10 +147,11 @@ static acl_error_t *update(const batch_t *batch, const acl_statement_t *before,
     return put(batch, before, stated);
 }
 
-static acl_error_t *withdraw(const batch_t *batch, const acl_statement_t *before)
+static acl_error_t *withdraw(const batch_t *batch,
+                             const acl_statement_t *before)
 {
     acl_statement_t closed = *before;
-    const item_t item = {&closed, NULL, NULL};
+    const item_t item = {.statement = &closed};
 
     if (before->kind != ACL_KIND_GRANT
         || acl_grant_start(before) > batch->change->now) {
@@ -171,7 +178,8 @@ static acl_error_t *pair_off(batch_t *batch, likeness_t likeness)
         int order = (left == stored->nelts) - (right == stated->nelts);
 
         if (order == 0) {
-            order = strcmp(item_at(stored, left)->key, item_at(stated, right)->key);
+            order =
+                strcmp(item_at(stored, left)->key, item_at(stated, right)->key);
         }
         if (order < 0) {
             APR_ARRAY_PUSH(batch->stored, item_t) = *item_at(stored, left++);
@@ -196,7 +204,8 @@ static void drop_repeats(apr_array_header_t *items)
     }
     sort_items(items, ALIKE_ENTIRELY);
     for (int i = 1; i < items->nelts; i++) {
-        if (strcmp(item_at(items, i)->key, item_at(items, kept - 1)->key) != 0) {
+        if (strcmp(item_at(items, i)->key, item_at(items, kept - 1)->key)
+            != 0) {
             *item_at(items, kept++) = *item_at(items, i);
         }
     }
@@ -206,7 +215,8 @@ static void drop_repeats(apr_array_header_t *items)
 static acl_error_t *settle(batch_t *batch, acl_kind_t kind)
 {
     /* One rule is never another with changed options. */
-    likeness_t loosest = acl_kind_is_rule(kind) ? ALIKE_ENTIRELY : ALIKE_IN_ROLE;
+    likeness_t loosest =
+        acl_kind_is_rule(kind) ? ALIKE_ENTIRELY : ALIKE_IN_ROLE;
 
     drop_repeats(batch->stated);
     for (likeness_t likeness = ALIKE_ENTIRELY;
@@ -225,32 +235,63 @@ static acl_error_t *settle(batch_t *batch, acl_kind_t kind)
 
 /* Gathering */
 
-static acl_error_t *merge_item(item_t *into, const item_t *from, apr_pool_t *pool)
+static acl_error_t *merge_item(item_t *into, const item_t *from,
+                               apr_pool_t *pool)
 {
     ACL_TRY(acl_validate_agreement(into->statement, from->statement, pool));
     if (into->hash && from->hash && strcmp(into->hash, from->hash) != 0) {
-        return acl_error_at(from->statement,
-                            acl_error(pool, ACL_ERR_CONFLICT,
-                                      "password= of %s is stated differently at %s",
-                                      from->statement->about,
-                                      acl_statement_where(into->statement, pool)),
-                            pool);
+        return acl_error_at(
+            from->statement,
+            acl_error(pool, ACL_ERR_CONFLICT,
+                      "password= of %s is stated differently at %s",
+                      from->statement->about,
+                      acl_statement_where(into->statement, pool)),
+            pool);
     }
     acl_statement_merge(into->statement, from->statement);
     into->hash = into->hash ? into->hash : from->hash;
     return NULL;
 }
 
+/* A FACTOR sorts right after its USER, whose batch takes it. */
+static int is_factor_for(const batch_t *batch, const acl_statement_t *statement)
+{
+    const acl_statement_t *user =
+        batch->stated->nelts ? item_at(batch->stated, 0)->statement : NULL;
+
+    return user && user->kind == ACL_KIND_USER && statement
+           && statement->kind == ACL_KIND_FACTOR
+           && strcmp(statement->about, user->about) == 0;
+}
+
+static acl_error_t *add_factor(batch_t *batch, const acl_statement_t *factor)
+{
+    item_t *user = item_at(batch->stated, 0);
+
+    if (user->factor && strcmp(user->factor, factor->secret) != 0) {
+        return acl_error_at(factor,
+                            acl_error(batch->pool, ACL_ERR_CONFLICT,
+                                      "factor= of %s is stated twice",
+                                      factor->about),
+                            batch->pool);
+    }
+    user->factor = factor->secret;
+    user->statement->stamp = acl_stated_digest(factor->secret, batch->pool);
+    return NULL;
+}
+
 static acl_error_t *add_stated(batch_t *batch, const acl_statement_t *statement)
 {
-    item_t item = {apr_pmemdup(batch->pool, statement, sizeof(*statement)),
-                   statement->secret, NULL};
+    item_t item = {.statement =
+                       apr_pmemdup(batch->pool, statement, sizeof(*statement)),
+                   .hash = statement->secret};
 
-    if (statement->kind == ACL_KIND_PASSWORD || statement->kind == ACL_KIND_FACTOR) {
+    if (statement->kind == ACL_KIND_PASSWORD
+        || statement->kind == ACL_KIND_FACTOR) {
         return acl_error(batch->pool, ACL_ERR_INVALID,
-                         "a source states a password as an option of its user");
+                         "a source states a credential along with its user");
     }
-    item.statement->secret = acl_stated_password_digest(item.hash, batch->pool);
+    item.statement->secret = acl_stated_digest(item.hash, batch->pool);
     if (batch->stated->nelts && acl_kind_merges(statement->kind)) {
         return merge_item(item_at(batch->stated, 0), &item, batch->pool);
     }
@@ -286,14 +327,18 @@ static acl_error_t *apply_next_batch(batch_t *batch, walk_t *walk)
     batch->stated = apr_array_make(batch->pool, 1, sizeof(item_t));
     while (walk->stored && compare_batches(walk->stored, first) == 0) {
         if (!walk->stored->closed) {
-            APR_ARRAY_PUSH(batch->stored, item_t) =
-                (item_t){acl_statement_copy(walk->stored, batch->pool), NULL, NULL};
+            APR_ARRAY_PUSH(batch->stored, item_t) = (item_t){
+                .statement = acl_statement_copy(walk->stored, batch->pool)};
         }
         ACL_TRY(acl_cursor_next(&walk->stored, walk->cursor, batch->pool));
     }
-    while (next_stated(walk) && compare_batches(next_stated(walk), first) == 0) {
+    while (next_stated(walk)
+           && compare_batches(next_stated(walk), first) == 0) {
         ACL_TRY(add_stated(batch, next_stated(walk)));
         walk->index++;
+    }
+    for (; is_factor_for(batch, next_stated(walk)); walk->index++) {
+        ACL_TRY(add_factor(batch, next_stated(walk)));
     }
     return settle(batch, first->kind);
 }
@@ -302,9 +347,8 @@ static acl_error_t *apply_all(acl_change_t *change, const acl_apply_t *apply,
                               apr_pool_t *pool)
 {
     const acl_query_t query = {.source = apply->source};
-    const acl_source_t source = {apply->source,
-                                 apply->file ? apply->file : apply->source,
-                                 change->now};
+    const acl_source_t source = {
+        apply->source, apply->file ? apply->file : apply->source, change->now};
     walk_t walk = {acl_cursor_make(change->view, &query, pool), NULL,
                    apply->statements, 0};
     batch_t batch = {.change = change, .apply = apply};
@@ -349,7 +393,8 @@ acl_error_t *acl_apply(acl_change_t *change, const acl_apply_t *apply,
 
     ACL_TRY(check_source(change, apply->source, pool));
     for (int i = 0; i < statements->nelts; i++) {
-        ((acl_statement_t *)acl_array_at(statements, i))->source = apply->source;
+        ((acl_statement_t *)acl_array_at(statements, i))->source =
+            apply->source;
     }
     qsort(statements->elts, (apr_size_t)statements->nelts, sizeof(void *),
           by_batch_and_line);

@@ -2,6 +2,8 @@
 
 #include <apr_strings.h>
 
+#include "account/credential.h"
+#include "core/name.h"
 #include "manage/validate.h"
 #include "manage/validate_names.h"
 
@@ -9,8 +11,8 @@ static acl_error_t *prepare(acl_change_t *change, const acl_caller_t *caller)
 {
     acl_caller_t actor;
 
-    ACL_TRY(acl_validation_make(&change->validation, change->writer, change->now,
-                                change->pool));
+    ACL_TRY(acl_validation_make(&change->validation, change->writer,
+                                change->now, change->pool));
     if (!caller) {
         return NULL;
     }
@@ -47,13 +49,30 @@ acl_error_t *acl_change_begin(acl_change_t **change, acl_store_t *store,
 static int is_same_statement(const acl_statement_t *before,
                              const acl_statement_t *after)
 {
-    return before->kind == after->kind && strcmp(before->about, after->about) == 0
+    return before->kind == after->kind
+           && strcmp(before->about, after->about) == 0
            && strcmp(before->other, after->other) == 0
            && strcmp(before->role, after->role) == 0
            && strcmp(before->source, after->source) == 0;
 }
 
-static acl_error_t *write_one(acl_change_t *change, const acl_statement_t *before,
+static void note_account(acl_change_t *change, const acl_statement_t *statement)
+{
+    const char *user = acl_subject_name(statement->about, ACL_USER_PREFIX);
+
+    if (statement->kind < ACL_KIND_USER || statement->kind > ACL_KIND_FACTOR) {
+        return;
+    }
+    if (!change->account) {
+        change->account = apr_pstrdup(change->pool, user);
+    }
+    else if (strcmp(change->account, user) != 0) {
+        change->account = "";
+    }
+}
+
+static acl_error_t *write_one(acl_change_t *change,
+                              const acl_statement_t *before,
                               acl_statement_t *after, apr_pool_t *pool)
 {
     int altered = before && after
@@ -73,17 +92,20 @@ static acl_error_t *write_one(acl_change_t *change, const acl_statement_t *befor
     change->added += !before;
     change->removed += !after;
     change->altered += altered;
+    note_account(change, after ? after : before);
     return acl_validation_note(change->validation, before, after, pool);
 }
 
 /* Whoever gets the name next must not inherit them. */
 static acl_error_t *drop_orphaned_credentials(acl_change_t *change,
-                                              const char *user, apr_pool_t *pool)
+                                              const char *user,
+                                              apr_pool_t *pool)
 {
     static const acl_kind_t kinds[] = {ACL_KIND_PASSWORD, ACL_KIND_FACTOR};
     int has_account;
 
-    ACL_TRY(acl_writer_has_more(&has_account, change->writer, user, ACL_KIND_USER, 0, pool));
+    ACL_TRY(acl_writer_has_more(&has_account, change->writer, user,
+                                ACL_KIND_USER, 0, pool));
     for (int i = 0; !has_account && i < ACL_COUNT(kinds); i++) {
         const acl_query_t query = {.kind = kinds[i], .about = user};
         apr_array_header_t *found;
@@ -128,6 +150,13 @@ acl_error_t *acl_change_commit(acl_change_t *change, apr_pool_t *pool)
         error = acl_writer_commit(change->writer, change->now, pool);
     }
     acl_change_abandon(change);
+    if (!error && change->account) {
+        /* The policy already refuses the sessions and tokens that this has made
+         * useless, and deleting them only keeps a later change from reviving
+         * them: a failure here does not undo what was committed. */
+        acl_credentials_prune(acl_store_of(change->view),
+                              *change->account ? change->account : NULL, pool);
+    }
     return error;
 }
 

@@ -27,7 +27,8 @@ typedef struct acl_change_t {
     apr_int64_t added, altered, removed;
     struct acl_writer_t *writer;
     struct acl_validation_t *validation;
-    int spoiled; /* a write failed, so it cannot be committed */
+    const char *account; /* the one that was changed, or "" for several */
+    int spoiled;         /* a write failed, so it cannot be committed */
     apr_pool_t *pool;
 } acl_change_t;
 

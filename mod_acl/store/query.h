@@ -6,7 +6,8 @@
 #include "store/store.h"
 
 /* Every field that is set must match. Results are ordered by about, kind,
- * other and id; with `other` set, by kind, role, about and id. */
+ * other and id; with `other` set, or a path as `other_prefix`, by other, kind,
+ * role, about and id. */
 typedef struct acl_query_t {
     apr_int64_t id;
     acl_kind_t kind;
@@ -60,6 +61,10 @@ acl_error_t *acl_store_is_registered(int *registered, acl_view_t *view,
 acl_error_t *acl_store_paths(apr_array_header_t **paths, acl_view_t *view,
                              const char *top, const char *after,
                              const char *search, int limit, apr_pool_t *pool);
+
+/* The subjects starting with PREFIX that any statement but a rule names. */
+acl_error_t *acl_store_subjects(apr_array_header_t **subjects, acl_view_t *view,
+                                const char *prefix, apr_pool_t *pool);
 
 typedef struct acl_source_t {
     const char *name;

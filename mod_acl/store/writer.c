@@ -21,7 +21,8 @@ struct acl_writer_t {
 };
 
 acl_error_t *acl_writer_begin(acl_writer_t **writer, acl_store_t *store,
-                              const acl_changeset_t *changeset, apr_pool_t *pool)
+                              const acl_changeset_t *changeset,
+                              apr_pool_t *pool)
 {
     acl_writer_t *made = apr_pcalloc(pool, sizeof(*made));
     acl_revision_t latest;
@@ -57,9 +58,9 @@ static void touch(acl_writer_t *writer, const acl_statement_t *statement)
         writer->touched_all = 1;
     }
     if (!writer->touched_all) {
-        apr_size_t size =
-            (apr_size_t)apr_snprintf(writer->touched + writer->touched_size, room,
-                                     "%s\t%s\n", statement->about, statement->other);
+        apr_size_t size = (apr_size_t)apr_snprintf(
+            writer->touched + writer->touched_size, room, "%s\t%s\n",
+            statement->about, statement->other);
 
         writer->touched_all = size + 1 >= room;
         writer->touched_size += size;
@@ -72,19 +73,19 @@ static const char *without_secret(const acl_statement_t *statement,
 {
     acl_statement_t shown;
 
-    if (!statement || !statement->secret) {
+    if (!statement || (!statement->secret && !statement->stamp)) {
         return encoded;
     }
     shown = *statement;
-    shown.secret = ACL_AUDIT_HIDDEN;
+    shown.secret = shown.secret ? ACL_AUDIT_HIDDEN : NULL;
     shown.stamp = NULL;
     return acl_statement_encode(&shown, pool);
 }
 
 static acl_error_t *add_history(acl_writer_t *writer,
                                 const acl_statement_t *statement,
-                                const char *old_options, const char *new_options,
-                                apr_pool_t *pool)
+                                const char *old_options,
+                                const char *new_options, apr_pool_t *pool)
 {
     writer->has_history = 1;
     writer->counters.entry++;
@@ -92,12 +93,12 @@ static acl_error_t *add_history(acl_writer_t *writer,
         NULL, writer->view->db,
         ACL_SQL("INSERT INTO audit"
                 " VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)",
-                ACL_NUMBER(writer->counters.entry), ACL_NUMBER(writer->generation),
-                ACL_TEXT(statement->about), ACL_NUMBER(statement->kind),
-                ACL_TEXT(statement->other), ACL_NUMBER(statement->id),
-                ACL_TEXT(statement->role), ACL_TEXT(statement->source),
-                ACL_NUMBER(statement->line), ACL_TEXT(old_options),
-                ACL_TEXT(new_options)),
+                ACL_NUMBER(writer->counters.entry),
+                ACL_NUMBER(writer->generation), ACL_TEXT(statement->about),
+                ACL_NUMBER(statement->kind), ACL_TEXT(statement->other),
+                ACL_NUMBER(statement->id), ACL_TEXT(statement->role),
+                ACL_TEXT(statement->source), ACL_NUMBER(statement->line),
+                ACL_TEXT(old_options), ACL_TEXT(new_options)),
         pool);
 }
 
@@ -138,12 +139,13 @@ static acl_error_t *replace(acl_db_t *db, const acl_statement_t *before,
 
     if (after) {
         after->id = before->id;
-        ACL_TRY(acl_db_run(&changed, db,
-                           ACL_SQL("UPDATE statement SET line = $1, options = $2"
-                                   " WHERE id = $3 AND options = $4",
-                                   ACL_NUMBER(after->line), ACL_TEXT(new_options),
-                                   ACL_NUMBER(before->id), ACL_TEXT(old_options)),
-                           pool));
+        ACL_TRY(
+            acl_db_run(&changed, db,
+                       ACL_SQL("UPDATE statement SET line = $1, options = $2"
+                               " WHERE id = $3 AND options = $4",
+                               ACL_NUMBER(after->line), ACL_TEXT(new_options),
+                               ACL_NUMBER(before->id), ACL_TEXT(old_options)),
+                       pool));
     }
     else {
         ACL_TRY(acl_db_run(
@@ -165,7 +167,8 @@ acl_error_t *acl_writer_put(acl_writer_t *writer, const acl_statement_t *before,
                             acl_statement_t *after, apr_pool_t *pool)
 {
     const acl_statement_t *statement = after ? after : before;
-    const char *old_options = before ? acl_statement_encode(before, pool) : NULL;
+    const char *old_options =
+        before ? acl_statement_encode(before, pool) : NULL;
     const char *new_options = after ? acl_statement_encode(after, pool) : NULL;
 
     ACL_TRY(before ? replace(writer->view->db, before, old_options, after,
@@ -175,12 +178,14 @@ acl_error_t *acl_writer_put(acl_writer_t *writer, const acl_statement_t *before,
     if (old_options && new_options && strcmp(old_options, new_options) == 0) {
         return NULL;
     }
-    return add_history(writer, statement, without_secret(before, old_options, pool),
+    return add_history(writer, statement,
+                       without_secret(before, old_options, pool),
                        without_secret(after, new_options, pool), pool);
 }
 
 acl_error_t *acl_writer_note_source(acl_writer_t *writer,
-                                    const acl_source_t *source, apr_pool_t *pool)
+                                    const acl_source_t *source,
+                                    apr_pool_t *pool)
 {
     return acl_db_run(NULL, writer->view->db,
                       ACL_SQL("INSERT INTO source VALUES ($1, $2, $3)"
@@ -197,11 +202,12 @@ acl_error_t *acl_writer_has_more(int *more, acl_writer_t *writer,
 {
     const acl_value_t *row;
 
-    ACL_TRY(acl_db_row(&row, writer->view->db,
-                       ACL_SQL("SELECT id FROM statement"
-                               " WHERE about = $1 AND kind = $2 LIMIT 1 OFFSET $3",
-                               ACL_TEXT(about), ACL_NUMBER(kind), ACL_NUMBER(count)),
-                       pool));
+    ACL_TRY(acl_db_row(
+        &row, writer->view->db,
+        ACL_SQL("SELECT id FROM statement"
+                " WHERE about = $1 AND kind = $2 LIMIT 1 OFFSET $3",
+                ACL_TEXT(about), ACL_NUMBER(kind), ACL_NUMBER(count)),
+        pool));
     *more = row != NULL;
     return NULL;
 }
@@ -224,7 +230,8 @@ acl_error_t *acl_writer_commit(acl_writer_t *writer, acl_time_t now,
     }
     if (writer->touched_all || writer->touched_size) {
         ACL_TRY(acl_revision_add(db, writer->generation, &writer->counters,
-                                 writer->touched_all ? NULL : writer->touched, pool));
+                                 writer->touched_all ? NULL : writer->touched,
+                                 pool));
     }
     return acl_db_commit(db, pool);
 }

@@ -1,0 +1,245 @@
+#include "manage/list_shortcuts.h"
+
+#include <apr_hash.h>
+#include <apr_strings.h>
+
+#include "core/name.h"
+#include "core/path.h"
+#include "store/query.h"
+
+enum { FIRST_BUDGET = 32 };
+
+/* Finding the entrances may cost more than trying paths does, as for a caller
+ * with a million grants. So it is attempted with a budget as large as the
+ * number of refusals so far, and again each time that has doubled. */
+struct acl_shortcuts_t {
+    acl_judge_t *judge;
+    apr_array_header_t *rights; /* one of which is needed */
+    int refusals;
+    int next_attempt;
+    /* Each entrance, and the start of what lies below it, sorted; or NULL. */
+    apr_array_header_t *stops;
+    apr_pool_t *pool;
+};
+
+typedef struct search_t {
+    acl_view_t *view;
+    apr_array_header_t *entrances;
+    apr_hash_t *seen;
+    int budget; /* statements that may still be read; negative once spent */
+    apr_pool_t *pool;
+} search_t;
+
+/* Whether RULE can hold only with a right that the caller lacks globally, which
+ * is then added to the shortcuts, or cannot hold for the caller at all. */
+static int add_needed_right(acl_shortcuts_t *shortcuts, const acl_allow_t *rule,
+                            const apr_array_header_t *global)
+{
+    const acl_judge_t *judge = shortcuts->judge;
+
+    for (int i = 0; i < rule->terms->nelts; i++) {
+        const acl_term_t *term = acl_array_at(rule->terms, i);
+
+        if (term->kind == ACL_TERM_SUBJECT
+            && !acl_judge_subject(judge, term->name)) {
+            return 1;
+        }
+        if (term->kind == ACL_TERM_RIGHT
+            && !acl_holdings_find(global, judge->rules, term->name,
+                                  ACL_HELD_GLOBALLY)) {
+            acl_array_add(shortcuts->rights, term->name);
+            return 1;
+        }
+    }
+    return 0;
+}
+
+acl_error_t *acl_shortcuts_make(acl_shortcuts_t **shortcuts, acl_judge_t *judge,
+                                const char *action, apr_pool_t *pool)
+{
+    const acl_rules_t *rules = judge->rules;
+    acl_shortcuts_t made = {judge, acl_array_make(pool), 0, FIRST_BUDGET, NULL,
+                            NULL};
+    apr_array_header_t *global;
+
+    *shortcuts = NULL;
+    ACL_TRY(acl_holdings_gather(
+        &global, judge, acl_graph_make(judge->view, rules, pool), NULL));
+    if (judge->caller.link_maker || strchr(action, ':')
+        || acl_holdings_find(global, rules, "admin", ACL_HELD_GLOBALLY)
+        || acl_holdings_find(global, rules, action, ACL_HELD_GLOBALLY)) {
+        return NULL;
+    }
+    acl_array_add(made.rights, action);
+    for (int i = 0; i < rules->allows->nelts; i++) {
+        const acl_allow_t *rule = acl_array_at(rules->allows, i);
+
+        if (acl_array_has(rule->actions, action)
+            && !add_needed_right(&made, rule, global)) {
+            return NULL;
+        }
+    }
+    apr_pool_create(&made.pool, pool);
+    *shortcuts = apr_pmemdup(pool, &made, sizeof(made));
+    return NULL;
+}
+
+static int is_of_use(const acl_shortcuts_t *shortcuts,
+                     const acl_statement_t *statement)
+{
+    const acl_role_t *role =
+        acl_rules_role(shortcuts->judge->rules, statement->role);
+
+    for (int i = 0; role && i < shortcuts->rights->nelts; i++) {
+        if (acl_role_has(role, acl_array_at(shortcuts->rights, i))) {
+            return 1;
+        }
+    }
+    return statement->kind == ACL_KIND_LINK;
+}
+
+static acl_error_t *add_entrances(search_t *search,
+                                  const acl_shortcuts_t *shortcuts,
+                                  acl_query_t query)
+{
+    apr_array_header_t *found;
+
+    if (search->budget < 0) {
+        return NULL;
+    }
+    query.limit = search->budget + 1;
+    ACL_TRY(acl_store_find(&found, search->view, &query, search->pool));
+    search->budget -= found->nelts;
+    for (int i = 0; i < found->nelts; i++) {
+        const acl_statement_t *statement = acl_array_at(found, i);
+
+        if (is_of_use(shortcuts, statement)
+            && !apr_hash_get(search->seen, statement->about,
+                             APR_HASH_KEY_STRING)) {
+            apr_hash_set(search->seen, statement->about, APR_HASH_KEY_STRING,
+                         statement);
+            acl_array_add(search->entrances, statement->about);
+        }
+    }
+    return NULL;
+}
+
+static acl_error_t *find_stops(acl_shortcuts_t *shortcuts)
+{
+    const acl_judge_t *judge = shortcuts->judge;
+    apr_pool_t *pool = shortcuts->pool;
+    search_t search = {judge->view, acl_array_make(pool), apr_hash_make(pool),
+                       shortcuts->refusals, pool};
+    apr_array_header_t *stops = acl_array_make(pool);
+
+    for (int i = 0; i < judge->subjects->nelts; i++) {
+        const acl_subject_t *subject = acl_array_at(judge->subjects, i);
+
+        ACL_TRY(add_entrances(
+            &search, shortcuts,
+            (acl_query_t){.kind = ACL_KIND_GRANT, .other = subject->key}));
+    }
+    for (int i = 0; i < judge->lenders->nelts; i++) {
+        const acl_lender_t *lender = acl_array_at(judge->lenders, i);
+
+        ACL_TRY(add_entrances(&search, shortcuts,
+                              (acl_query_t){.kind = ACL_KIND_GRANT,
+                                            .other = lender->owner->key,
+                                            .role = "owner"}));
+    }
+    for (int i = 0; i < search.entrances->nelts; i++) {
+        const char *path = acl_array_at(search.entrances, i);
+
+        ACL_TRY(
+            add_entrances(&search, shortcuts,
+                          (acl_query_t){.kind = ACL_KIND_LINK, .other = path}));
+        acl_array_add(stops, path);
+        path = path[1] ? apr_pstrcat(pool, path, "/", NULL) : path;
+        ACL_TRY(add_entrances(
+            &search, shortcuts,
+            (acl_query_t){.kind = ACL_KIND_LINK, .other_prefix = path}));
+        acl_array_add(stops, path);
+    }
+    acl_array_sort(stops);
+    shortcuts->stops = search.budget < 0 ? NULL : stops;
+    return NULL;
+}
+
+static acl_error_t *holds_any(int *holds, const acl_shortcuts_t *shortcuts,
+                              acl_graph_t *graph, acl_resource_t *resource,
+                              acl_held_t where)
+{
+    apr_array_header_t *holdings;
+
+    ACL_TRY(acl_holdings_gather(&holdings, shortcuts->judge, graph, resource));
+    for (int i = 0; i < shortcuts->rights->nelts; i++) {
+        *holds |= acl_holdings_find(holdings, graph->rules,
+                                    acl_array_at(shortcuts->rights, i), where)
+                  != NULL;
+    }
+    return NULL;
+}
+
+static acl_error_t *hands_anything_down(int *does,
+                                        const acl_shortcuts_t *shortcuts,
+                                        const char *path, apr_pool_t *pool)
+{
+    const acl_judge_t *judge = shortcuts->judge;
+    acl_graph_t *graph = acl_graph_make(judge->view, judge->rules, pool);
+    acl_resource_t *resource;
+    const acl_type_t *type;
+
+    *does = 0;
+    ACL_TRY(acl_graph_resource(&resource, graph, path));
+    type = acl_rules_type(judge->rules, resource->type);
+    if (type && type->secured == ACL_NO) {
+        ACL_TRY(holds_any(does, shortcuts, graph,
+                          acl_graph_judged_as(graph, resource), ACL_HELD_HERE));
+    }
+    return holds_any(does, shortcuts, graph, resource, ACL_HELD_BELOW);
+}
+
+/* The first of the sorted STOPS after PATH, or NULL. */
+static const char *stop_after(const apr_array_header_t *stops, const char *path)
+{
+    int low = 0;
+    int high = stops->nelts;
+
+    while (low < high) {
+        int middle = low + (high - low) / 2;
+
+        if (strcmp(acl_array_at(stops, middle), path) > 0) {
+            high = middle;
+        }
+        else {
+            low = middle + 1;
+        }
+    }
+    return low < stops->nelts ? acl_array_at(stops, low) : NULL;
+}
+
+acl_error_t *acl_shortcuts_next(const char **next, acl_shortcuts_t *shortcuts,
+                                const char *path, apr_pool_t *pool)
+{
+    const char *parent = acl_path_parent(path, pool);
+    const char *stop;
+    int hands_down;
+
+    *next = NULL;
+    if (!shortcuts->stops && ++shortcuts->refusals == shortcuts->next_attempt) {
+        shortcuts->next_attempt *= 2;
+        apr_pool_clear(shortcuts->pool);
+        ACL_TRY(acl_error_wrap(pool, find_stops(shortcuts), NULL));
+    }
+    if (!shortcuts->stops || !parent) {
+        return NULL;
+    }
+    ACL_TRY(hands_anything_down(&hands_down, shortcuts, parent, pool));
+    if (!hands_down) {
+        /* "0" is the byte after "/", so this follows all below PARENT. */
+        *next = apr_pstrcat(pool, parent[1] ? parent : "", "0", NULL);
+        stop = stop_after(shortcuts->stops, path);
+        *next = stop && strcmp(stop, *next) < 0 ? stop : *next;
+    }
+    return NULL;
+}
