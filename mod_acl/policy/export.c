@@ -124,14 +124,16 @@ static acl_error_t *write_user(void *baton, const acl_statement_t *user,
 {
     exporter_t *exporter = baton;
     const acl_record_t *record;
+    acl_statement_t account;
     const char *line;
 
     ACL_TRY(acl_view_record(&record, exporter->view, user->about, pool));
     if (!is_spokesman(exporter, user, record)) {
         return NULL;
     }
-    line = acl_statement_print(exporter->export->source ? user : record->merged,
-                               pool);
+    account = exporter->export->source ? *user : *record->merged;
+    account.secret = NULL; /* a digest of what a file once stated */
+    line = acl_statement_print(&account, pool);
     if (!exporter->export->without_secrets) {
         line = apr_pstrcat(pool, line,
                            secret_option(record, ACL_KIND_PASSWORD, pool),

@@ -352,12 +352,10 @@ acl_error_t *acl_policy_add(acl_policy_t *policy,
                             const apr_array_header_t *words, int line,
                             apr_pool_t *scratch)
 {
-    acl_error_t *error = acl_word_is(acl_array_at(words, 0), "expect")
-                             ? add_expect(policy, words, line)
-                             : parse_line(policy->statements, words,
-                                          policy->file, line, scratch);
-
-    return acl_error_at(scratch, error, policy->file, line);
+    return acl_word_is(acl_array_at(words, 0), "expect")
+               ? add_expect(policy, words, line)
+               : parse_line(policy->statements, words, policy->file, line,
+                            scratch);
 }
 
 /* The error is in SCRATCH. */
@@ -375,10 +373,10 @@ static acl_error_t *parse_text(acl_policy_t *policy, char *text,
 
         apr_pool_clear(line_pool);
         error = acl_lines_next(&words, &lines, line_pool);
-        ACL_TRY(acl_error_at(line_pool, error, policy->file, lines.first));
-        if (words && words->nelts > 0) {
-            ACL_TRY(acl_policy_add(policy, words, lines.first, line_pool));
+        if (!error && words && words->nelts > 0) {
+            error = acl_policy_add(policy, words, lines.first, line_pool);
         }
+        ACL_TRY(acl_text_error(line_pool, error, policy->file, lines.first));
     } while (words);
     return NULL;
 }

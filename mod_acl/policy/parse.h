@@ -35,8 +35,8 @@ acl_error_t *acl_policy_parse_words(apr_array_header_t **statements,
                                     const apr_array_header_t *words,
                                     apr_pool_t *pool);
 
-/* Adds to POLICY what WORDS state on LINE of its file. The error is in
- * SCRATCH, and nothing else stays there. */
+/* Adds to POLICY what WORDS state on LINE of its file, keeping nothing in
+ * SCRATCH. An error names no place. */
 acl_error_t *acl_policy_add(acl_policy_t *policy,
                             const apr_array_header_t *words, int line,
                             apr_pool_t *scratch);

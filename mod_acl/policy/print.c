@@ -27,7 +27,7 @@ static const char *options_of(const acl_statement_t *statement,
 {
     acl_statement_t shown = *statement;
 
-    shown.secret = NULL;
+    shown.secret = statement->secret ? HIDDEN : NULL;
     if (shown.closed) {
         shown.manual_until = acl_grant_end(statement);
     }

@@ -16,11 +16,15 @@
 
 enum { SAMPLE_SIZE = 4096, FIRST_READ = 64 * 1024 };
 
-acl_error_t *acl_error_at(apr_pool_t *pool, const acl_error_t *cause,
-                          const char *file, int line)
+const char *acl_text_place(const char *file, int line, apr_pool_t *pool)
 {
-    return cause ? acl_error_wrap(pool, cause,
-                                  apr_psprintf(pool, "%s:%d", file, line))
+    return line ? apr_psprintf(pool, "%s:%d", file, line) : file;
+}
+
+acl_error_t *acl_text_error(apr_pool_t *pool, const acl_error_t *cause,
+                            const char *file, int line)
+{
+    return cause ? acl_error_wrap(pool, cause, acl_text_place(file, line, pool))
                  : NULL;
 }
 
@@ -123,8 +127,8 @@ static acl_error_t *normalize(char *text, apr_size_t size, const char *file,
         int length = *at > 0 ? 1 : acl_utf8_length(at);
 
         if (*at == '\0' || length == 0) {
-            return acl_error_at(pool, bad_byte((unsigned char)*at, pool), file,
-                                line);
+            return acl_text_error(pool, bad_byte((unsigned char)*at, pool),
+                                  file, line);
         }
         if (*at == '\r' || *at == '\n') {
             at += at[0] == '\r' && at[1] == '\n' ? 2 : 1;

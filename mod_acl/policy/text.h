@@ -31,8 +31,11 @@ int acl_text_blank(const char *text);
 /* Drops the blanks at both ends of TEXT, in place. */
 char *acl_text_trim(char *text);
 
-/* CAUSE, which may be NULL, with "FILE:LINE: " before its message. */
-acl_error_t *acl_error_at(apr_pool_t *pool, const acl_error_t *cause,
-                          const char *file, int line);
+/* "FILE:LINE", or FILE alone if LINE is 0. */
+const char *acl_text_place(const char *file, int line, apr_pool_t *pool);
+
+/* CAUSE, which may be NULL, with that place before its message. */
+acl_error_t *acl_text_error(apr_pool_t *pool, const acl_error_t *cause,
+                            const char *file, int line);
 
 #endif
