@@ -1,0 +1,15 @@
+/* Values as spreadsheets write them, turned into the words of a policy. */
+#ifndef ACL_IMPORT_CELL_H
+#define ACL_IMPORT_CELL_H
+
+#include "import/import.h"
+
+/* "yes" or "no" for the likes of TRUE, y and 0; anything else as it is. */
+const char *acl_cell_switch(const char *cell);
+
+/* The DATE in CELL as ISO 8601, with its time if it has one. A form that is
+ * not known is left as it is, for the policy's parser to refuse. */
+acl_error_t *acl_cell_date(const char **date, const char *cell,
+                           acl_date_order_t order, apr_pool_t *pool);
+
+#endif
