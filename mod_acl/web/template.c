@@ -1,0 +1,115 @@
+#include "web/template.h"
+
+#include <apr_strings.h>
+
+#include "core/array.h"
+
+#define NAME_LETTERS "abcdefghijklmnopqrstuvwxyz0123456789_"
+
+typedef struct filling_t {
+    const apr_table_t *values;
+    apr_array_header_t *pieces;
+    apr_array_header_t *sections; /* the names of the open ones */
+    int hidden_from;              /* the depth of the one left out, or 0 */
+    apr_pool_t *pool;
+} filling_t;
+
+/* APR's own function leaves the apostrophe, which may quote an attribute. */
+static const char *escape(const char *text, apr_pool_t *pool)
+{
+    static const char special[] = "&<>\"'";
+    static const char *const entities[] = {"&amp;", "&lt;", "&gt;", "&quot;",
+                                           "&#39;"};
+    char *escaped = apr_palloc(pool, strlen(text) * strlen("&quot;") + 1);
+    char *end = escaped;
+
+    for (; *text; text++) {
+        const char *found = strchr(special, *text);
+
+        if (found) {
+            end = stpcpy(end, entities[found - special]);
+        }
+        else {
+            *end++ = *text;
+        }
+    }
+    *end = '\0';
+    return escaped;
+}
+
+static void emit(filling_t *filling, const char *html)
+{
+    if (!filling->hidden_from) {
+        acl_array_add(filling->pieces, html);
+    }
+}
+
+static acl_error_t *close_section(filling_t *filling, const char *name)
+{
+    int depth = filling->sections->nelts;
+    const char **open = apr_array_pop(filling->sections);
+
+    if (!open || strcmp(*open, name) != 0) {
+        return acl_error(filling->pool, ACL_ERR_INVALID,
+                         "{{/%s}} closes no open section", name);
+    }
+    if (filling->hidden_from == depth) {
+        filling->hidden_from = 0;
+    }
+    return NULL;
+}
+
+/* TAG is what stands between the braces. */
+static acl_error_t *follow_tag(filling_t *filling, const char *tag)
+{
+    const char *name = *tag && strchr("#^/", *tag) ? tag + 1 : tag;
+    const char *value = apr_table_get(filling->values, name);
+    int is_set = value && *value;
+
+    if (!*name || name[strspn(name, NAME_LETTERS)]) {
+        return acl_error(filling->pool, ACL_ERR_INVALID,
+                         "{{%.40s}} is not a placeholder", tag);
+    }
+    if (*tag == '/') {
+        return close_section(filling, name);
+    }
+    if (name != tag) {
+        acl_array_add(filling->sections, name);
+        if (!filling->hidden_from && is_set != (*tag == '#')) {
+            filling->hidden_from = filling->sections->nelts;
+        }
+    }
+    else if (is_set) {
+        emit(filling, escape(value, filling->pool));
+    }
+    return NULL;
+}
+
+acl_error_t *acl_template_fill(const char **html, const char *template,
+                               const apr_table_t *values, apr_pool_t *pool)
+{
+    filling_t filling = {values, acl_array_make(pool), acl_array_make(pool), 0,
+                         pool};
+    const char *open;
+
+    while ((open = strstr(template, "{{"))) {
+        const char *tag = open + 2;
+        const char *close = strstr(tag, "}}");
+
+        if (!close) {
+            return acl_error(pool, ACL_ERR_INVALID, "a {{ has no }}");
+        }
+        emit(&filling,
+             apr_pstrmemdup(pool, template, (apr_size_t)(open - template)));
+        ACL_TRY(follow_tag(
+            &filling, apr_pstrmemdup(pool, tag, (apr_size_t)(close - tag))));
+        template = close + 2;
+    }
+    if (filling.sections->nelts > 0) {
+        return acl_error(pool, ACL_ERR_INVALID, "{{/%s}} is missing",
+                         (const char *)acl_array_at(filling.sections, 0));
+    }
+    emit(&filling, template);
+    *html = apr_array_pstrcat(pool, filling.pieces, 0);
+    return NULL;
+}
