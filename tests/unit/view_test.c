@@ -1,0 +1,160 @@
+/* A server's views and its cache, while another process writes. */
+#include "support/fixture.h"
+
+#include <pthread.h>
+#include <stdatomic.h>
+
+#include <apr_strings.h>
+
+#include "core/decide.h"
+#include "store/cache.h"
+
+enum { READERS = 4, FLIPS = 60 };
+
+typedef struct site_t {
+    acl_store_t *writer;
+    acl_store_t *server;
+    atomic_int confirmed; /* the last flip that has been committed */
+    atomic_int faults;
+    atomic_int decisions;
+} site_t;
+
+/* Only a mixture of an odd and an even flip lets al view /a/b. Flip N alone
+ * lets anyone view /only/N, and all later ones deny it. */
+static void flip(site_t *site, int number)
+{
+    assert_ok(fixture_apply(
+        site->writer, "test.acl",
+        apr_psprintf(fixture_pool,
+                     "group g %s\n%s\nresource /now part-of=/only/%d\ngrant "
+                     "viewer /only/%d to anyone",
+                     number % 2 ? "user:al" : "",
+                     number % 2 ? "" : "grant viewer /a/b to group:g", number,
+                     number)));
+    site->confirmed = number;
+}
+
+static void open_site(site_t *site)
+{
+    const char *location = fixture_store_file();
+
+    assert_ok(acl_store_open(&site->writer, location, NULL, fixture_pool));
+    assert_ok(acl_store_open(&site->server, location,
+                             &(acl_store_options_t){.serving = 1},
+                             fixture_pool));
+    flip(site, 1);
+}
+
+static acl_error_t *judge_al(acl_judge_t **judge, site_t *site,
+                             apr_pool_t *pool)
+{
+    /* Later than any closing, which is to the second. */
+    const acl_caller_t caller = {.user = "al", .now = acl_time_now() + 3600};
+    acl_view_t *view;
+
+    ACL_TRY(acl_store_view(&view, site->server, pool));
+    return acl_judge_make(judge, view, &caller, pool);
+}
+
+static void a_decision_never_mixes_two_policies(void **state)
+{
+    site_t site = {0};
+    acl_verdict_t verdict;
+    acl_judge_t *judge;
+
+    (void)state;
+    open_site(&site);
+    assert_ok(judge_al(&judge, &site, fixture_pool));
+    assert_non_null(acl_judge_subject(judge, "group:g"));
+    acl_store_release(judge->view);
+    flip(&site, 2);
+    assert_ok(acl_decide(&verdict, judge, "view", "/a/b", fixture_pool));
+    assert_false(verdict.allowed);
+    assert_null(acl_judge_subject(judge, "group:g"));
+}
+
+static int is_refused(site_t *site, const char *path, apr_pool_t *pool)
+{
+    acl_verdict_t verdict;
+    acl_judge_t *judge;
+
+    return !judge_al(&judge, site, pool)
+           && !acl_decide(&verdict, judge, "view", path, pool)
+           && !verdict.allowed;
+}
+
+static void *keep_asking(void *data)
+{
+    site_t *site = data;
+    apr_pool_t *pool;
+
+    apr_pool_create_unmanaged(&pool);
+    for (int confirmed = 0; confirmed < FLIPS; apr_pool_clear(pool)) {
+        confirmed = site->confirmed;
+        site->faults +=
+            !is_refused(site, "/a/b", pool)
+            + !is_refused(site, apr_psprintf(pool, "/only/%d", confirmed - 1),
+                          pool)
+            + is_refused(site, "/now", pool);
+        site->decisions++;
+    }
+    apr_pool_destroy(pool);
+    return NULL;
+}
+
+static void threads_see_each_confirmed_change_and_no_mixture(void **state)
+{
+    pthread_t threads[READERS];
+    site_t site = {0};
+
+    (void)state;
+    open_site(&site);
+    for (int i = 0; i < READERS; i++) {
+        assert_int_equal(pthread_create(&threads[i], NULL, keep_asking, &site),
+                         0);
+    }
+    for (int number = 2; number <= FLIPS; number++) {
+        flip(&site, number);
+    }
+    for (int i = 0; i < READERS; i++) {
+        pthread_join(threads[i], NULL);
+    }
+    assert_int_equal(site.faults, 0);
+    assert_true(site.decisions >= READERS);
+}
+
+static void the_cache_keeps_to_its_capacity_and_what_is_in_use(void **state)
+{
+    acl_cache_t *cache = acl_cache_make(16384, fixture_pool);
+    const int *first = NULL;
+    int kept = 0;
+
+    (void)state;
+    for (int key = 0; key < 1000; key++) {
+        int *block =
+            acl_cache_reserve(cache, &key, sizeof(key), 200, fixture_pool);
+
+        *block = key;
+        acl_cache_publish(cache, block);
+        first = acl_cache_get(cache, &(int){0}, sizeof(key), fixture_pool);
+        assert_non_null(first);
+    }
+    for (int key = 0; key < 1000; key++) {
+        kept += acl_cache_get(cache, &key, sizeof(key), fixture_pool) != NULL;
+    }
+    assert_in_range(kept, 40, 16384 / 200);
+    acl_cache_clear(cache);
+    assert_null(acl_cache_get(cache, &(int){0}, sizeof(int), fixture_pool));
+    assert_int_equal(*first, 0);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        FIXTURE_TEST(a_decision_never_mixes_two_policies),
+        FIXTURE_TEST(threads_see_each_confirmed_change_and_no_mixture),
+        FIXTURE_TEST(the_cache_keeps_to_its_capacity_and_what_is_in_use),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
