@@ -3,6 +3,7 @@
 #define ACL_MANAGE_PERIMETER_H
 
 #include "manage/authority.h"
+#include "manage/list.h"
 
 /* The topmost paths, sorted, at or below which a grant gives them RIGHT, or
  * any managing right if that is NULL. It stops after about LIMIT, unless that
@@ -18,6 +19,12 @@ acl_error_t *acl_perimeter_exists(int *exists, const acl_authority_t *authority,
 /* The same, as an error that says what is missing. */
 acl_error_t *acl_perimeter_require(const acl_authority_t *authority,
                                    const char *right, apr_pool_t *pool);
+
+/* As acl_list(), but for whatever a named actor manages, also through links.
+ * RANGE's action is ignored. */
+acl_error_t *acl_perimeter_paths(apr_array_header_t **paths,
+                                 const acl_authority_t *authority,
+                                 const acl_list_t *range, apr_pool_t *pool);
 
 /* Which parts of management are open to someone, anywhere. */
 typedef struct acl_powers_t {

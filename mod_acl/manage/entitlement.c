@@ -1,0 +1,357 @@
+#include "manage/entitlement.h"
+
+#include <apr_hash.h>
+
+#include "core/decide.h"
+#include "core/name.h"
+#include "manage/grant_rules.h"
+#include "manage/perimeter.h"
+#include "manage/scan.h"
+#include "manage/standing.h"
+
+/* The walk */
+
+typedef struct walk_t {
+    const acl_authority_t *authority;
+    acl_statement_fn *visit;
+    void *baton;
+    const acl_statement_t *colleague; /* the line being followed, or NULL */
+} walk_t;
+
+static acl_error_t *pass_on(void *baton, const acl_statement_t *statement,
+                            apr_pool_t *scratch)
+{
+    const walk_t *walk = baton;
+    acl_statement_t entitlement = *statement;
+
+    if (statement->kind == ACL_KIND_GRANT
+            ? acl_grant_has_ended(statement, walk->authority->now)
+            : statement->kind != ACL_KIND_DENY) {
+        return NULL;
+    }
+    if (walk->colleague) {
+        entitlement.kind = ACL_KIND_COLLEAGUE;
+        entitlement.role = walk->colleague->role;
+    }
+    return walk->visit(walk->baton, &entitlement, scratch);
+}
+
+static acl_error_t *walk_rules(const walk_t *walk, const char *subject,
+                               apr_pool_t *pool)
+{
+    const acl_rules_t *rules;
+
+    ACL_TRY(acl_view_rules(&rules, walk->authority->view, pool));
+    for (int i = 0; i < rules->allows->nelts; i++) {
+        const acl_allow_t *allow = acl_array_at(rules->allows, i);
+
+        for (int j = 0; j < allow->terms->nelts; j++) {
+            const acl_term_t *term = acl_array_at(allow->terms, j);
+
+            if (term->kind == ACL_TERM_SUBJECT
+                && strcmp(term->name, subject) == 0) {
+                ACL_TRY(walk->visit(walk->baton, allow->statement, pool));
+            }
+        }
+    }
+    for (int i = 0; i < rules->types->nelts; i++) {
+        const acl_type_t *type = acl_array_at(rules->types, i);
+
+        for (int j = 0; j < type->defaults->nelts; j++) {
+            const acl_default_grant_t *grant = acl_array_at(type->defaults, j);
+
+            if (strcmp(grant->subject, subject) == 0) {
+                ACL_TRY(
+                    walk->visit(walk->baton,
+                                acl_statement_make(ACL_KIND_TYPE, "/", subject,
+                                                   grant->role, pool),
+                                pool));
+            }
+        }
+    }
+    return NULL;
+}
+
+static acl_error_t *walk_subject(const walk_t *walk, const char *subject,
+                                 const acl_record_t *record, apr_pool_t *pool)
+{
+    static const acl_kind_t kinds[] = {ACL_KIND_GRANT, ACL_KIND_DENY};
+    acl_view_t *view = walk->authority->view;
+    walk_t inner = *walk;
+
+    for (int i = 0; i < ACL_COUNT(kinds); i++) {
+        const acl_query_t query = {.kind = kinds[i], .other = subject};
+
+        ACL_TRY(acl_store_each(view, &query, pass_on, &inner, pool));
+    }
+    for (int i = 0; i < record->count; i++) {
+        const acl_statement_t *line = &record->statements[i];
+        const acl_query_t owned = {
+            .kind = ACL_KIND_GRANT, .other = line->other, .role = "owner"};
+
+        if (line->kind == ACL_KIND_COLLEAGUE) {
+            inner.colleague = line;
+            ACL_TRY(acl_store_each(view, &owned, pass_on, &inner, pool));
+        }
+    }
+    return walk_rules(walk, subject, pool);
+}
+
+static acl_error_t *walk_upwards(const walk_t *walk, const char *start,
+                                 apr_pool_t *pool)
+{
+    apr_array_header_t *subjects = acl_array_make(pool);
+    apr_hash_t *seen = apr_hash_make(pool);
+
+    acl_array_add(subjects, start);
+    for (int i = 0; i < subjects->nelts; i++) {
+        const char *subject = acl_array_at(subjects, i);
+        const acl_record_t *record;
+
+        ACL_TRY(acl_view_record(&record, walk->authority->view, subject, pool));
+        for (int j = 0; j < record->count; j++) {
+            const char *group = record->statements[j].other;
+
+            if (record->statements[j].kind == ACL_KIND_MEMBER
+                && !apr_hash_get(seen, group, APR_HASH_KEY_STRING)) {
+                apr_hash_set(seen, group, APR_HASH_KEY_STRING, group);
+                acl_array_add(subjects, group);
+            }
+        }
+        ACL_TRY(walk_subject(walk, subject, record, pool));
+    }
+    return NULL;
+}
+
+acl_error_t *acl_entitlements_each(const acl_authority_t *authority,
+                                   const char *subject, acl_statement_fn *visit,
+                                   void *baton, apr_pool_t *pool)
+{
+    const walk_t walk = {authority, visit, baton, NULL};
+
+    return acl_scan_outcome(walk_upwards(&walk, subject, pool));
+}
+
+/* Who sees whom */
+
+typedef struct inspection_t {
+    const acl_authority_t *authority;
+    const char *subject;
+    const char *member; /* who would join or leave it, or NULL */
+    int joins;
+    int has_grants;
+    int visible;
+} inspection_t;
+
+static acl_error_t *reads_users_on(int *reads, const acl_authority_t *authority,
+                                   const char *path, apr_pool_t *pool)
+{
+    ACL_TRY(acl_authority_allows(reads, authority, ACL_READ_USERS, path, pool));
+    return *reads ? NULL
+                  : acl_authority_allows(reads, authority, ACL_MANAGE_USERS,
+                                         path, pool);
+}
+
+static acl_error_t *look_for_sight(void *baton,
+                                   const acl_statement_t *entitlement,
+                                   apr_pool_t *scratch)
+{
+    inspection_t *inspection = baton;
+
+    if (entitlement->kind == ACL_KIND_GRANT) {
+        inspection->has_grants = 1;
+        ACL_TRY(reads_users_on(&inspection->visible, inspection->authority,
+                               entitlement->about, scratch));
+    }
+    return inspection->visible ? acl_scan_stop(scratch) : NULL;
+}
+
+acl_error_t *acl_party_is_visible(int *visible,
+                                  const acl_authority_t *authority,
+                                  const char *subject, apr_pool_t *pool)
+{
+    inspection_t inspection = {.authority = authority};
+
+    ACL_TRY(reads_users_on(visible, authority, "/", pool));
+    if (!*visible && acl_subject_name(subject, ACL_USER_PREFIX)) {
+        ACL_TRY(acl_authority_fits(visible, authority, subject, pool));
+    }
+    if (*visible) {
+        return NULL;
+    }
+    ACL_TRY(acl_entitlements_each(authority, subject, look_for_sight,
+                                  &inspection, pool));
+    *visible = inspection.visible;
+    if (!inspection.has_grants) {
+        ACL_TRY(
+            acl_perimeter_exists(visible, authority, ACL_MANAGE_USERS, pool));
+    }
+    return inspection.has_grants || *visible
+               ? NULL
+               : acl_perimeter_exists(visible, authority, ACL_READ_USERS, pool);
+}
+
+acl_error_t *acl_party_require(const acl_authority_t *authority,
+                               const char *subject, apr_pool_t *pool)
+{
+    const char *user = acl_subject_name(subject, ACL_USER_PREFIX);
+    const acl_query_t about = {.about = subject,
+                               .kind = user ? 0 : ACL_KIND_GROUP};
+    const acl_query_t naming = {.other = subject};
+    const acl_statement_t *found;
+    int visible = 0;
+
+    ACL_TRY(acl_scan_first(&found, authority->view, &about, pool));
+    if (!found && user) {
+        ACL_TRY(acl_scan_first(&found, authority->view, &naming, pool));
+        ACL_TRY(acl_authority_fits(&visible, authority, subject, pool));
+    }
+    if (found) {
+        ACL_TRY(acl_party_is_visible(&visible, authority, subject, pool));
+    }
+    return visible
+               ? NULL
+               : acl_error(pool, ACL_ERR_NOT_FOUND, "there is no %s \"%s\"%s",
+                           user ? "user" : "group", strchr(subject, ':') + 1,
+                           authority->judge ? " that you may see" : "");
+}
+
+/* Who manages whom. Refusals name no path: the actor may not see that far. */
+
+static acl_error_t *require_on(const inspection_t *inspection,
+                               const char *action, const char *path,
+                               const char *fault, apr_pool_t *pool)
+{
+    int allowed;
+
+    ACL_TRY(acl_authority_allows(&allowed, inspection->authority, action, path,
+                                 pool));
+    return allowed ? NULL
+                   : acl_error(pool, ACL_ERR_FORBIDDEN, "%s %s",
+                               inspection->subject, fault);
+}
+
+static acl_error_t *require_perimeter(const inspection_t *inspection,
+                                      const char *path, apr_pool_t *pool)
+{
+    return require_on(
+        inspection, ACL_MANAGE_USERS, path,
+        "has grants or denies where you lack the right manage_users", pool);
+}
+
+static acl_error_t *only_admin(const inspection_t *inspection, const char *why,
+                               apr_pool_t *pool)
+{
+    return acl_error(pool, ACL_ERR_FORBIDDEN,
+                     "%s %s, so only an admin may do this", inspection->subject,
+                     why);
+}
+
+/* Whoever manages an account can log in as it. */
+static acl_error_t *inspect_managed(void *baton,
+                                    const acl_statement_t *entitlement,
+                                    apr_pool_t *scratch)
+{
+    const inspection_t *inspection = baton;
+    const acl_role_t *role =
+        acl_rules_role(inspection->authority->judge->rules, entitlement->role);
+
+    if (entitlement->kind == ACL_KIND_ALLOW) {
+        return require_perimeter(inspection, "/", scratch);
+    }
+    if (entitlement->kind == ACL_KIND_DENY
+        || entitlement->kind == ACL_KIND_TYPE) {
+        return NULL;
+    }
+    if (entitlement->kind == ACL_KIND_GRANT && role) {
+        if (acl_role_has(role, "admin")
+            || acl_role_has(role, ACL_MANAGE_USERS)) {
+            return only_admin(inspection, "holds admin or manage_users",
+                              scratch);
+        }
+        if (acl_role_has(role, ACL_MANAGE_ROLES)) {
+            ACL_TRY(require_on(inspection, ACL_MANAGE_ROLES, "/",
+                               "holds manage_roles, which you lack", scratch));
+        }
+    }
+    return require_perimeter(inspection, entitlement->about, scratch);
+}
+
+/* Succeeds for whoever holds manage_users anywhere, and says whether they are
+ * free of all further checks. */
+static acl_error_t *require_some_manager(int *is_free,
+                                         const acl_authority_t *authority,
+                                         apr_pool_t *pool)
+{
+    ACL_TRY(acl_authority_is_admin(is_free, authority, "/", pool));
+    return *is_free ? NULL
+                    : acl_perimeter_require(authority, ACL_MANAGE_USERS, pool);
+}
+
+acl_error_t *acl_party_require_manager(const acl_authority_t *authority,
+                                       const char *subject, apr_pool_t *pool)
+{
+    inspection_t inspection = {.authority = authority, .subject = subject};
+    int is_free;
+    int fits;
+
+    ACL_TRY(require_some_manager(&is_free, authority, pool));
+    if (is_free) {
+        return NULL;
+    }
+    /* The right may come from a group that another module vouches for. */
+    ACL_TRY(acl_authority_fits(&fits, authority, subject, pool));
+    if (fits && acl_subject_name(subject, ACL_USER_PREFIX)) {
+        return only_admin(&inspection, "holds manage_users", pool);
+    }
+    return acl_entitlements_each(authority, subject, inspect_managed,
+                                 &inspection, pool);
+}
+
+static acl_error_t *inspect_group(void *baton,
+                                  const acl_statement_t *entitlement,
+                                  apr_pool_t *scratch)
+{
+    const inspection_t *inspection = baton;
+    acl_statement_t grant = *entitlement;
+    int covered;
+
+    if (entitlement->kind == ACL_KIND_ALLOW) {
+        return only_admin(inspection, "is named by an allow rule", scratch);
+    }
+    ACL_TRY(require_perimeter(inspection, entitlement->about, scratch));
+    if (entitlement->kind == ACL_KIND_DENY) {
+        /* A group may hold the actor, or an admin. */
+        return inspection->member
+                       && acl_subject_name(inspection->member, ACL_GROUP_PREFIX)
+                   ? only_admin(inspection, "is denied something", scratch)
+                   : NULL;
+    }
+    ACL_TRY(acl_grant_is_covered(&covered, inspection->authority,
+                                 ACL_GRANT_ACTION, &grant, scratch));
+    if (!covered) {
+        return acl_error(scratch, ACL_ERR_FORBIDDEN,
+                         "%s has a role that you may not grant",
+                         inspection->subject);
+    }
+    grant.other = inspection->member;
+    return inspection->joins && inspection->member ? acl_standing_bounds_grant(
+               inspection->authority, &grant, scratch)
+                                                   : NULL;
+}
+
+acl_error_t *acl_party_require_doorkeeper(const acl_authority_t *authority,
+                                          const char *group, const char *member,
+                                          int joins, apr_pool_t *pool)
+{
+    inspection_t inspection = {authority, group, member, joins, 0, 0};
+    int is_free;
+
+    ACL_TRY(require_some_manager(&is_free, authority, pool));
+    if (is_free) {
+        return NULL;
+    }
+    ACL_TRY(acl_entitlements_each(authority, group, inspect_group, &inspection,
+                                  pool));
+    return member ? acl_party_require_manager(authority, member, pool) : NULL;
+}

@@ -1,0 +1,251 @@
+#include "manage/standing.h"
+
+#include <apr_strings.h>
+
+#include "core/decide.h"
+#include "core/name.h"
+#include "core/path.h"
+#include "manage/scan.h"
+
+typedef enum { DENIED, REFUSED, ALLOWED } outcome_t;
+
+struct acl_standing_t {
+    const char *path;
+    const acl_rules_t *rules;
+    acl_time_t now;
+    apr_array_header_t *holdings; /* valid or not */
+    /* Rules and denies have their say apart from the holdings. */
+    apr_array_header_t *actions;
+    apr_array_header_t *outcomes; /* outcome_t: on the path, and below it */
+};
+
+/* Rights, dates and conditions */
+
+static int demands_network(const acl_statement_t *grant, const char *network)
+{
+    return !network || acl_strings_equal(grant->net, network)
+           || acl_strings_equal(acl_subject_name(grant->other, ACL_NET_PREFIX),
+                                network);
+}
+
+/* Whether OWN counts for every request that WANTED would count for. */
+static int is_no_stricter(const acl_statement_t *own,
+                          const acl_statement_t *wanted)
+{
+    return (own->mfa != ACL_YES || wanted->mfa == ACL_YES)
+           && demands_network(wanted, own->net)
+           && demands_network(wanted,
+                              acl_subject_name(own->other, ACL_NET_PREFIX));
+}
+
+static acl_time_t end_of(const acl_statement_t *grant)
+{
+    return acl_grant_end(grant) ? acl_grant_end(grant) : ACL_TIME_NEVER;
+}
+
+/* How long RIGHT is held without a break from FROM on, under the conditions
+ * of WANTED. One grant may take over from another. */
+static acl_time_t held_until(const acl_standing_t *standing, const char *right,
+                             acl_held_t where, const acl_statement_t *wanted,
+                             acl_time_t from)
+{
+    acl_time_t reached = from;
+
+    do {
+        from = reached;
+        for (int i = 0; i < standing->holdings->nelts; i++) {
+            const acl_holding_t *own = acl_array_at(standing->holdings, i);
+
+            if (acl_grant_start(own->grant) <= reached
+                && end_of(own->grant) > reached
+                && is_no_stricter(own->grant, wanted)
+                && acl_holding_gives(own, standing->rules, right, where)) {
+                reached = end_of(own->grant);
+            }
+        }
+    } while (reached > from);
+    return reached;
+}
+
+static acl_error_t *raising(const char *right, const char *detail,
+                            apr_pool_t *pool)
+{
+    return acl_error(pool, ACL_ERR_FORBIDDEN,
+                     "nobody may raise their own rights, and this would give "
+                     "you %s%s",
+                     right, detail);
+}
+
+static acl_error_t *require_right_held(const acl_standing_t *standing,
+                                       const acl_holding_t *gained,
+                                       const char *right, apr_pool_t *pool)
+{
+    static const acl_held_t places[] = {ACL_HELD_HERE, ACL_HELD_BELOW,
+                                        ACL_HELD_GLOBALLY};
+    acl_time_t start = acl_grant_start(gained->grant);
+
+    start = start > standing->now ? start : standing->now;
+    for (int i = 0; i < ACL_COUNT(places); i++) {
+        acl_time_t until;
+
+        if (!acl_holding_gives(gained, standing->rules, right, places[i])) {
+            continue;
+        }
+        until = held_until(standing, right, places[i], gained->grant, start);
+        if (until < end_of(gained->grant)) {
+            return raising(right,
+                           until > start ? apr_pstrcat(
+                               pool, " beyond ", acl_time_print(until, pool),
+                               ", when your own ends", NULL)
+                                         : " where, when or under conditions "
+                                           "that you do not hold it",
+                           pool);
+        }
+    }
+    return NULL;
+}
+
+static acl_error_t *require_held(const acl_standing_t *standing,
+                                 const acl_holding_t *gained, apr_pool_t *pool)
+{
+    for (int i = 0; i < gained->role->rights->nelts; i++) {
+        const acl_right_t *right = acl_array_at(gained->role->rights, i);
+
+        ACL_TRY(require_right_held(standing, gained, right->name, pool));
+    }
+    return NULL;
+}
+
+/* On the path itself, whatever it is judged as: that is where a grant lies. */
+static acl_error_t *take_holdings(acl_standing_t *standing,
+                                  const acl_authority_t *authority,
+                                  const char *path, apr_pool_t *pool)
+{
+    acl_judge_t *judge = authority->judge;
+    acl_resource_t *resource;
+    acl_graph_t *graph;
+
+    ACL_TRY(acl_judge_renew(judge, pool));
+    *standing = (acl_standing_t){
+        .path = path, .rules = judge->rules, .now = authority->now};
+    graph = acl_graph_make(judge->view, judge->rules, pool);
+    ACL_TRY(acl_graph_resource(&resource, graph, path));
+    return acl_holdings_gather(&standing->holdings, judge, graph, resource);
+}
+
+acl_error_t *acl_standing_bounds_grant(const acl_authority_t *authority,
+                                       const acl_statement_t *grant,
+                                       apr_pool_t *pool)
+{
+    const acl_step_t on_the_path = {0};
+    acl_holding_t gained = {.grant = grant, .step = &on_the_path};
+    acl_standing_t standing;
+    int is_admin;
+    int fits;
+
+    ACL_TRY(acl_authority_fits(&fits, authority, grant->other, pool));
+    ACL_TRY(acl_authority_is_admin(&is_admin, authority, NULL, pool));
+    if (!fits || is_admin) {
+        return NULL;
+    }
+    ACL_TRY(take_holdings(&standing, authority, grant->about, pool));
+    gained.role = acl_rules_role(standing.rules, grant->role);
+    return gained.role ? require_held(&standing, &gained, pool) : NULL;
+}
+
+/* Actions */
+
+static apr_array_header_t *known_actions(const acl_rules_t *rules,
+                                         apr_pool_t *pool)
+{
+    apr_array_header_t *actions = acl_array_make(pool);
+
+    for (int i = 0; i < rules->roles->nelts; i++) {
+        const acl_role_t *role = acl_array_at(rules->roles, i);
+
+        for (int j = 0; j < role->rights->nelts; j++) {
+            const acl_right_t *right = acl_array_at(role->rights, j);
+
+            acl_array_add(actions, right->name);
+        }
+    }
+    for (int i = 0; i < rules->allows->nelts; i++) {
+        const acl_allow_t *allow = acl_array_at(rules->allows, i);
+
+        apr_array_cat(actions, allow->actions);
+    }
+    acl_strings_sort(actions);
+    return actions;
+}
+
+static acl_error_t *take_outcomes(acl_standing_t *standing,
+                                  const acl_authority_t *authority,
+                                  apr_pool_t *pool)
+{
+    const char *paths[] = {standing->path,
+                           acl_path_unnamed_child(standing->path, pool)};
+    acl_caller_t person = authority->judge->caller;
+    acl_judge_t *judge;
+
+    /* A narrow token must not hide what its owner gains. */
+    person.scope = NULL;
+    ACL_TRY(acl_judge_make(&judge, authority->view, &person, pool));
+    standing->actions = known_actions(standing->rules, pool);
+    standing->outcomes = apr_array_make(pool, 16, sizeof(outcome_t));
+    for (int i = 0; i < standing->actions->nelts * 2; i++) {
+        acl_verdict_t verdict;
+        outcome_t refusal;
+
+        ACL_TRY(acl_decide(&verdict, judge,
+                           acl_array_at(standing->actions, i / 2), paths[i % 2],
+                           pool));
+        refusal = verdict.deny ? DENIED : REFUSED;
+        APR_ARRAY_PUSH(standing->outcomes, outcome_t) =
+            verdict.allowed ? ALLOWED : refusal;
+    }
+    return NULL;
+}
+
+acl_error_t *acl_standing_take(const acl_standing_t **standing,
+                               const acl_authority_t *authority,
+                               const char *path, apr_pool_t *pool)
+{
+    acl_standing_t *taken = apr_palloc(pool, sizeof(*taken));
+    int is_admin;
+
+    *standing = NULL;
+    ACL_TRY(acl_authority_is_admin(&is_admin, authority, NULL, pool));
+    if (is_admin) {
+        return NULL;
+    }
+    *standing = taken;
+    ACL_TRY(take_holdings(taken, authority, path, pool));
+    return take_outcomes(taken, authority, pool);
+}
+
+acl_error_t *acl_standing_require_no_gain(const acl_standing_t *before,
+                                          const acl_authority_t *authority,
+                                          apr_pool_t *pool)
+{
+    acl_standing_t after;
+
+    if (!before) {
+        return NULL;
+    }
+    ACL_TRY(take_holdings(&after, authority, before->path, pool));
+    for (int i = 0; i < after.holdings->nelts; i++) {
+        ACL_TRY(require_held(before, acl_array_at(after.holdings, i), pool));
+    }
+    ACL_TRY(take_outcomes(&after, authority, pool));
+    for (int i = 0; i < before->outcomes->nelts && i < after.outcomes->nelts;
+         i++) {
+        outcome_t was = APR_ARRAY_IDX(before->outcomes, i, outcome_t);
+
+        if (APR_ARRAY_IDX(after.outcomes, i, outcome_t) > was) {
+            return raising(acl_array_at(before->actions, i / 2),
+                           was == DENIED ? ", which is denied to you" : "",
+                           pool);
+        }
+    }
+    return NULL;
+}
