@@ -1,0 +1,360 @@
+#include "httpd/dav.h"
+
+#include <apr_strings.h>
+
+#include <http_request.h>
+
+#include "core/path.h"
+#include "core/resource.h"
+#include "core/route.h"
+#include "httpd/dav_listing.h"
+#include "httpd/dav_outcome.h"
+#include "httpd/dav_place.h"
+#include "httpd/log.h"
+
+/* In the request's pool: the path of the Destination that was allowed. */
+#define CLEARED_KEY "acl-dav-cleared"
+
+typedef struct dav_request_t {
+    request_rec *r;
+    const acl_dav_gate_t *gate;
+    acl_dav_place_t source;
+    acl_dav_place_t target;
+    acl_dav_books_t books;
+    int is_webdav; /* else a PUT or DELETE for some other application */
+    int changes_policy;
+} dav_request_t;
+
+static int has_destination(const request_rec *r)
+{
+    return r->method_number == M_COPY || r->method_number == M_MOVE;
+}
+
+static int header_is(const request_rec *r, const char *name, const char *value)
+{
+    const char *given = apr_table_get(r->headers_in, name);
+
+    return given && ap_cstr_casecmp(given, value) == 0;
+}
+
+/* A proxy drops the headers that Connection names, and without them a backend
+ * does more than was judged. */
+static acl_error_t *check_connection(request_rec *r)
+{
+    static const char *const judged[] = {"Depth", "Destination", "Overwrite"};
+    const char *connection = apr_table_get(r->headers_in, "Connection");
+
+    for (int i = 0; connection && i < ACL_COUNT(judged); i++) {
+        if (ap_strcasestr(connection, judged[i])) {
+            return acl_error(r->pool, ACL_ERR_INVALID, "Connection names %s",
+                             judged[i]);
+        }
+    }
+    return NULL;
+}
+
+static void forbid_overwriting(dav_request_t *dav)
+{
+    dav->books.order.overwrite = 0;
+    if (!dav->gate->observing) {
+        apr_table_setn(dav->r->headers_in, "Overwrite", "F");
+    }
+}
+
+static acl_error_t *read_order(dav_request_t *dav, acl_tree_verb_t verb)
+{
+    request_rec *r = dav->r;
+    acl_tree_order_t *order = &dav->books.order;
+
+    *order = (acl_tree_order_t){
+        .verb = verb,
+        .source = dav->source.as[ACL_DAV_SERVED],
+        .shallow = (verb == ACL_TREE_COPY || verb == ACL_TREE_LOCK)
+                   && header_is(r, "Depth", "0"),
+        .overwrite = !header_is(r, "Overwrite", "F"),
+        .action = dav->gate->action};
+    ACL_TRY(check_connection(r));
+    if (verb != ACL_TREE_LOCK
+        && acl_tree_content(&order->source, "", r->pool) == ACL_CONTENT_NONE) {
+        return acl_error(r->pool, ACL_ERR_NOT_FOUND, "%s does not exist",
+                         acl_path_print(order->source.path, r->pool));
+    }
+    if (!has_destination(r)) {
+        return NULL;
+    }
+    ACL_TRY(acl_dav_check_backend(r, &dav->source, r->pool));
+    ACL_TRY(acl_dav_destination(&dav->target, r));
+    order->target = dav->target.as[ACL_DAV_SERVED];
+    /* What appears there from now on has not been judged. */
+    if (acl_tree_replaced(order, r->pool) == ACL_CONTENT_NONE) {
+        forbid_overwriting(dav);
+    }
+    return NULL;
+}
+
+static int is_routed(const dav_request_t *dav, const acl_rules_t *rules,
+                     const acl_tree_t *tree)
+{
+    return tree->path
+           && (dav->is_webdav ? acl_routes_concern_tree(rules, tree->path)
+                              : acl_routes_concern(rules, tree->path));
+}
+
+/* The gate has judged a single file as its route says. What routes make of the
+ * members of a folder, or of a move, cannot be known. */
+static acl_error_t *judge_routed(const dav_request_t *dav,
+                                 const acl_tree_order_t *order,
+                                 apr_pool_t *pool)
+{
+    acl_content_t content = acl_tree_content(&order->source, "", pool);
+
+    if (!has_destination(dav->r)
+        && (!dav->is_webdav || order->shallow || content == ACL_CONTENT_FILE
+            || content == ACL_CONTENT_NONE)) {
+        return NULL;
+    }
+    return acl_error(pool, ACL_ERR_CONFLICT,
+                     "%s is refused where routes lead to other resources",
+                     dav->r->method);
+}
+
+static acl_error_t *judge_as(int *changes, const dav_request_t *dav,
+                             acl_judge_t *judge, acl_dav_name_t name)
+{
+    apr_pool_t *pool = judge->pool;
+    acl_tree_order_t order = dav->books.order;
+
+    *changes = 0;
+    order.source = dav->source.as[name];
+    order.target = dav->target.as[name];
+    if (is_routed(dav, judge->rules, &order.source)
+        || is_routed(dav, judge->rules, &order.target)) {
+        return judge_routed(dav, &order, pool);
+    }
+    return dav->is_webdav ? acl_tree_preview(changes, judge, &order, pool)
+                          : acl_tree_judge(judge, &order, pool);
+}
+
+static int has_other_name(const acl_dav_place_t *place, acl_dav_name_t name)
+{
+    return place->as[name].path
+           && strcmp(place->as[name].path, place->as[ACL_DAV_SERVED].path) != 0;
+}
+
+static acl_error_t *judge_order(dav_request_t *dav, acl_judge_t *judge)
+{
+    acl_error_t *error =
+        judge_as(&dav->changes_policy, dav, judge, ACL_DAV_SERVED);
+
+    /* Only a backend knows whether there is anything to overwrite. Who may not
+     * do that is held to "Overwrite: F". */
+    if (error && error->code == ACL_ERR_FORBIDDEN && has_destination(dav->r)
+        && acl_tree_replaced(&dav->books.order, judge->pool)
+               == ACL_CONTENT_UNKNOWN) {
+        forbid_overwriting(dav);
+        error = judge_as(&dav->changes_policy, dav, judge, ACL_DAV_SERVED);
+    }
+    for (int name = ACL_DAV_ASKED; !error && name < ACL_DAV_NAMES; name++) {
+        int changes = 0;
+
+        if (has_other_name(&dav->source, name)
+            || has_other_name(&dav->target, name)) {
+            error = judge_as(&changes, dav, judge, name);
+        }
+        if (!error && changes) {
+            error = acl_error(
+                judge->pool, ACL_ERR_CONFLICT,
+                "the content is also known as %s, whose policy cannot follow",
+                acl_path_print(dav->source.as[name].path, judge->pool));
+        }
+    }
+    return error;
+}
+
+/* Notes whether TREE, if this request makes it, gets grants from its type. */
+static acl_error_t *expect_newcomer(dav_request_t *dav, acl_judge_t *judge,
+                                    const acl_tree_t *tree)
+{
+    acl_content_t content = acl_tree_content(tree, "", judge->pool);
+    acl_resource_t *resource;
+    const acl_type_t *type;
+
+    if (content == ACL_CONTENT_FILE || content == ACL_CONTENT_FOLDER
+        || acl_routes_concern(judge->rules, tree->path)) {
+        return NULL;
+    }
+    ACL_TRY(acl_graph_resource(
+        &resource, acl_graph_make(judge->view, judge->rules, judge->pool),
+        tree->path));
+    type = acl_rules_type(judge->rules, resource->type);
+    if (type && (type->creator || !apr_is_empty_array(type->defaults))) {
+        dav->books.newcomer = tree->path;
+    }
+    return NULL;
+}
+
+static acl_error_t *consult_policy(dav_request_t *dav, apr_pool_t *pool)
+{
+    const acl_tree_order_t *order = &dav->books.order;
+    acl_view_t *view;
+    acl_judge_t *judge;
+
+    ACL_TRY(acl_store_view(&view, dav->gate->store, pool));
+    if (order->source.path) {
+        ACL_TRY(acl_store_pin(view, pool));
+    }
+    ACL_TRY(acl_judge_make(&judge, view, dav->gate->caller, pool));
+    if (!order->source.path) {
+        return expect_newcomer(dav, judge, &dav->source.as[ACL_DAV_SERVED]);
+    }
+    ACL_TRY(judge_order(dav, judge));
+    return order->verb == ACL_TREE_COPY
+               ? expect_newcomer(dav, judge, &order->target)
+               : NULL;
+}
+
+static acl_actor_t describe_actor(const dav_request_t *dav)
+{
+    apr_pool_t *pool = dav->r->pool;
+    const acl_caller_t *caller = dav->gate->caller;
+    const char *target = dav->books.order.target.path;
+
+    return (acl_actor_t){
+        .caller = apr_pmemdup(pool, caller, sizeof(*caller)),
+        .name = caller->user ? NULL : "visitor",
+        .note = apr_pstrcat(
+            pool, dav->r->method, " ",
+            acl_path_print(dav->source.as[ACL_DAV_SERVED].path, pool),
+            target ? " to " : "", target ? acl_path_print(target, pool) : "",
+            NULL)};
+}
+
+static acl_error_t *open_books(dav_request_t *dav)
+{
+    acl_dav_books_t *books = &dav->books;
+    apr_pool_t *pool = dav->r->pool;
+
+    books->store = dav->gate->store;
+    books->actor = describe_actor(dav);
+    if (dav->changes_policy) {
+        ACL_TRY(acl_tree_begin(&books->motion, books->store, &books->actor,
+                               &books->order, pool));
+    }
+    else {
+        /* Better to learn now that the policy cannot be written. */
+        acl_change_t *change;
+
+        ACL_TRY(acl_change_begin(&change, books->store, &books->actor, pool));
+        acl_change_abandon(change);
+    }
+    acl_dav_outcome_await(dav->r, books);
+    return NULL;
+}
+
+static acl_error_t *begin_writing(dav_request_t *dav)
+{
+    apr_pool_t *pool = dav->r->pool;
+    acl_error_t *error;
+    apr_pool_t *scratch;
+
+    /* The view's connection goes with this pool, before a change needs one. */
+    apr_pool_create(&scratch, pool);
+    error = acl_error_wrap(pool, consult_policy(dav, scratch), NULL);
+    apr_pool_destroy(scratch);
+    if (error || dav->gate->observing) {
+        return error;
+    }
+    if (dav->changes_policy || dav->books.newcomer) {
+        ACL_TRY(acl_error_wrap(pool, open_books(dav),
+                               "the policy must follow the content"));
+    }
+    apr_pool_userdata_setn(dav->books.order.target.path, CLEARED_KEY, NULL,
+                           pool);
+    return NULL;
+}
+
+static acl_error_t *begin_order(dav_request_t *dav, acl_tree_verb_t verb)
+{
+    ACL_TRY(read_order(dav, verb));
+    return begin_writing(dav);
+}
+
+static acl_error_t *begin_listing(const dav_request_t *dav)
+{
+    ACL_TRY(acl_dav_check_backend(dav->r, &dav->source, dav->r->pool));
+    if (!dav->gate->observing) {
+        acl_dav_listing_filter(dav->r, dav->source.as[ACL_DAV_SERVED].path);
+    }
+    return NULL;
+}
+
+acl_error_t *acl_dav_begin(request_rec *r, const acl_dav_gate_t *gate)
+{
+    int method = r->method_number;
+    dav_request_t dav = {.r = r, .gate = gate};
+
+    /* After a rewrite in <Directory>, the request comes by again. */
+    if (method == M_GET || method == M_POST
+        || (r->handler && strcmp(r->handler, "redirect-handler") == 0)) {
+        return NULL;
+    }
+    dav.is_webdav = gate->declared || acl_dav_by_mod_dav(r)
+                    || (method != M_PUT && method != M_DELETE);
+    ACL_TRY(acl_dav_place(&dav.source, r, gate->path, r->pool));
+    switch (method) {
+    case M_PROPFIND:
+        return begin_listing(&dav);
+    case M_PUT:
+    case M_MKCOL:
+        return dav.is_webdav ? begin_writing(&dav) : NULL;
+    case M_LOCK:
+        return begin_order(&dav, ACL_TREE_LOCK);
+    case M_DELETE:
+        return begin_order(&dav, ACL_TREE_DELETE);
+    case M_COPY:
+        return begin_order(&dav, ACL_TREE_COPY);
+    case M_MOVE:
+        return begin_order(&dav, ACL_TREE_MOVE);
+    default:
+        return NULL;
+    }
+}
+
+/* That includes mod_dir's search for an index on behalf of the lookup. */
+int acl_dav_is_cleared(const request_rec *r)
+{
+    const char *path;
+    void *cleared;
+
+    while (r->main && r->main->main) {
+        r = r->main;
+    }
+    if (!r->main || !has_destination(r)) {
+        return 0;
+    }
+    apr_pool_userdata_get(&cleared, CLEARED_KEY, r->main->pool);
+    return cleared && !acl_path_canonical(&path, r->uri, r->pool)
+           && strcmp(path, cleared) == 0;
+}
+
+/* A COPY or MOVE that starts outside the gate never meets acl_dav_begin(), so
+ * nothing would judge what it replaces inside. */
+static int check_origin(request_rec *r)
+{
+    if (!r->main || !has_destination(r) || !acl_dav_is_enforced(r)
+        || acl_dav_is_enforced(r->main)) {
+        return DECLINED;
+    }
+    acl_log_failure(r, acl_error(r->pool, ACL_ERR_FORBIDDEN,
+                                 "the policy protects the destination of this "
+                                 "%s, but not its source",
+                                 r->method));
+    return HTTP_FORBIDDEN;
+}
+
+void acl_dav_register(void)
+{
+    ap_hook_fixups(check_origin, NULL, NULL, APR_HOOK_LAST);
+    acl_dav_listing_register();
+    acl_dav_outcome_register();
+}

@@ -1,0 +1,75 @@
+/* Operations on a whole tree of content, as WebDAV has them: who may do them,
+ * and how the policy follows the content. docs/webdav.md states the rules. */
+#ifndef ACL_MANAGE_TREE_H
+#define ACL_MANAGE_TREE_H
+
+#include "manage/change.h"
+
+/* The source of the denies that close a tree while its content is in motion. */
+#define ACL_SOURCE_SEAL "webdav"
+
+typedef enum {
+    ACL_CONTENT_UNKNOWN,
+    ACL_CONTENT_NONE,
+    ACL_CONTENT_FILE,
+    ACL_CONTENT_FOLDER
+} acl_content_t;
+
+typedef struct acl_tree_t {
+    const char *path;
+    const char *file; /* where its content lies; NULL if not on this disk */
+} acl_tree_t;
+
+typedef enum {
+    ACL_TREE_LOCK,
+    ACL_TREE_DELETE,
+    ACL_TREE_COPY,
+    ACL_TREE_MOVE
+} acl_tree_verb_t;
+
+typedef struct acl_tree_order_t {
+    acl_tree_verb_t verb;
+    acl_tree_t source;
+    acl_tree_t target;  /* of a copy or move */
+    int shallow;        /* a copy or lock of a folder without its members */
+    int overwrite;      /* content at the target may be replaced */
+    const char *action; /* needed on all of the source too; may be NULL */
+} acl_tree_order_t;
+
+/* What lies at BELOW in TREE. BELOW is "" or starts with a slash. */
+acl_content_t acl_tree_content(const acl_tree_t *tree, const char *below,
+                               apr_pool_t *pool);
+
+/* What ORDER would replace at its target. */
+acl_content_t acl_tree_replaced(const acl_tree_order_t *order,
+                                apr_pool_t *pool);
+
+/* ACL_ERR_FORBIDDEN unless JUDGE's caller may do ORDER to everything that it
+ * could touch. JUDGE's view must be pinned. */
+acl_error_t *acl_tree_judge(acl_judge_t *judge, const acl_tree_order_t *order,
+                            apr_pool_t *pool);
+
+/* The same, and whether the policy would have to change with the content. */
+acl_error_t *acl_tree_preview(int *changes, acl_judge_t *judge,
+                              const acl_tree_order_t *order, apr_pool_t *pool);
+
+/* An order between the change of the policy and that of the content. */
+typedef struct acl_tree_motion_t acl_tree_motion_t;
+
+/* Judges ORDER for ACTOR's caller, and changes the policy to what it must be
+ * afterwards. The same transaction seals the paths concerned against everyone,
+ * so that content is closed wherever a crash may leave it. */
+acl_error_t *acl_tree_begin(acl_tree_motion_t **motion, acl_store_t *store,
+                            const acl_actor_t *actor,
+                            const acl_tree_order_t *order, apr_pool_t *pool);
+
+/* The content has changed as ordered: ends its share links, lifts the seals. */
+acl_error_t *acl_tree_confirm(acl_tree_motion_t *motion, apr_pool_t *pool);
+
+/* The content has not changed: puts the policy back, and lifts the seals. */
+acl_error_t *acl_tree_revert(acl_tree_motion_t *motion, apr_pool_t *pool);
+
+/* The number of MOTION's change in the history. */
+apr_int64_t acl_tree_change_id(const acl_tree_motion_t *motion);
+
+#endif

@@ -1,0 +1,157 @@
+/* Writing a plan around the change of content that it stands for. */
+#include "manage/tree_plan.h"
+
+#include <apr_strings.h>
+
+#include "account/credential.h"
+#include "core/name.h"
+#include "core/path.h"
+#include "store/query.h"
+
+struct acl_tree_motion_t {
+    acl_store_t *store;
+    acl_actor_t actor;
+    const acl_tree_plan_t *plan;
+    apr_array_header_t *seals; /* acl_statement_t * */
+    apr_int64_t change_id;
+};
+
+static int concerns(const acl_tree_plan_t *plan, const char *top)
+{
+    for (int i = 0; top && i < plan->edits->nelts; i++) {
+        const acl_tree_edit_t *edit = acl_array_at(plan->edits, i);
+
+        if (acl_path_within((edit->before ? edit->before : edit->after)->about,
+                            top)) {
+            return 1;
+        }
+    }
+    return acl_array_has(plan->vacated, top);
+}
+
+static acl_error_t *seal(acl_tree_motion_t *motion, acl_change_t *change,
+                         const char *path, apr_pool_t *pool)
+{
+    acl_statement_t *deny;
+
+    if (!concerns(motion->plan, path)) {
+        return NULL;
+    }
+    deny = acl_statement_make(ACL_KIND_DENY, path, ACL_ANYONE, "*", pool);
+    deny->source = ACL_SOURCE_SEAL;
+    acl_array_add(motion->seals, deny);
+    return acl_change_put(change, NULL, deny, pool);
+}
+
+/* Plans under the write lock, so that the plan is true when it is written. */
+static acl_error_t *write_plan(acl_tree_motion_t *motion, acl_change_t *change,
+                               const acl_tree_order_t *order, apr_pool_t *pool)
+{
+    acl_tree_plan_t *plan;
+
+    ACL_TRY(acl_tree_plan(&plan, change->judge, order, pool));
+    motion->plan = plan;
+    for (int i = 0; i < plan->edits->nelts; i++) {
+        acl_tree_edit_t *edit = acl_array_at(plan->edits, i);
+
+        ACL_TRY(acl_change_put(change, edit->before, edit->after, pool));
+    }
+    ACL_TRY(seal(motion, change, order->source.path, pool));
+    ACL_TRY(seal(motion, change, order->target.path, pool));
+    motion->change_id = change->id;
+    return acl_change_commit(change, pool);
+}
+
+acl_error_t *acl_tree_begin(acl_tree_motion_t **motion, acl_store_t *store,
+                            const acl_actor_t *actor,
+                            const acl_tree_order_t *order, apr_pool_t *pool)
+{
+    acl_change_t *change;
+    acl_error_t *error;
+
+    *motion = apr_palloc(pool, sizeof(**motion));
+    **motion = (acl_tree_motion_t){
+        .store = store, .actor = *actor, .seals = acl_array_make(pool)};
+    ACL_TRY(acl_change_begin(&change, store, actor, pool));
+    error = write_plan(*motion, change, order, pool);
+    acl_change_abandon(change);
+    return error;
+}
+
+/* Takes back one edit, unless somebody has changed its statement since. */
+static acl_error_t *take_back(acl_change_t *change, acl_tree_edit_t edit,
+                              apr_pool_t *pool)
+{
+    acl_statement_t *restored =
+        edit.before ? acl_statement_copy(edit.before, pool) : NULL;
+    acl_query_t query = {0};
+    apr_array_header_t *found;
+
+    if (!edit.after) {
+        return acl_change_put(change, NULL, restored, pool);
+    }
+    query.id = edit.after->id;
+    ACL_TRY(acl_store_find(&found, change->view, &query, pool));
+    if (found->nelts == 0
+        || strcmp(acl_statement_encode(acl_array_at(found, 0), pool),
+                  acl_statement_encode(edit.after, pool))
+               != 0) {
+        return NULL;
+    }
+    return acl_change_put(change, acl_array_at(found, 0), restored, pool);
+}
+
+static acl_error_t *write_ending(const acl_tree_motion_t *motion,
+                                 acl_change_t *change, int reverting,
+                                 apr_pool_t *pool)
+{
+    for (int i = reverting ? motion->plan->edits->nelts : 0; i > 0; i--) {
+        const acl_tree_edit_t *edit = acl_array_at(motion->plan->edits, i - 1);
+
+        ACL_TRY(take_back(change, *edit, pool));
+    }
+    for (int i = 0; i < motion->seals->nelts; i++) {
+        acl_tree_edit_t edit = {NULL, acl_array_at(motion->seals, i)};
+
+        ACL_TRY(take_back(change, edit, pool));
+    }
+    return acl_change_commit(change, pool);
+}
+
+static acl_error_t *end(const acl_tree_motion_t *motion, int reverting,
+                        apr_pool_t *pool)
+{
+    acl_actor_t actor = motion->actor;
+    acl_change_t *change;
+    acl_error_t *error;
+
+    actor.note =
+        apr_pstrcat(pool, actor.note, reverting ? ": failed" : ": done", NULL);
+    ACL_TRY(acl_change_begin(&change, motion->store, &actor, pool));
+    error = write_ending(motion, change, reverting, pool);
+    acl_change_abandon(change);
+    return error;
+}
+
+acl_error_t *acl_tree_confirm(acl_tree_motion_t *motion, apr_pool_t *pool)
+{
+    for (int i = 0; i < motion->plan->vacated->nelts; i++) {
+        acl_credential_query_t links = {
+            .kind = ACL_CREDENTIAL_LINK,
+            .within = acl_array_at(motion->plan->vacated, i)};
+
+        ACL_TRY(acl_credentials_end(NULL, motion->store, &motion->actor, &links,
+                                    pool));
+    }
+    return end(motion, 0, pool);
+}
+
+acl_error_t *acl_tree_revert(acl_tree_motion_t *motion, apr_pool_t *pool)
+{
+    return end(motion, 1, pool);
+}
+
+apr_int64_t acl_tree_change_id(const acl_tree_motion_t *motion)
+{
+    return motion->change_id;
+}

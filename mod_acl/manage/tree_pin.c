@@ -1,0 +1,445 @@
+/* Keeping inherited protection through a move to another folder.
+ *
+ * Denies from above come along. If the new folder would give anybody a right
+ * that they lacked, or another type, status or links, the resource stops
+ * inheriting and takes with it the grants that reached it. Every doubt is
+ * settled towards less access.
+ */
+#include "manage/tree_plan.h"
+
+#include <apr_hash.h>
+
+#include "core/name.h"
+#include "core/path.h"
+#include "core/resource.h"
+#include "store/query.h"
+
+/* Statements, also by their subject. */
+typedef struct heritage_t {
+    apr_array_header_t *all;
+    apr_hash_t *by_subject; /* of arrays */
+} heritage_t;
+
+typedef struct pin_t {
+    acl_graph_t *graph;
+    acl_time_t now;
+    acl_resource_t *resource; /* at its old place */
+    acl_resource_t *parent;   /* the new one */
+    heritage_t had;           /* the grants from above the old place */
+    heritage_t offered;       /* and from above the new one */
+    heritage_t own;
+    apr_array_header_t *result;
+    apr_pool_t *pool;
+} pin_t;
+
+static int same_text(const char *left, const char *right)
+{
+    return left && right ? strcmp(left, right) == 0 : left == right;
+}
+
+static acl_statement_t *bring(pin_t *pin, const acl_statement_t *statement)
+{
+    acl_statement_t *copy = acl_statement_copy(statement, pin->pool);
+
+    copy->about = pin->resource->path;
+    acl_array_add(pin->result, copy);
+    return copy;
+}
+
+static acl_error_t *cannot_keep(const pin_t *pin, const char *because)
+{
+    return acl_error(pin->pool, ACL_ERR_CONFLICT,
+                     "%s cannot keep its protection there, since %s",
+                     acl_path_print(pin->resource->path, pin->pool), because);
+}
+
+/* Never NULL. */
+static apr_array_header_t *to_subject(const heritage_t *heritage,
+                                      const char *subject)
+{
+    apr_array_header_t *statements =
+        apr_hash_get(heritage->by_subject, subject, APR_HASH_KEY_STRING);
+
+    if (!statements) {
+        statements = acl_array_make(heritage->all->pool);
+        apr_hash_set(heritage->by_subject, subject, APR_HASH_KEY_STRING,
+                     statements);
+    }
+    return statements;
+}
+
+static heritage_t heritage_make(apr_pool_t *pool)
+{
+    return (heritage_t){acl_array_make(pool), apr_hash_make(pool)};
+}
+
+static acl_error_t *gather_at(heritage_t *heritage, const pin_t *pin,
+                              const char *path, acl_kind_t kind)
+{
+    acl_query_t query = {.kind = kind, .about = path};
+    apr_array_header_t *found;
+
+    ACL_TRY(acl_store_find(&found, pin->graph->view, &query, pin->pool));
+    for (int i = 0; i < found->nelts; i++) {
+        const acl_statement_t *statement = acl_array_at(found, i);
+
+        if (kind == ACL_KIND_DENY
+            || !acl_grant_has_ended(statement, pin->now)) {
+            acl_array_add(heritage->all, statement);
+            acl_array_add(to_subject(heritage, statement->other), statement);
+        }
+    }
+    return NULL;
+}
+
+/* The grants or the denies that PARENT hands down. */
+static acl_error_t *gather(heritage_t *heritage, const pin_t *pin,
+                           acl_resource_t *parent, acl_kind_t kind)
+{
+    apr_array_header_t *steps;
+
+    *heritage = heritage_make(pin->pool);
+    ACL_TRY(acl_graph_walk(&steps, pin->graph, parent,
+                           kind == ACL_KIND_DENY ? ACL_WALK_ALL
+                                                 : ACL_WALK_PARENTS));
+    for (int i = 0; i < steps->nelts; i++) {
+        const acl_step_t *step = acl_array_at(steps, i);
+
+        ACL_TRY(gather_at(heritage, pin, step->resource->path, kind));
+    }
+    return NULL;
+}
+
+static int has_deny(const heritage_t *denies, const acl_statement_t *like)
+{
+    const apr_array_header_t *found = to_subject(denies, like->other);
+
+    for (int i = 0; i < found->nelts; i++) {
+        const acl_statement_t *deny = acl_array_at(found, i);
+
+        if (strcmp(deny->role, like->role) == 0) {
+            return 1;
+        }
+    }
+    return 0;
+}
+
+static acl_error_t *bring_denies(pin_t *pin)
+{
+    heritage_t before, after;
+
+    ACL_TRY(gather(&before, pin, pin->resource->above, ACL_KIND_DENY));
+    ACL_TRY(gather(&after, pin, pin->parent, ACL_KIND_DENY));
+    for (int i = 0; i < before.all->nelts; i++) {
+        if (!has_deny(&after, acl_array_at(before.all, i))) {
+            bring(pin, acl_array_at(before.all, i));
+        }
+    }
+    return NULL;
+}
+
+/* SUBJECT and each subject that everyone who has it has too. */
+static acl_error_t *widen(apr_array_header_t **subjects, const pin_t *pin,
+                          const char *subject)
+{
+    apr_hash_t *seen = apr_hash_make(pin->pool);
+
+    *subjects = acl_array_make(pin->pool);
+    acl_array_add(*subjects, subject);
+    for (int i = 0; i < (*subjects)->nelts; i++) {
+        const acl_record_t *record;
+
+        ACL_TRY(acl_view_record(&record, pin->graph->view,
+                                acl_array_at(*subjects, i), pin->pool));
+        for (int j = 0; j < record->count; j++) {
+            const char *group = record->statements[j].other;
+
+            if (record->statements[j].kind == ACL_KIND_MEMBER
+                && !apr_hash_get(seen, group, APR_HASH_KEY_STRING)) {
+                apr_hash_set(seen, group, APR_HASH_KEY_STRING, group);
+                acl_array_add(*subjects, group);
+            }
+        }
+    }
+    if (acl_subject_is_named(subject)) {
+        acl_array_add(*subjects, ACL_AUTHENTICATED);
+    }
+    acl_array_add(*subjects, ACL_ANYONE);
+    return NULL;
+}
+
+/* Whether a grant of ROLE to SUBJECT would reach colleagues too. */
+static acl_error_t *is_lent(int *lent, const pin_t *pin, const char *role,
+                            const char *subject)
+{
+    acl_query_t query = {
+        .kind = ACL_KIND_COLLEAGUE, .other = subject, .limit = 1};
+    apr_array_header_t *found;
+
+    *lent = 0;
+    if (strcmp(role, "owner") == 0) {
+        ACL_TRY(acl_store_find(&found, pin->graph->view, &query, pin->pool));
+        *lent = found->nelts > 0;
+    }
+    return NULL;
+}
+
+/* Whether GRANT's role has RIGHT, or with NULL any right, with just REACH. */
+static int reaches(const pin_t *pin, const acl_statement_t *grant,
+                   const char *right, acl_reach_t reach)
+{
+    const acl_role_t *role = acl_rules_role(pin->graph->rules, grant->role);
+
+    for (int i = 0; role && i < role->rights->nelts; i++) {
+        const acl_right_t *own = acl_array_at(role->rights, i);
+
+        if (own->reach == reach && (!right || strcmp(own->name, right) == 0)) {
+            return 1;
+        }
+    }
+    return 0;
+}
+
+static int descends(const pin_t *pin, const acl_statement_t *grant,
+                    const char *right)
+{
+    return reaches(pin, grant, right, ACL_REACH_TREE)
+           || reaches(pin, grant, right, ACL_REACH_BELOW);
+}
+
+/* Whether WIDE is valid whenever NARROW is. */
+static int outlasts(const pin_t *pin, const acl_statement_t *wide,
+                    const acl_statement_t *narrow)
+{
+    acl_time_t start = acl_grant_start(wide);
+    acl_time_t end = acl_grant_end(wide);
+
+    return (!wide->net || same_text(wide->net, narrow->net))
+           && (wide->mfa != ACL_YES || narrow->mfa == ACL_YES)
+           && (start <= pin->now || start <= acl_grant_start(narrow))
+           && (!end || (acl_grant_end(narrow) && acl_grant_end(narrow) <= end));
+}
+
+/* Whether a grant to SUBJECT at the old place gave the RIGHT that OFFER gives.
+ * If OFFER is LENT, only the like of it did. */
+static int was_given(const pin_t *pin, const char *subject, const char *right,
+                     const acl_statement_t *offer, int lent)
+{
+    const apr_array_header_t *own = to_subject(&pin->own, subject);
+    const apr_array_header_t *grants =
+        apr_array_append(pin->pool, own, to_subject(&pin->had, subject));
+
+    for (int i = 0; i < grants->nelts; i++) {
+        const acl_statement_t *grant = acl_array_at(grants, i);
+
+        if ((i < own->nelts ? reaches(pin, grant, right, ACL_REACH_TREE)
+                            : descends(pin, grant, right))
+            && outlasts(pin, grant, offer)
+            && (!lent
+                || (same_text(grant->role, offer->role)
+                    && same_text(subject, offer->other)))) {
+            return 1;
+        }
+    }
+    return 0;
+}
+
+/* Adds to GAINS the rights that OFFER would newly give to somebody. */
+static acl_error_t *add_gains(apr_array_header_t *gains, const pin_t *pin,
+                              const acl_statement_t *offer)
+{
+    const acl_role_t *role = acl_rules_role(pin->graph->rules, offer->role);
+    apr_array_header_t *subjects;
+    int lent;
+
+    ACL_TRY(widen(&subjects, pin, offer->other));
+    ACL_TRY(is_lent(&lent, pin, offer->role, offer->other));
+    for (int i = 0; role && i < role->rights->nelts; i++) {
+        const acl_right_t *right = acl_array_at(role->rights, i);
+        int gained = descends(pin, offer, right->name);
+
+        for (int j = 0; gained && j < subjects->nelts; j++) {
+            gained = !was_given(pin, acl_array_at(subjects, j), right->name,
+                                offer, lent);
+        }
+        if (gained) {
+            acl_array_add(gains, right->name);
+        }
+    }
+    return NULL;
+}
+
+/* A @self or @global right of a restated grant would be a new one. */
+static int can_bring(const pin_t *pin, const acl_statement_t *grant)
+{
+    return descends(pin, grant, NULL)
+           && !reaches(pin, grant, NULL, ACL_REACH_SELF)
+           && !reaches(pin, grant, NULL, ACL_REACH_GLOBAL);
+}
+
+/* Whether the new folder is open to all who have SUBJECT. */
+static acl_error_t *is_admitted(int *admitted, const pin_t *pin,
+                                const char *subject)
+{
+    apr_array_header_t *subjects;
+
+    *admitted = 0;
+    ACL_TRY(widen(&subjects, pin, subject));
+    for (int i = 0; i < subjects->nelts; i++) {
+        const apr_array_header_t *offers =
+            to_subject(&pin->offered, acl_array_at(subjects, i));
+
+        for (int j = 0; j < offers->nelts; j++) {
+            *admitted |= descends(pin, acl_array_at(offers, j), NULL);
+        }
+    }
+    return NULL;
+}
+
+/* Brings the grants of WIDER that include OFFER's subject, for that alone. */
+static acl_error_t *bring_narrowed(pin_t *pin, const heritage_t *wider,
+                                   const acl_statement_t *offer)
+{
+    apr_array_header_t *subjects;
+
+    ACL_TRY(widen(&subjects, pin, offer->other));
+    for (int i = 0; descends(pin, offer, NULL) && i < subjects->nelts; i++) {
+        const apr_array_header_t *grants =
+            to_subject(wider, acl_array_at(subjects, i));
+
+        for (int j = 0; j < grants->nelts; j++) {
+            const acl_statement_t *grant = acl_array_at(grants, j);
+            int lent;
+
+            ACL_TRY(is_lent(&lent, pin, grant->role, offer->other));
+            if (!lent) {
+                acl_statement_t *copy = bring(pin, grant);
+
+                copy->other = offer->other;
+                copy->net = copy->net ? copy->net : offer->net;
+                copy->mfa = offer->mfa == ACL_YES ? ACL_YES : copy->mfa;
+            }
+        }
+    }
+    return NULL;
+}
+
+/* When the resource moves INWARDS, to a folder with no new readers, it must not
+ * stay open to those whom that folder keeps out. */
+static acl_error_t *bring_grants(pin_t *pin, int inwards)
+{
+    heritage_t wider = heritage_make(pin->pool);
+
+    for (int i = 0; i < pin->had.all->nelts; i++) {
+        const acl_statement_t *grant = acl_array_at(pin->had.all, i);
+        int admitted = 1;
+
+        if (inwards) {
+            ACL_TRY(is_admitted(&admitted, pin, grant->other));
+        }
+        if (can_bring(pin, grant) && admitted) {
+            bring(pin, grant);
+        }
+        else if (can_bring(pin, grant)) {
+            acl_array_add(to_subject(&wider, grant->other), grant);
+        }
+    }
+    for (int i = 0; inwards && i < pin->offered.all->nelts; i++) {
+        ACL_TRY(bring_narrowed(pin, &wider, acl_array_at(pin->offered.all, i)));
+    }
+    return NULL;
+}
+
+static acl_error_t *bring_attributes(pin_t *pin)
+{
+    const acl_resource_t *resource = pin->resource;
+    const acl_resource_t *holder = resource;
+    acl_statement_t *own = acl_statement_make(ACL_KIND_RESOURCE, resource->path,
+                                              NULL, NULL, pin->pool);
+
+    own->inherit = ACL_NO;
+    own->type = resource->type;
+    own->status = resource->status;
+    bring(pin, own);
+    if (!resource->links) {
+        return NULL;
+    }
+    while (holder->record != resource->links) {
+        holder = holder->above;
+    }
+    if (acl_graph_follows_links(pin->graph, resource)
+        && !acl_graph_follows_links(pin->graph, holder)) {
+        return cannot_keep(pin, "the links that it inherits would give rights");
+    }
+    for (int i = 0; i < resource->links->count; i++) {
+        if (resource->links->statements[i].kind == ACL_KIND_LINK) {
+            bring(pin, &resource->links->statements[i]);
+        }
+    }
+    return NULL;
+}
+
+static int keeps_attributes(const pin_t *pin)
+{
+    const acl_resource_t *resource = pin->resource;
+    const acl_statement_t *own = resource->record->merged;
+
+    return ((own && own->type) || same_text(resource->type, pin->parent->type))
+           && ((own && own->status)
+               || same_text(resource->status, pin->parent->status))
+           && (resource->links == resource->record
+               || resource->links == pin->parent->links);
+}
+
+/* What the resource is judged as below PARENT, or NULL for itself. */
+static const acl_resource_t *table_below(const pin_t *pin,
+                                         acl_resource_t *parent)
+{
+    acl_resource_t placed = *pin->resource;
+    const acl_resource_t *table;
+
+    placed.above = parent;
+    table = acl_graph_judged_as(pin->graph, &placed);
+    return table == &placed ? NULL : table;
+}
+
+static acl_error_t *pin_inheritance(pin_t *pin)
+{
+    apr_array_header_t *gains = acl_array_make(pin->pool);
+
+    pin->own = heritage_make(pin->pool);
+    ACL_TRY(gather_at(&pin->own, pin, pin->resource->path, ACL_KIND_GRANT));
+    ACL_TRY(gather(&pin->had, pin, pin->resource->above, ACL_KIND_GRANT));
+    ACL_TRY(gather(&pin->offered, pin, pin->parent, ACL_KIND_GRANT));
+    for (int i = 0; i < pin->offered.all->nelts; i++) {
+        ACL_TRY(add_gains(gains, pin, acl_array_at(pin->offered.all, i)));
+    }
+    if (gains->nelts == 0 && keeps_attributes(pin)) {
+        return NULL;
+    }
+    ACL_TRY(bring_attributes(pin));
+    return bring_grants(pin, !acl_array_has(gains, "view"));
+}
+
+acl_error_t *acl_tree_pin(apr_array_header_t **statements, acl_judge_t *judge,
+                          const acl_tree_order_t *order, apr_pool_t *pool)
+{
+    pin_t pin = {.graph = acl_graph_make(judge->view, judge->rules, pool),
+                 .now = judge->caller.now,
+                 .result = acl_array_make(pool),
+                 .pool = pool};
+
+    *statements = pin.result;
+    ACL_TRY(acl_graph_resource(&pin.resource, pin.graph, order->source.path));
+    ACL_TRY(acl_graph_resource(&pin.parent, pin.graph,
+                               acl_path_parent(order->target.path, pool)));
+    if (pin.parent == pin.resource->above) {
+        return NULL;
+    }
+    if (table_below(&pin, pin.parent)
+        != table_below(&pin, pin.resource->above)) {
+        return cannot_keep(&pin, "its type says secured=no");
+    }
+    ACL_TRY(bring_denies(&pin));
+    return pin.resource->inherits ? pin_inheritance(&pin) : NULL;
+}

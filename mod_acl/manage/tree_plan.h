@@ -1,0 +1,36 @@
+/* What an order of manage/tree.h does to the policy, worked out without
+ * writing. For the tree*.c files only. */
+#ifndef ACL_MANAGE_TREE_PLAN_H
+#define ACL_MANAGE_TREE_PLAN_H
+
+#include "manage/tree.h"
+
+/* As for acl_change_put(). */
+typedef struct acl_tree_edit_t {
+    const acl_statement_t *before;
+    acl_statement_t *after;
+} acl_tree_edit_t;
+
+typedef struct acl_tree_plan_t {
+    acl_judge_t *judge;
+    const acl_tree_order_t *order;
+    apr_array_header_t *edits;   /* acl_tree_edit_t * */
+    apr_array_header_t *vacated; /* paths of trees whose share links end */
+    struct apr_hash_t *added;    /* what EDITS add, so that each comes once */
+    apr_pool_t *pool;
+} acl_tree_plan_t;
+
+/* Judges ORDER and plans it. JUDGE's view must be pinned. */
+acl_error_t *acl_tree_plan(acl_tree_plan_t **plan, acl_judge_t *judge,
+                           const acl_tree_order_t *order, apr_pool_t *pool);
+
+/* ACL_ERR_FORBIDDEN unless JUDGE's caller may do ACTION on PATH. */
+acl_error_t *acl_tree_require(acl_judge_t *judge, const char *action,
+                              const char *path, apr_pool_t *pool);
+
+/* What the moved resource needs at its new place, so that nobody gains by the
+ * change of parents: STATEMENTS (acl_statement_t *) to be restated there. */
+acl_error_t *acl_tree_pin(apr_array_header_t **statements, acl_judge_t *judge,
+                          const acl_tree_order_t *order, apr_pool_t *pool);
+
+#endif
