@@ -5,6 +5,7 @@
 #include "fixture.h"
 
 #include "account/login.h"
+#include "manage/change.h"
 
 #define VISITOR_PASSWORD "plinth oboe marmot"
 
