@@ -1,4 +1,4 @@
-/* The parameters of a query or a body, read as PHP reads them.
+/* The parameters of a body, read as PHP reads them.
  *
  * A form is fed chunk by chunk. It keeps only the parameters that routes name,
  * so it takes bounded memory however large the body is. Whatever PHP might
@@ -7,9 +7,14 @@
 #ifndef ACL_CORE_FORM_H
 #define ACL_CORE_FORM_H
 
+#include "core/fields.h"
 #include "core/rules.h"
 
 #define ACL_FORM_URLENCODED "application/x-www-form-urlencoded"
+
+/* The parameter by which a form asks an application to pretend another method.
+ */
+#define ACL_FORM_OVERRIDE "_method"
 
 typedef struct acl_form_t acl_form_t;
 
@@ -33,5 +38,9 @@ void acl_form_finish(acl_form_t *form);
 /* All three steps, for a urlencoded TEXT that is at hand. */
 acl_form_t *acl_form_parse(const acl_rules_t *rules, const char *text,
                            apr_pool_t *pool);
+
+/* What the finished FORM holds. Refuses a faulty one. */
+acl_error_t *acl_form_fields(const acl_fields_t **fields,
+                             const acl_form_t *form, apr_pool_t *pool);
 
 #endif

@@ -8,6 +8,10 @@ enum {
     ACL_MAX_DEPTH = 128,            /* segments in a path */
     ACL_MAX_NAME = 255,             /* bytes in any name */
     ACL_MAX_TEXT = 1024,            /* bytes in an option's value */
+    ACL_MAX_PARAMETERS = 1000,      /* as PHP's max_input_vars */
+    ACL_MAX_FORM_VALUES = 65536,    /* bytes in the values that routes name */
+    ACL_MAX_PART_HEADER = 4096,     /* bytes in a multipart header line */
+    ACL_MAX_BOUNDARY = 200,         /* bytes in a multipart boundary */
     ACL_MAX_GROUPS = 20000,         /* groups that one user is in, nested too */
     ACL_MAX_LINKS = 10000,          /* links of one resource */
     ACL_MAX_STEPS = 200000 /* resources passed on the way up, in a decision */

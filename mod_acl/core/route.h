@@ -3,26 +3,8 @@
 #ifndef ACL_CORE_ROUTE_H
 #define ACL_CORE_ROUTE_H
 
+#include "core/capture.h"
 #include "core/rules.h"
-
-/* What a placeholder does with the text that it captures. */
-typedef enum {
-    ACL_CAPTURE_INT = 1 << 0,   /* digits only, leading zeros dropped */
-    ACL_CAPTURE_LOWER = 1 << 1, /* ASCII lower case */
-    ACL_CAPTURE_SLUG = 1 << 2,  /* only what no id clean-up would change */
-    ACL_CAPTURE_LIST = 1 << 3,  /* several values, each of which must pass */
-    ACL_CAPTURE_REST = 1 << 4,  /* any number of segments */
-    ACL_CAPTURE_OPTIONAL = 1 << 5
-} acl_capture_flag_t;
-
-typedef struct acl_capture_t {
-    const char *name;
-    int index; /* among its route's placeholders */
-    unsigned flags;
-    char separator;       /* between the segments of a value, or 0 */
-    char list_separator;  /* between the items of one list value, or 0 */
-    const char *fallback; /* for an optional parameter that is absent */
-} acl_capture_t;
 
 /* A segment of a pattern's path, a parameter, or a piece of the target. */
 typedef struct acl_piece_t {
@@ -32,13 +14,14 @@ typedef struct acl_piece_t {
 } acl_piece_t;
 
 typedef struct acl_route_t {
-    const apr_array_header_t *methods; /* NULL for any */
-    const char *prefix;           /* the path of the leading literal segments */
-    apr_size_t prefix_length;     /* 0 for "/" */
-    apr_array_header_t *segments; /* acl_piece_t *, after the prefix */
-    const char *word;             /* the bare word of the query, or NULL */
+    apr_array_header_t *methods;    /* NULL for any */
+    apr_array_header_t *segments;   /* acl_piece_t * */
+    const char *prefix;             /* the leading literal segments, a path */
+    const char *word;               /* the bare word of the query, or NULL */
     apr_array_header_t *parameters; /* acl_piece_t * */
+    apr_array_header_t *others;     /* further keys that may come; NULL: any */
     apr_array_header_t *captures;   /* acl_capture_t * */
+    const acl_capture_t *list;      /* the one that is a list, or NULL */
     apr_array_header_t *target;     /* acl_piece_t *, to be joined */
     const char *target_prefix;      /* a path that holds every target */
     const char *action;             /* NULL if the method decides */
@@ -51,7 +34,17 @@ acl_error_t *acl_route_parse(const acl_route_t **route,
                              const acl_statement_t *statement,
                              apr_pool_t *pool);
 
-/* Whether routes decide about, or refuse, the URL PATH. */
+/* The parameter KEY of ROUTE, or NULL. */
+const acl_piece_t *acl_route_parameter(const acl_route_t *route,
+                                       const char *key);
+
+/* Whether ROUTE lists METHOD. GET stands for HEAD too. */
+int acl_route_names_method(const acl_route_t *route, const char *method);
+
+/* Whether ROUTE decides about, or refuses, the URL PATH. */
+int acl_route_concerns(const acl_route_t *route, const char *path);
+
+/* Whether any route does. */
 int acl_routes_concern(const acl_rules_t *rules, const char *path);
 
 /* Whether they may do so for PATH or any URL below it. */
