@@ -246,14 +246,11 @@ static acl_error_t *take_grant(acl_import_t *import, const acl_row_t *row)
                  row);
 }
 
-static int has_options(const acl_row_t *row)
+/* Dates alone do not show it: they may be meant for a membership. */
+static int is_about_accounts(const acl_row_t *row)
 {
-    for (column_t column = PASSWORD; column < COLUMN_COUNT; column++) {
-        if (row->cells[column]) {
-            return 1;
-        }
-    }
-    return 0;
+    return row->cells[PASSWORD] || row->cells[NAME] || row->cells[EMAIL]
+           || row->cells[DISABLED];
 }
 
 static int is_header(const acl_row_t *headings)
@@ -270,7 +267,7 @@ static acl_error_t *take(acl_import_t *import, const acl_row_t *row)
     if (row->cells[PATH]) {
         return take_resource(import, row);
     }
-    if (row->cells[GROUP] && (row->cells[SUBJECT] || !has_options(row))) {
+    if (row->cells[GROUP] && (row->cells[SUBJECT] || !is_about_accounts(row))) {
         return take_membership(import, row);
     }
     return take_user(import, row);
