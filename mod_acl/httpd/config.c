@@ -84,6 +84,8 @@ void *acl_section_create(apr_pool_t *pool, char *path)
         .force_authn = ACL_INHERIT,
         .identity_headers = ACL_INHERIT,
         .ticket = ACL_INHERIT,
+        .encoded_slashes = ACL_INHERIT,
+        .webdav = ACL_INHERIT,
         .has_require = ACL_INHERIT,
         .replaces = ACL_INHERIT,
         .body_limit = ACL_INHERIT,
@@ -100,6 +102,8 @@ static void merge_sections(acl_section_t *merged, const acl_section_t *outer,
     INHERIT_NUMBER(force_authn);
     INHERIT_NUMBER(identity_headers);
     INHERIT_NUMBER(ticket);
+    INHERIT_NUMBER(encoded_slashes);
+    INHERIT_NUMBER(webdav);
     INHERIT_NUMBER(has_require);
     INHERIT_NUMBER(replaces);
     INHERIT_NUMBER(body_limit);

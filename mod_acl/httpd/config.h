@@ -63,6 +63,8 @@ typedef struct acl_section_t {
     int force_authn;
     int identity_headers;
     int ticket;
+    int encoded_slashes;
+    int webdav;
     int has_require; /* `Require acl` stands here or in an outer section */
     /* It stands in a <Location> whose lines replace those of the files. */
     int replaces;

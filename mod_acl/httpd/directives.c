@@ -6,6 +6,7 @@
 
 #include "core/name.h"
 #include "core/path.h"
+#include "web/template.h"
 
 #define IN_ANY_SECTION (RSRC_CONF | ACCESS_CONF)
 #define HOST_SLOT(member) ((void *)APR_OFFSETOF(acl_host_t, member))
@@ -211,15 +212,22 @@ static apr_status_t read_page(const char **page, const char *name,
 static const char *set_page(cmd_parms *cmd, void *section, const char *text)
 {
     const char *name = ap_server_root_relative(cmd->temp_pool, text);
+    const char **page = host_slot(cmd);
     apr_status_t status =
-        name ? read_page(host_slot(cmd), name, cmd->pool, cmd->temp_pool)
-             : APR_EBADPATH;
+        name ? read_page(page, name, cmd->pool, cmd->temp_pool) : APR_EBADPATH;
+    const acl_error_t *fault;
+    const char *html;
 
     (void)section;
-    return status == APR_SUCCESS
-               ? NULL
-               : apr_psprintf(cmd->pool, "%s: cannot read %s: %pm",
-                              cmd->cmd->name, text, &status);
+    if (status != APR_SUCCESS) {
+        return apr_psprintf(cmd->pool, "%s: cannot read %s: %pm",
+                            cmd->cmd->name, text, &status);
+    }
+    fault = acl_template_fill(&html, *page, apr_table_make(cmd->temp_pool, 0),
+                              cmd->temp_pool);
+    return fault ? apr_psprintf(cmd->pool, "%s: %s: %s", cmd->cmd->name, text,
+                                fault->message)
+                 : NULL;
 }
 
 /* Directives of a section */
@@ -327,8 +335,9 @@ static int is_positive(const ap_directive_t *line)
     return !line;
 }
 
-/* Whether LINE is in a <Location> or an <If> that says nothing of merging, so
- * that httpd forgets what <Directory>, <Files> and .htaccess require. */
+/* For acl_section_t's `replaces`. In a <Location> or an <If> that says nothing
+ * of merging, LINE makes httpd forget what <Directory>, <Files> and .htaccess
+ * require. `AuthMerging Off` says that this is meant. */
 static int replaces_files(const ap_directive_t *line)
 {
     const ap_directive_t *section = line->parent;
@@ -340,11 +349,11 @@ static int replaces_files(const ap_directive_t *line)
     if (!section
         || !(is_named(section, "<Location") || is_named(section, "<If")
              || is_named(section, "<Else"))) {
-        return 0;
+        return ACL_INHERIT;
     }
     for (line = section->first_child; line; line = line->next) {
         if (is_named(line, "AuthMerging")) {
-            return 0;
+            return ap_cstr_casecmp(line->args, "And") == 0 ? ACL_INHERIT : 0;
         }
     }
     return 1;
@@ -382,9 +391,8 @@ const char *acl_directives_require(cmd_parms *cmd, const char *line,
         requirement->next = section->requirements;
         section->requirements = requirement;
     }
-    if (replaces_files(cmd->directive)) {
-        section->replaces = acl_host_of(cmd->server)->has_replacing = 1;
-    }
+    section->replaces = replaces_files(cmd->directive);
+    acl_host_of(cmd->server)->has_replacing |= section->replaces > 0;
     return NULL;
 }
 
@@ -431,6 +439,10 @@ const command_rec acl_directives[] = {
                  "whether backends get the identity in X-Acl-* headers"),
     AP_INIT_FLAG("AclTicket", set_switch, SECTION_SLOT(ticket), IN_ANY_SECTION,
                  "whether applications get a ticket to ask the API with"),
+    AP_INIT_FLAG("AclEncodedSlashes", set_switch, SECTION_SLOT(encoded_slashes),
+                 IN_ANY_SECTION, "whether a path may hold an encoded slash"),
+    AP_INIT_FLAG("AclWebDAV", set_switch, SECTION_SLOT(webdav), IN_ANY_SECTION,
+                 "whether a proxied or scripted handler speaks WebDAV"),
     AP_INIT_TAKE1("AclBodyLimit", set_body_limit, NULL, IN_ANY_SECTION,
                   "the largest request body that routes inspect"),
     {.name = NULL},

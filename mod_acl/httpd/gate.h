@@ -2,16 +2,14 @@
 #ifndef ACL_HTTPD_GATE_H
 #define ACL_HTTPD_GATE_H
 
-#include "account/identify.h"
-#include "httpd/config.h"
+#include "httpd/state.h"
 
-/* Whether the policy was asked about R, which is no subrequest, and allowed it.
- * Not so where the gate is off or only observes. Known from fixups on. */
-int acl_gate_allowed(const request_rec *r);
+/* The ruling on R under `Require acl ACTION`, for its caller as known by now.
+ * ACTION may be NULL. Asking again costs nothing, and logs nothing. */
+acl_ruling_t *acl_gate_rule(request_rec *r, const char *action);
 
-/* A judge for R's caller that lasts as long as POOL, with a view of its own:
- * call acl_store_release() on that before anything slow. */
-acl_error_t *acl_gate_judge_make(acl_judge_t **judge, request_rec *r,
-                                 apr_pool_t *pool);
+/* A ruling that overturns ALLOWED for ERROR, which came up after it. */
+acl_ruling_t *acl_gate_overturn(request_rec *r, const acl_ruling_t *allowed,
+                                const acl_error_t *error);
 
 #endif

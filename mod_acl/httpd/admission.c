@@ -1,0 +1,214 @@
+#include "httpd/admission.h"
+
+#include <http_core.h>
+#include <http_request.h>
+
+#include "httpd/authz.h"
+#include "httpd/caching.h"
+#include "httpd/dav.h"
+#include "httpd/gate.h"
+#include "httpd/identity.h"
+#include "httpd/log.h"
+#include "httpd/preflight.h"
+#include "httpd/refusal.h"
+
+/* R's configuration under a new address. */
+static ap_conf_vector_t *copy_config(const request_rec *r)
+{
+    return ap_merge_per_dir_configs(r->pool, r->per_dir_config,
+                                    ap_create_per_dir_config(r->pool));
+}
+
+/* httpd skips every access check for a subrequest or an internal redirect that
+ * has its parent's configuration, although its URL is another. */
+static int force_checks(request_rec *r)
+{
+    if ((r->main || r->prev) && acl_host_of(r->server)->location) {
+        r->per_dir_config = copy_config(r);
+    }
+    return OK;
+}
+
+/* A <Location> with `Require acl` and no AuthMerging has made httpd forget
+ * what the site requires of its files, .htpasswd and all. That still holds. */
+static int check_replaced_requirements(request_rec *r, acl_state_t *state)
+{
+    module *authz_core = ap_find_linked_module("mod_authz_core.c");
+    ap_conf_vector_t *config = r->per_dir_config;
+    char *user = r->user;
+    int status;
+
+    r->per_dir_config = copy_config(r);
+    ap_set_module_config(r->per_dir_config, authz_core,
+                         ap_get_module_config(state->files_config, authz_core));
+    state->sidelined = 1;
+    status = acl_authz_repeat(r);
+    state->sidelined = 0;
+    r->per_dir_config = config;
+    r->user = user;
+    return status;
+}
+
+static int is_mandatory(const request_rec *r, const acl_section_t *section)
+{
+    return section->mandatory == ACL_MANDATORY_ON
+           || (section->mandatory == ACL_MANDATORY_WITH_STORE
+               && acl_host_of(r->server)->location);
+}
+
+/* As if only the innermost `Require acl` lines stood here, one of which must
+ * pass. Where none is for R's method, the method alone decides. */
+static acl_ruling_t *rule_by_requirements(request_rec *r)
+{
+    const acl_requirement_t *line = acl_section_of(r)->requirements;
+    acl_ruling_t *ruling = NULL;
+
+    for (; line && (!ruling || (ruling->status != OK && !ruling->error));
+         line = line->next) {
+        if (line->methods & (AP_METHOD_BIT << r->method_number)) {
+            ruling = acl_gate_rule(r, line->action);
+        }
+    }
+    return ruling ? ruling : acl_gate_rule(r, NULL);
+}
+
+/* Whatever skipped the policy may have skipped a foreign login too. */
+static int enforce(acl_ruling_t **ruling, request_rec *r)
+{
+    *ruling = rule_by_requirements(r);
+    if (acl_refusal_is_moot(r, *ruling)) {
+        return HTTP_NOT_FOUND;
+    }
+    if (!r->user && ap_auth_type(r)
+        && (acl_ruling_passes(*ruling)
+                ? acl_identity_wants_authn(r)
+                : (*ruling)->status == HTTP_UNAUTHORIZED)) {
+        int status = ap_run_check_user_id(r);
+
+        if (status != OK) {
+            return status == DECLINED ? HTTP_INTERNAL_SERVER_ERROR : status;
+        }
+        *ruling = rule_by_requirements(r);
+    }
+    return acl_ruling_passes(*ruling) ? OK : acl_refusal_answer(r, *ruling);
+}
+
+/* The latest that allows, if it is about the caller as finally known. */
+static acl_ruling_t *best_ruling(const acl_state_t *state)
+{
+    acl_ruling_t *ruling = state->rulings;
+
+    while (ruling && ruling->status != OK) {
+        ruling = ruling->earlier;
+    }
+    return ruling && ruling->identity == state->rulings->identity
+               ? ruling
+               : state->rulings;
+}
+
+static int is_personal(const acl_ruling_t *ruling)
+{
+    return ruling->summary->user || *ruling->summary->networks
+           || ruling->identity->link_id;
+}
+
+static int record(request_rec *r, acl_state_t *state, acl_ruling_t *ruling)
+{
+    acl_exchange_t *exchange = state->exchange;
+    int is_restricted = !ruling->is_public && !ruling->excused;
+
+    state->admitted = ruling;
+    acl_identity_set_user(r, ruling->summary->user);
+    if (acl_request_is_silent(r)) {
+        if (is_restricted) {
+            acl_caching_forbid(acl_request_top(r));
+        }
+        return DECLINED;
+    }
+    exchange->restricted |= is_restricted;
+    exchange->personal |= is_personal(ruling);
+    if (r->main) {
+        return DECLINED;
+    }
+    if (ruling->identity->proof == ACL_PROOF_FOREIGN) {
+        exchange->foreign = ruling->identity;
+    }
+    exchange->admitted = ruling;
+    /* A front controller stands for the URL that was rewritten to it. */
+    if (!exchange->meaning || ruling->summary->is_routed
+        || acl_request_is_error_document(r)) {
+        exchange->meaning = ruling->status == OK ? ruling->summary : NULL;
+    }
+    if (ruling->excused && acl_section_of(r)->observe > 0) {
+        if (!exchange->observed) {
+            acl_log_ruling(r, ruling);
+        }
+        exchange->observed = 1;
+    }
+    else if (ruling->excused) {
+        return acl_preflight_admit(r);
+    }
+    return DECLINED;
+}
+
+/* Runs as the first type checker: that is straight after the access checks,
+ * and before MultiViews or mod_rewrite can move the request elsewhere. */
+static int admit(request_rec *r)
+{
+    const acl_section_t *section = acl_section_of(r);
+    acl_state_t *state = acl_state_find(r);
+    acl_ruling_t *ruling = state ? best_ruling(state) : NULL;
+    int status = OK;
+
+    if (state && state->page) {
+        return DECLINED;
+    }
+    if (ruling && section->replaces > 0 && state->files_config) {
+        status = check_replaced_requirements(r, state);
+    }
+    if (status == OK && is_mandatory(r, section) && !acl_dav_is_cleared(r)) {
+        status = enforce(&ruling, r);
+        state = acl_state_of(r);
+    }
+    if (status != OK || !state) {
+        return status == OK ? DECLINED : status;
+    }
+    state->admitted_uri = r->uri;
+    state->admitted_method = r->method;
+    state->was_directory = r->finfo.filetype == APR_DIR;
+    return ruling ? record(r, state, ruling) : DECLINED;
+}
+
+/* mod_dir and mod_negotiation graft a probe's file and configuration onto the
+ * request, which keeps its method and loses the probe's user. */
+int acl_admission_confirm(request_rec *r)
+{
+    const acl_section_t *section = acl_section_of(r);
+    acl_state_t *state = acl_state_of(r);
+    char *user = r->user;
+    int status;
+
+    if ((state->admitted_uri == r->uri && state->admitted_method == r->method)
+        || (section->has_require <= 0 && !is_mandatory(r, section))) {
+        return DECLINED;
+    }
+    if (state->was_directory && !r->main && !r->prev) {
+        state->exchange->meaning = NULL;
+    }
+    state->has_incoming = 0;
+    state->files_config = NULL;
+    state->rulings = NULL;
+    r->user = NULL;
+    status = acl_authz_repeat(r);
+    status = status == OK ? admit(r) : status;
+    if (!r->user && status == DECLINED) {
+        r->user = user;
+    }
+    return status;
+}
+
+void acl_admission_register(void)
+{
+    ap_hook_post_perdir_config(force_checks, NULL, NULL, APR_HOOK_REALLY_LAST);
+    ap_hook_type_checker(admit, NULL, NULL, APR_HOOK_REALLY_FIRST);
+}

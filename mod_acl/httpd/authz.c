@@ -1,0 +1,142 @@
+#include "httpd/authz.h"
+
+#include <http_core.h>
+#include <http_request.h>
+#include <mod_auth.h>
+
+#include "httpd/dav.h"
+#include "httpd/directives.h"
+#include "httpd/gate.h"
+#include "httpd/identity.h"
+#include "httpd/refusal.h"
+
+static authz_status check_authorization(request_rec *r, const char *line,
+                                        const void *parsed)
+{
+    const acl_requirement_t *requirement = parsed;
+    const acl_state_t *state = acl_state_of(r);
+    const acl_ruling_t *ruling;
+
+    (void)line;
+    if (state->page || state->sidelined || acl_dav_is_cleared(r)) {
+        return AUTHZ_GRANTED;
+    }
+    ruling = acl_gate_rule(r, requirement->action);
+    if (ruling->error) {
+        return AUTHZ_GENERAL_ERROR;
+    }
+    /* Under a foreign AuthType, r->user would pass for one of its users. */
+    if (!ap_auth_type(r)) {
+        acl_identity_set_user(r, ruling->summary->user);
+    }
+    if (acl_ruling_passes(ruling)) {
+        return AUTHZ_GRANTED;
+    }
+    return ruling->status == HTTP_UNAUTHORIZED ? AUTHZ_DENIED_NO_USER
+                                               : AUTHZ_DENIED;
+}
+
+/* A provider cannot choose the status, nor learn what the other `Require`
+ * lines make of its answer. So the module runs each of the two PHASEs from
+ * within, and has the last word on a refusal that it took part in. */
+static int supervise(request_rec *r, int (*phase)(request_rec *))
+{
+    acl_state_t *state;
+    acl_ruling_t *ruling;
+    int status;
+
+    if (acl_section_of(r)->has_require <= 0 || acl_state_of(r)->nested) {
+        return DECLINED;
+    }
+    state = acl_state_of(r);
+    state->nested = 1;
+    status = phase(r);
+    state->nested = 0;
+
+    ruling = state->rulings;
+    if (status == OK || !ruling || acl_ruling_passes(ruling)
+        || state->sidelined) {
+        return status;
+    }
+    if (status == DECLINED) {
+        return acl_refusal_is_moot(r, ruling) ? HTTP_NOT_FOUND : DECLINED;
+    }
+    /* httpd's way to offer a foreign user another login. */
+    if (status == HTTP_UNAUTHORIZED) {
+        acl_refusal_note(r, ruling);
+        return status;
+    }
+    /* No login would move another module that refuses. */
+    return ruling->status == HTTP_UNAUTHORIZED ? status
+                                               : acl_refusal_answer(r, ruling);
+}
+
+static int check_access(request_rec *r)
+{
+    return supervise(r, ap_run_access_checker_ex);
+}
+
+static int check_authz(request_rec *r)
+{
+    return supervise(r, ap_run_auth_checker);
+}
+
+/* Some `Require` line wants a user, and there is no AuthType to find one. */
+static int check_authn(request_rec *r)
+{
+    const acl_state_t *state = acl_state_find(r);
+
+    if (!state || !(state->rulings || state->page) || ap_auth_type(r)) {
+        return DECLINED;
+    }
+    /* `Require valid-user` must not close the login page. */
+    if (state->page && !r->user) {
+        r->user = (char *)"";
+    }
+    return r->user ? OK : acl_refusal_challenge(r, state->rulings);
+}
+
+static int force_authn(request_rec *r)
+{
+    const acl_state_t *state = acl_state_find(r);
+
+    return state && (state->rulings || state->page)
+                   && acl_identity_wants_authn(r)
+               ? OK
+               : DECLINED;
+}
+
+int acl_authz_repeat(request_rec *r)
+{
+    int status = ap_run_access_checker(r);
+
+    /* With `Satisfy any` it is enough to pass here, and else a must. */
+    if ((ap_satisfies(r) == SATISFY_ANY) == (status == OK)) {
+        return status;
+    }
+    status = ap_run_access_checker_ex(r);
+    if (status == DECLINED || (status == OK && ap_run_force_authn(r) == OK)) {
+        status = ap_run_check_user_id(r);
+        if (status == OK) {
+            status = r->user ? ap_run_auth_checker(r) : DECLINED;
+        }
+    }
+    return status == DECLINED ? HTTP_INTERNAL_SERVER_ERROR : status;
+}
+
+void acl_authz_register(apr_pool_t *pool)
+{
+    static const authz_provider provider = {check_authorization,
+                                            acl_directives_require};
+
+    ap_register_auth_provider(pool, AUTHZ_PROVIDER_GROUP, "acl",
+                              AUTHZ_PROVIDER_VERSION, &provider,
+                              AP_AUTH_INTERNAL_PER_URI);
+    ap_hook_check_access_ex(check_access, NULL, NULL, APR_HOOK_LAST - 1,
+                            AP_AUTH_INTERNAL_PER_URI);
+    ap_hook_check_authn(check_authn, NULL, NULL, APR_HOOK_LAST - 1,
+                        AP_AUTH_INTERNAL_PER_URI);
+    ap_hook_check_authz(check_authz, NULL, NULL, APR_HOOK_LAST - 1,
+                        AP_AUTH_INTERNAL_PER_URI);
+    ap_hook_force_authn(force_authn, NULL, NULL, APR_HOOK_MIDDLE);
+}

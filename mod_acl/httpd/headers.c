@@ -1,0 +1,199 @@
+#include "httpd/headers.h"
+
+#include <apr_lib.h>
+#include <apr_strings.h>
+
+#include "account/cookie.h"
+#include "account/ticket.h"
+#include "httpd/identity.h"
+
+enum { USER, CLASS, GROUPS, NETWORKS, RESOURCE, ACTION, TICKET, FACT_COUNT };
+
+/* httpd itself makes REMOTE_USER. */
+static const struct {
+    const char *variable;
+    const char *header;
+} facts[FACT_COUNT] = {
+    [USER] = {NULL, "X-Acl-User"},
+    [CLASS] = {"ACL_CLASS", "X-Acl-Class"},
+    [GROUPS] = {"ACL_GROUPS", "X-Acl-Groups"},
+    [NETWORKS] = {"ACL_NETWORKS", "X-Acl-Networks"},
+    [RESOURCE] = {"ACL_RESOURCE", "X-Acl-Resource"},
+    [ACTION] = {"ACL_ACTION", "X-Acl-Action"},
+    [TICKET] = {"ACL_TICKET", "X-Acl-Ticket"},
+};
+
+/* What follows PREFIX in NAME, letter case and punctuation aside, or NULL:
+ * backends read X_Acl_User and x.acl.user as X-Acl-User. */
+static const char *after_prefix(const char *name, const char *prefix)
+{
+    for (; *prefix; prefix++) {
+        if (*prefix == '-') {
+            continue;
+        }
+        while (*name && !apr_isalnum(*name)) {
+            name++;
+        }
+        if (apr_tolower(*name++) != apr_tolower(*prefix)) {
+            return NULL;
+        }
+    }
+    return name;
+}
+
+/* A quick test that nearly every header fails. */
+static int may_start_with_x(const char *name)
+{
+    char first = (char)(*name | ('a' - 'A'));
+
+    return first == 'x' || first < 'a' || first > 'z';
+}
+
+static int is_identity_header(const char *name)
+{
+    return may_start_with_x(name) && after_prefix(name, "X-Acl");
+}
+
+const apr_array_header_t *acl_headers_method_overrides(const request_rec *r,
+                                                       apr_pool_t *pool)
+{
+    static const char *const names[] = {ACL_OVERRIDE_HEADERS};
+    const apr_array_header_t *entries = apr_table_elts(r->headers_in);
+    apr_array_header_t *overrides = NULL;
+
+    for (int i = 0; i < entries->nelts; i++) {
+        const apr_table_entry_t *entry =
+            &APR_ARRAY_IDX(entries, i, apr_table_entry_t);
+
+        for (int n = 0; may_start_with_x(entry->key) && n < ACL_COUNT(names);
+             n++) {
+            const char *rest = after_prefix(entry->key, names[n]);
+
+            if (rest && !*rest) {
+                overrides = overrides ? overrides : acl_array_make(pool);
+                acl_array_add(overrides, entry->val);
+            }
+        }
+    }
+    return overrides;
+}
+
+void acl_headers_clean(request_rec *r)
+{
+    const apr_array_header_t *entries = apr_table_elts(r->headers_in);
+    const char *cookie = acl_state_of(r)->exchange->cookie;
+
+    for (int i = 0; i < entries->nelts;) {
+        const char *name = APR_ARRAY_IDX(entries, i, apr_table_entry_t).key;
+
+        if (is_identity_header(name)) {
+            apr_table_unset(r->headers_in, name);
+        }
+        else {
+            i++;
+        }
+    }
+    if (cookie) {
+        const char *rest = acl_cookies_strip(
+            cookie, acl_host_of(r->server)->account.cookie, r->pool);
+
+        if (!rest) {
+            apr_table_unset(r->headers_in, "Cookie");
+        }
+        else if (rest != cookie) {
+            apr_table_setn(r->headers_in, "Cookie", rest);
+        }
+    }
+}
+
+/* mod_proxy drops every header that Connection names. */
+static void clean_connection(request_rec *r)
+{
+    const char *names = apr_table_get(r->headers_in, "Connection");
+    const char *name;
+
+    apr_table_unset(r->headers_in, "Connection");
+    while (names && (name = ap_get_list_item(r->pool, &names))) {
+        if (!is_identity_header(name)) {
+            apr_table_mergen(r->headers_in, "Connection", name);
+        }
+    }
+}
+
+static void export_headers(request_rec *r, const char *const values[])
+{
+    clean_connection(r);
+    for (int i = 0; i < FACT_COUNT; i++) {
+        if (!values[i]) {
+            apr_table_unset(r->headers_in, facts[i].header);
+        }
+        else {
+            /* A backend would trim a blank at the end of a path. */
+            apr_table_setn(r->headers_in, facts[i].header,
+                           i == RESOURCE ? ap_escape_uri(r->pool, values[i])
+                                         : values[i]);
+        }
+    }
+}
+
+static void export_variables(apr_table_t *variables, const char *const values[])
+{
+    int is_fresh = apr_is_empty_table(variables);
+
+    for (int i = CLASS; i < FACT_COUNT; i++) {
+        if (!is_fresh) {
+            apr_table_unset(variables, facts[i].variable);
+        }
+        if (values[i]) {
+            apr_table_addn(variables, facts[i].variable, values[i]);
+        }
+    }
+}
+
+static acl_error_t *issue_ticket(const char **ticket, request_rec *r,
+                                 const acl_identity_t *identity)
+{
+    acl_visit_t *visit;
+    acl_error_t *error;
+
+    ACL_TRY(acl_identity_visit(&visit, r));
+    error = acl_ticket_issue(ticket, visit, identity, r->pool);
+    acl_store_release(visit->view);
+    return error;
+}
+
+acl_error_t *acl_headers_export(request_rec *r, const acl_ruling_t *ruling,
+                                const acl_summary_t *meaning)
+{
+    const acl_section_t *section = acl_section_of(r);
+    const acl_identity_t *identity = ruling->identity;
+    const acl_summary_t *summary = ruling->summary;
+    const char *values[FACT_COUNT] = {
+        [USER] = summary->user,
+        [CLASS] = summary->caller_class,
+        [GROUPS] = summary->groups,
+        [NETWORKS] = summary->networks,
+        [RESOURCE] = meaning ? meaning->resource : NULL,
+        [ACTION] = meaning ? meaning->action : NULL,
+    };
+
+    if (section->ticket > 0) {
+        ACL_TRY(issue_ticket(&values[TICKET], r, identity));
+    }
+    /* A foreign user whose account is disabled counts as a visitor. */
+    if (!summary->user && identity->proof == ACL_PROOF_FOREIGN) {
+        r->user = NULL;
+    }
+    else if (!r->user || !*r->user) {
+        acl_identity_set_user(r, summary->user);
+    }
+    if (identity->used_authorization && identity->proof != ACL_PROOF_PASSWORD
+        && identity->proof != ACL_PROOF_NONE) {
+        apr_table_unset(r->headers_in, "Authorization");
+    }
+    export_variables(r->subprocess_env, values);
+    if (section->identity_headers > 0) {
+        export_headers(r, values);
+    }
+    return NULL;
+}

@@ -1,0 +1,19 @@
+/* What the application is told, and what is kept from it. */
+#ifndef ACL_HTTPD_HEADERS_H
+#define ACL_HTTPD_HEADERS_H
+
+#include "httpd/state.h"
+
+/* Removes from R the module's cookies and all
+ * that could pass for an identity header. */
+void acl_headers_clean(request_rec *r);
+
+/* The methods that R's headers ask an application to pretend, or NULL. */
+const apr_array_header_t *acl_headers_method_overrides(const request_rec *r,
+                                                       apr_pool_t *pool);
+
+/* Gives R's handler the identity of RULING and the resource of MEANING. */
+acl_error_t *acl_headers_export(request_rec *r, const acl_ruling_t *ruling,
+                                const acl_summary_t *meaning);
+
+#endif

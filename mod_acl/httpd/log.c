@@ -1,0 +1,150 @@
+#include "httpd/log.h"
+
+#include <apr_lib.h>
+#include <apr_strings.h>
+#include <http_log.h>
+#include <http_protocol.h>
+
+APLOG_USE_MODULE(acl);
+
+/* httpd cuts a line at 8 KiB, and the last pair must not be lost. */
+enum { MAX_VALUE = 1536 };
+
+/* TEXT as one word of printable ASCII; "-" if there is none. */
+static const char *word(const request_rec *r, const char *text)
+{
+    char *encoded;
+    apr_size_t size = 0;
+
+    if (!text || !*text) {
+        return "-";
+    }
+    if (strcmp(text, "-") == 0) {
+        return "%2D";
+    }
+    encoded = apr_palloc(r->pool, MAX_VALUE + sizeof("%00"));
+    for (; *text && size < MAX_VALUE; text++) {
+        if (apr_isalnum(*text) || strchr("/._-~@:,+", *text)) {
+            encoded[size++] = *text;
+        }
+        else {
+            size += (apr_size_t)apr_snprintf(encoded + size, sizeof("%00"),
+                                             "%%%02X", (unsigned char)*text);
+        }
+    }
+    encoded[size] = '\0';
+    return encoded;
+}
+
+/* A sentence for people, to end a line with. It may quote a client, so it
+ * must not be able to pass for a pair. */
+static const char *remark(const request_rec *r, const char *sentence)
+{
+    char *copy;
+
+    if (!sentence) {
+        return "";
+    }
+    copy = apr_pstrndup(r->pool, sentence, MAX_VALUE);
+    for (char *c = copy; (c = strchr(c, '=')); c++) {
+        *c = ':';
+    }
+    return apr_pstrcat(r->pool, " (", copy, ")", NULL);
+}
+
+int acl_log_failure(request_rec *r, const acl_error_t *error)
+{
+    ap_log_rerror(APLOG_MARK, APLOG_ERR, 0, r, "acl-error address=%s%s",
+                  r->useragent_ip, remark(r, error->message));
+    return acl_failure_status(error);
+}
+
+static void log_refusal(request_rec *r, const acl_ruling_t *ruling)
+{
+    const acl_summary_t *summary = ruling->summary;
+    int needs_login = ruling->status == HTTP_UNAUTHORIZED && !ruling->excused;
+    const char *tag = ruling->excused ? "acl-observed"
+                      : needs_login   ? "acl-login-needed"
+                                      : "acl-refused";
+
+    ap_log_rerror(
+        APLOG_MARK, needs_login ? APLOG_INFO : APLOG_WARNING, 0, r,
+        "%s address=%s user=%s method=%s path=%s action=%s resource=%s "
+        "reason=%s%s",
+        tag, r->useragent_ip, word(r, ruling->identity->caller.user),
+        word(r, ruling->method), word(r, ruling->path),
+        word(r, summary->action), word(r, summary->resource),
+        word(r, summary->reason), remark(r, summary->detail));
+}
+
+void acl_log_ruling(request_rec *r, acl_ruling_t *ruling)
+{
+    if (ruling->logged) {
+        return;
+    }
+    ruling->logged = 1;
+    if (ruling->error) {
+        acl_log_failure(r, ruling->error);
+    }
+    else {
+        log_refusal(r, ruling);
+    }
+}
+
+void acl_log_event(void *baton, acl_event_t event, const char *user,
+                   const char *detail)
+{
+    static const struct {
+        const char *tag;
+        int level;
+    } events[] = {
+        [ACL_EVENT_LOGIN] = {"acl-login", APLOG_NOTICE},
+        [ACL_EVENT_LOGIN_FAILED] = {"acl-login-failed", APLOG_WARNING},
+        [ACL_EVENT_THROTTLED] = {"acl-throttled", APLOG_WARNING},
+        [ACL_EVENT_LOGOUT] = {"acl-logout", APLOG_NOTICE},
+        [ACL_EVENT_NOTICE] = {"acl-notice", APLOG_WARNING},
+    };
+    const request_rec *r = baton;
+
+    ap_log_rerror(APLOG_MARK, events[event].level, 0, r,
+                  "%s address=%s user=%s%s", events[event].tag, r->useragent_ip,
+                  word(r, user), remark(r, detail));
+}
+
+static const char *verdict_of(const acl_exchange_t *exchange)
+{
+    const acl_ruling_t *refusal = exchange->refusal;
+
+    if (refusal) {
+        return refusal->error                         ? "error"
+               : refusal->status == HTTP_UNAUTHORIZED ? "login"
+                                                      : "deny";
+    }
+    if (!exchange->admitted) {
+        return NULL;
+    }
+    return exchange->observed                 ? "observe"
+           : exchange->preflight              ? "preflight"
+           : exchange->admitted->status == OK ? "allow"
+                                              : "overruled";
+}
+
+/* Only now is it known whether a subrequest's refusal reached the client. */
+static int log_transaction(request_rec *r)
+{
+    acl_exchange_t *exchange = acl_exchange_find(r);
+    const char *verdict = exchange ? verdict_of(exchange) : NULL;
+
+    if (verdict && exchange->refusal) {
+        acl_log_ruling(r, exchange->refusal);
+    }
+    for (; verdict && r; r = r->next) {
+        apr_table_addn(r->notes, "acl-verdict", verdict);
+    }
+    return DECLINED;
+}
+
+void acl_log_register(void)
+{
+    ap_hook_log_transaction(log_transaction, NULL, NULL, APR_HOOK_FIRST);
+}

@@ -1,0 +1,180 @@
+/* mod_acl: per-resource permissions for any site behind httpd.
+ *
+ * A request meets the module in this order:
+ *
+ *   translate_name      here         records its URL; claims the own pages
+ *   map_to_storage      here         keeps those out of the file system
+ *   post_perdir_config  admission.c  makes httpd check every subrequest
+ *   access checks       authz.c      `Require acl`, which asks gate.c
+ *   type_checker        admission.c  AclMandatory; records what was let in
+ *   insert_filter       caching.c, body.c
+ *   handler             here         exports the identity, or serves a page
+ *   log_transaction     log.c        the verdict for LogFormat
+ */
+#include <httpd.h>
+#include <http_request.h>
+
+#include "core/path.h"
+#include "httpd/admission.h"
+#include "httpd/authz.h"
+#include "httpd/body.h"
+#include "httpd/caching.h"
+#include "httpd/dav.h"
+#include "httpd/directives.h"
+#include "httpd/gate.h"
+#include "httpd/headers.h"
+#include "httpd/log.h"
+#include "httpd/pages.h"
+#include "httpd/preflight.h"
+#include "httpd/refusal.h"
+#include "httpd/site.h"
+
+static int translate_name(request_rec *r)
+{
+    const acl_host_t *host = acl_host_of(r->server);
+    acl_state_t *state;
+
+    if (!host->location) {
+        return DECLINED;
+    }
+    state = acl_state_of(r);
+    if (state->nested) {
+        return DECLINED;
+    }
+    state->incoming = acl_url_incoming(r);
+    state->has_incoming = 1;
+    state->page = acl_pages_find(host, state->incoming.path);
+    if (state->page) {
+        return acl_pages_claim(r);
+    }
+    if (!state->exchange->cleaned && !r->main) {
+        state->exchange->cleaned = 1;
+        acl_headers_clean(r);
+    }
+    return DECLINED;
+}
+
+static int map_to_storage(request_rec *r)
+{
+    acl_state_t *state = acl_state_find(r);
+    int status;
+
+    if (state && state->page) {
+        return OK;
+    }
+    if (!acl_host_of(r->server)->has_replacing || (state && state->nested)) {
+        return DECLINED;
+    }
+    state = acl_state_of(r);
+    state->nested = 1;
+    status = ap_run_map_to_storage(r);
+    state->nested = 0;
+    state->files_config = r->per_dir_config;
+    return status;
+}
+
+static acl_error_t *begin_webdav(request_rec *r, const acl_ruling_t *ruling)
+{
+    const acl_section_t *section = acl_section_of(r);
+    acl_dav_gate_t gate = {
+        .store = acl_host_of(r->server)->site->store,
+        .caller = &ruling->identity->caller,
+        .action = ruling->action,
+        .declared = section->webdav > 0,
+        .observing = section->observe > 0,
+    };
+
+    ACL_TRY(acl_path_canonical(&gate.path, ruling->path, r->pool));
+    return acl_dav_begin(r, &gate);
+}
+
+static int check_webdav(request_rec *r, const acl_state_t *state)
+{
+    const acl_error_t *error;
+    acl_ruling_t *ruling;
+
+    if (r->main || r->method_number == M_GET || !state->admitted
+        || state->admitted->status != OK) {
+        return DECLINED;
+    }
+    error = begin_webdav(r, state->admitted);
+    if (!error) {
+        return DECLINED;
+    }
+    ruling = acl_gate_overturn(r, state->admitted, error);
+    if (!ruling->excused) {
+        return acl_refusal_answer(r, ruling);
+    }
+    state->exchange->observed = 1;
+    acl_log_ruling(r, ruling);
+    return DECLINED;
+}
+
+static int export_identity(request_rec *r, const acl_state_t *state)
+{
+    const acl_ruling_t *ruling =
+        r->main ? state->admitted : state->exchange->admitted;
+    const acl_summary_t *meaning = state->exchange->meaning;
+    const acl_error_t *error;
+
+    if (!ruling) {
+        return DECLINED;
+    }
+    if (r->main) {
+        meaning = ruling->status == OK ? ruling->summary : NULL;
+    }
+    error = acl_headers_export(r, ruling, meaning);
+    return error ? acl_log_failure(r, error) : DECLINED;
+}
+
+static int handler(request_rec *r)
+{
+    acl_state_t *state = acl_state_find(r);
+    int status;
+
+    if (!state) {
+        return DECLINED;
+    }
+    if (state->page) {
+        return acl_pages_serve(r);
+    }
+    status = acl_admission_confirm(r);
+    if (status != DECLINED) {
+        return status;
+    }
+    acl_refusal_withdraw(r);
+    state->in_handler = 1;
+    status = check_webdav(r, state);
+    return status == DECLINED ? export_identity(r, state) : status;
+}
+
+static void register_hooks(apr_pool_t *pool)
+{
+    /* mod_cache also asks to be the very first handler. */
+    static const char *const caches[] = {"mod_cache.c", NULL};
+
+    ap_hook_translate_name(translate_name, NULL, NULL, APR_HOOK_REALLY_FIRST);
+    ap_hook_map_to_storage(map_to_storage, NULL, NULL, APR_HOOK_REALLY_FIRST);
+    ap_hook_handler(handler, NULL, caches, APR_HOOK_REALLY_FIRST);
+    acl_site_register();
+    acl_authz_register(pool);
+    acl_admission_register();
+    acl_body_register();
+    acl_caching_register();
+    acl_preflight_register();
+    acl_dav_register();
+    acl_log_register();
+}
+
+/* The one symbol that the shared object exports. */
+__attribute__((visibility("default"))) extern module acl_module;
+
+AP_DECLARE_MODULE(acl) = {
+    STANDARD20_MODULE_STUFF,
+    .create_dir_config = acl_section_create,
+    .merge_dir_config = acl_section_merge,
+    .create_server_config = acl_host_create,
+    .merge_server_config = acl_host_merge,
+    .cmds = acl_directives,
+    .register_hooks = register_hooks,
+};
