@@ -5,6 +5,7 @@
 
 #include <apr_lib.h>
 
+#include "core/limits.h"
 #include "core/words.h"
 #include "policy/text.h"
 

@@ -5,6 +5,7 @@
 #include "account/factor.h"
 #include "account/hashing.h"
 #include "core/allow.h"
+#include "core/limits.h"
 #include "core/name.h"
 #include "core/path.h"
 #include "policy/expect.h"

@@ -8,8 +8,6 @@
 
 #include "core/statement.h"
 
-enum { ACL_MAX_STATEMENTS = 10000000 /* that one file makes */ };
-
 typedef struct acl_policy_t {
     const char *file; /* as messages call it */
     /* acl_statement_t *, in the file's order, each with FILE as its source and

@@ -9,6 +9,7 @@
 #include <apr_strings.h>
 
 #include "core/array.h"
+#include "core/limits.h"
 #include "core/name.h"
 
 #define UTF8_MARK "\xef\xbb\xbf"

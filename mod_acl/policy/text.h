@@ -5,11 +5,6 @@
 
 #include "core/error.h"
 
-enum {
-    ACL_MAX_FILE = 512 * 1024 * 1024, /* bytes in a file as it is saved */
-    ACL_MAX_LINE = 16 * 1024 * 1024   /* bytes in a line, continued or not */
-};
-
 /* Decodes the SIZE BYTES of FILE: UTF-8 or UTF-16, with any line ends. Other
  * encodings cannot be told apart, so they are refused, by line. */
 acl_error_t *acl_text_decode(char **text, const void *bytes, apr_size_t size,

@@ -1,6 +1,7 @@
 /* Decoding files as people save them. */
 #include "support/fixture.h"
 
+#include "core/limits.h"
 #include "policy/text.h"
 
 #define decodes(bytes, wanted) check_decoding(bytes, sizeof(bytes) - 1, wanted)
