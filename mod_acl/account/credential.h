@@ -68,8 +68,8 @@ acl_error_t *acl_credentials_end(int *count, acl_store_t *store,
                                  apr_pool_t *pool);
 
 /* Deletes the credentials of USER, or of everyone if that is NULL, that the
- * current policy has made useless, so that no later policy revives them. Call
- * it after committing a change to accounts, and on both sides of a restore. */
+ * current policy has made useless, so that no later policy revives them. A
+ * commit does this itself; call it on both sides of a restore. */
 acl_error_t *acl_credentials_prune(acl_store_t *store, const char *user,
                                    apr_pool_t *pool);
 

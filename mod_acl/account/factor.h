@@ -29,8 +29,8 @@ acl_error_t *acl_factor_make(const char **factor,
 /* Refuses a FACTOR that acl_factor_make() cannot have made. */
 acl_error_t *acl_factor_check(const char *factor, apr_pool_t *pool);
 
-/* Gives USER's account FACTOR, or none if that is NULL. Its sessions stop
- * working with the commit; acl_credentials_prune() then deletes them. */
+/* Gives USER's account FACTOR, or none if that is NULL. Its sessions
+ * end with the commit. */
 acl_error_t *acl_factor_put(acl_change_t *change, const char *user,
                             const char *factor, apr_pool_t *pool);
 

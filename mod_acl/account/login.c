@@ -226,7 +226,6 @@ static acl_error_t *put_renewal(acl_holder_t *holder, acl_change_t *change,
 static acl_error_t *renew(acl_holder_t *holder, const acl_visit_t *visit,
                           const renewal_t *renewal, apr_pool_t *pool)
 {
-    acl_store_t *store = visit->accounts->store;
     acl_caller_t caller = {.user = renewal->warrant->user,
                            .address = visit->address,
                            .now = visit->now};
@@ -235,14 +234,13 @@ static acl_error_t *renew(acl_holder_t *holder, const acl_visit_t *visit,
     acl_error_t *error;
 
     acl_store_release(visit->view);
-    ACL_TRY(acl_change_begin(&change, store, &actor, pool));
+    ACL_TRY(acl_change_begin(&change, visit->accounts->store, &actor, pool));
     error = put_renewal(holder, change, renewal, pool);
     if (error) {
         acl_change_abandon(change);
         return error;
     }
-    ACL_TRY(acl_change_commit(change, pool));
-    return acl_credentials_prune(store, caller.user, pool);
+    return acl_change_commit(change, pool);
 }
 
 acl_error_t *acl_login_invitee(const acl_credential_t **invitation,

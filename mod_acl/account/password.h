@@ -15,7 +15,7 @@ acl_error_t *acl_password_prepare(const char **hash, const char *user,
 const char *acl_password_generate(apr_pool_t *pool);
 
 /* Gives USER's account HASH, or no password if that is NULL. Its sessions
- * stop working with the commit; acl_credentials_prune() then deletes them. */
+ * end with the commit. */
 acl_error_t *acl_password_put(acl_change_t *change, const char *user,
                               const char *hash, apr_pool_t *pool);
 

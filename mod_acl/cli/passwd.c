@@ -20,16 +20,6 @@ static acl_error_t *begin_for(acl_change_t **change, acl_holder_t *holder,
                : NULL;
 }
 
-static acl_error_t *commit_for(acl_change_t *change, acl_cli_t *cli,
-                               const char *user, apr_pool_t *pool)
-{
-    acl_store_t *store;
-
-    ACL_TRY(acl_change_commit(change, pool));
-    ACL_TRY(acl_cli_store(&store, cli));
-    return acl_credentials_prune(store, user, pool);
-}
-
 static acl_error_t *adopt_upgrades(acl_cli_t *cli, apr_pool_t *pool)
 {
     acl_store_t *store;
@@ -51,7 +41,7 @@ static acl_error_t *remove_password(acl_cli_t *cli, const char *user,
 
     ACL_TRY(begin_for(&change, &holder, cli, user, pool));
     ACL_TRY(acl_password_put(change, user, NULL, pool));
-    ACL_TRY(commit_for(change, cli, user, pool));
+    ACL_TRY(acl_change_commit(change, pool));
     return acl_cli_report(cli, json_pack("{ss}", "user", user),
                           "%s has no password now.", user);
 }
@@ -77,7 +67,7 @@ static acl_error_t *set_password(acl_cli_t *cli, const char *user,
         ACL_TRY(acl_user_add(change, user, NULL, pool));
     }
     ACL_TRY(acl_password_put(change, user, hash, pool));
-    ACL_TRY(commit_for(change, cli, user, pool));
+    ACL_TRY(acl_change_commit(change, pool));
     result = json_pack("{ss sb ss*}", "user", user, "created", !holder.account,
                        "password", generated);
     if (generated) {
@@ -136,7 +126,7 @@ static acl_error_t *run_factor_reset(acl_cli_t *cli, apr_pool_t *pool)
     ACL_TRY(acl_name_check("user", user, pool));
     ACL_TRY(begin_for(&change, &holder, cli, user, pool));
     ACL_TRY(acl_factor_put(change, user, NULL, pool));
-    ACL_TRY(commit_for(change, cli, user, pool));
+    ACL_TRY(acl_change_commit(change, pool));
     return acl_cli_report(
         cli,
         json_pack("{ss sb}", "user", user, "removed", holder.factor != NULL),

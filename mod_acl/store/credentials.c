@@ -3,7 +3,7 @@
 #include <apr_strings.h>
 
 #include "core/name.h"
-#include "store/db.h"
+#include "store/clause.h"
 #include "store/revocation.h"
 
 #define COLUMNS                                                                \
@@ -36,59 +36,32 @@ static acl_credential_t *credential_of(const acl_value_t *row, apr_pool_t *pool)
     return credential;
 }
 
-/* A query that grows, with room for every argument that it can take. */
-typedef struct search_t {
-    const char *text;
-    acl_value_t arguments[12];
-    int count;
-    apr_pool_t *pool;
-} search_t;
-
-/* Appends BEFORE, a placeholder for VALUE, and AFTER. */
-static void append(search_t *search, const char *before, acl_value_t value,
-                   const char *after)
+/* The sums keep the planner off an index that is worse than another. */
+static void narrow(acl_clauses_t *sql, const acl_credential_query_t *query)
 {
-    search->arguments[search->count++] = value;
-    search->text = apr_psprintf(search->pool, "%s%s$%d%s", search->text, before,
-                                search->count, after);
-}
-
-static void narrow(search_t *search, const acl_credential_query_t *query)
-{
-    if (query->kind) {
-        /* The sum keeps the planner on the account's far narrower index. */
-        append(search, query->user ? " AND kind + 0 = " : " AND kind = ",
-               ACL_NUMBER(query->kind), "");
-    }
-    if (query->id) {
-        append(search, " AND id = ", ACL_TEXT(query->id), "");
-    }
+    acl_clauses_if_number(
+        sql, query->user ? " AND kind + 0 = ?" : " AND kind = ?", query->kind);
+    acl_clauses_if_text(sql, " AND id = ?", query->id);
+    acl_clauses_if_text(sql, " AND path = ?", query->path);
+    acl_clauses_if_number(
+        sql, " AND expires + 0 > ? AND (idle = 0 OR used + idle > ?)",
+        query->live_at);
     if (query->user) {
-        append(search, " AND account = ",
-               ACL_TEXT(acl_name_fold(query->user, search->pool)), "");
+        acl_clauses_if_text(sql, " AND account = ?",
+                            acl_name_fold(query->user, sql->pool));
     }
-    if (query->path) {
-        append(search, " AND path = ", ACL_TEXT(query->path), "");
-    }
-    if (query->within && strcmp(query->within, "/") != 0) {
-        const char *top = query->within;
+    if (query->within) {
+        const char *below = acl_sql_below(query->within, sql->pool);
 
-        /* "0" is the byte after "/". */
-        append(search, " AND (path = ", ACL_TEXT(top), "");
-        append(search, " OR path > ",
-               ACL_TEXT(apr_pstrcat(search->pool, top, "/", NULL)), "");
-        append(search, " AND path < ",
-               ACL_TEXT(apr_pstrcat(search->pool, top, "0", NULL)), ")");
-    }
-    if (query->live_at) {
-        append(search, " AND expires + 0 > ", ACL_NUMBER(query->live_at), "");
-        append(search, " AND (idle = 0 OR used + idle > ",
-               ACL_NUMBER(query->live_at), ")");
+        acl_clauses_if_text(sql, " AND (path = ?", query->within);
+        acl_clauses_if_text(sql, " OR path > ?", below);
+        acl_clauses_if_text(sql, " AND path < ?)",
+                            acl_sql_prefix_end(below, sql->pool));
     }
     if (query->after) {
-        append(search, " AND (created, id) < (",
-               ACL_NUMBER(query->after->created), "");
-        append(search, ", ", ACL_TEXT(query->after->id), ")");
+        acl_clauses_bind(sql, " AND (created, id) < (?",
+                         ACL_NUMBER(query->after->created));
+        acl_clauses_bind(sql, ", ?)", ACL_TEXT(query->after->id));
     }
 }
 
@@ -97,16 +70,14 @@ acl_error_t *acl_store_credentials(apr_array_header_t **credentials,
                                    const acl_credential_query_t *query,
                                    apr_pool_t *pool)
 {
-    search_t search = {.text = "SELECT " COLUMNS " FROM credential WHERE 1 = 1",
-                       .pool = pool};
+    acl_clauses_t sql = acl_clauses_make(
+        "SELECT " COLUMNS " FROM credential WHERE 1 = 1", pool);
     apr_array_header_t *rows;
 
-    narrow(&search, query);
-    append(&search, " ORDER BY created DESC, id DESC LIMIT ",
-           ACL_NUMBER(query->limit ? query->limit : DEFAULT_PAGE), "");
-    ACL_TRY(acl_db_rows(
-        &rows, db, (acl_sql_t){search.text, search.arguments, search.count},
-        pool));
+    narrow(&sql, query);
+    acl_clauses_bind(&sql, " ORDER BY created DESC, id DESC LIMIT ?",
+                     ACL_NUMBER(query->limit ? query->limit : DEFAULT_PAGE));
+    ACL_TRY(acl_db_rows(&rows, db, acl_clauses_sql(&sql), pool));
     *credentials = acl_array_make(pool);
     for (int i = 0; i < rows->nelts; i++) {
         acl_array_add(*credentials, credential_of(acl_array_at(rows, i), pool));
@@ -207,21 +178,17 @@ acl_error_t *acl_store_credential_events(apr_array_header_t **events,
                                          apr_int64_t before_id, int limit,
                                          apr_pool_t *pool)
 {
-    search_t search = {.text = "SELECT id, happened, actor, address, account,"
-                               " what FROM credential_event",
-                       .pool = pool};
+    acl_clauses_t sql =
+        acl_clauses_make("SELECT id, happened, actor, address, account, what "
+                         "FROM credential_event WHERE 1 = 1",
+                         pool);
     apr_array_header_t *rows;
 
-    append(&search, " WHERE id < ",
-           ACL_NUMBER(before_id ? before_id : APR_INT64_MAX), "");
-    if (user) {
-        append(&search, " AND account = ", ACL_TEXT(acl_name_fold(user, pool)),
-               "");
-    }
-    append(&search, " ORDER BY id DESC LIMIT ", ACL_NUMBER(limit), "");
-    ACL_TRY(acl_db_rows(
-        &rows, db, (acl_sql_t){search.text, search.arguments, search.count},
-        pool));
+    acl_clauses_if_number(&sql, " AND id < ?", before_id);
+    acl_clauses_if_text(&sql, " AND account = ?",
+                        user ? acl_name_fold(user, pool) : NULL);
+    acl_clauses_bind(&sql, " ORDER BY id DESC LIMIT ?", ACL_NUMBER(limit));
+    ACL_TRY(acl_db_rows(&rows, db, acl_clauses_sql(&sql), pool));
     *events = acl_array_make(pool);
     for (int i = 0; i < rows->nelts; i++) {
         const acl_value_t *row = acl_array_at(rows, i);

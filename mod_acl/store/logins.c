@@ -2,7 +2,7 @@
 
 #include <apr_strings.h>
 
-#include "store/db.h"
+#include "store/clause.h"
 #include "store/revocation.h"
 
 acl_error_t *acl_store_bucket(acl_bucket_t *bucket, acl_db_t *db,
@@ -86,19 +86,11 @@ acl_error_t *acl_store_code_spend(int *fresh, acl_db_t *db, const char *factor,
 acl_error_t *acl_store_codes_spent(apr_array_header_t **codes, acl_db_t *db,
                                    const char *factor, apr_pool_t *pool)
 {
-    apr_array_header_t *rows;
-
-    ACL_TRY(acl_db_rows(&rows, db,
-                        ACL_SQL("SELECT code FROM spent_code WHERE factor = $1",
-                                ACL_TEXT(factor)),
-                        pool));
-    *codes = acl_array_make(pool);
-    for (int i = 0; i < rows->nelts; i++) {
-        const acl_value_t *row = acl_array_at(rows, i);
-
-        acl_array_add(*codes, row[0].text);
-    }
-    return NULL;
+    return acl_db_strings(
+        codes, db,
+        ACL_SQL("SELECT code FROM spent_code WHERE factor = $1",
+                ACL_TEXT(factor)),
+        pool);
 }
 
 acl_error_t *acl_store_hash_park(acl_db_t *db, const acl_parked_hash_t *parked,

@@ -100,7 +100,6 @@ static void an_ended_session_is_not_revived(void **state)
 
         assert_ok(fixture_apply(visitor->store, "test.acl", endings[i]));
         assert_string_equal(visitor_user(visitor), "-");
-        assert_ok(acl_credentials_prune(visitor->store, NULL, fixture_pool));
         assert_ok(fixture_apply(visitor->store, "test.acl", "user alice"));
         assert_string_equal(visitor_user(visitor), "-");
     }
