@@ -8,6 +8,9 @@ LINT_SCRIPTS = $(sort $(shell grep -rlE --exclude-dir=node_modules \
 	'^(.!/(usr/)?bin/(env )?(ba)?sh$$|. shellcheck shell=)' \
 	$(wildcard .ci conf debian scripts tests)))
 
+# A fifth of the default: ACL_TRY multiplies the paths through a function.
+ANALYZER_BUDGET := -Xclang -analyzer-config -Xclang max-nodes=45000
+
 .PHONY: lint lint-c lint-c-files lint-format lint-shell
 lint: lint-format lint-shell lint-c
 
@@ -32,8 +35,8 @@ lint-c-files: $(LINT_STAMPS)
 
 $(LINT_STAMPS): $(BUILD)/%.tidy: $(BUILD)/%.o .clang-tidy
 	@echo clang-tidy $*.c
-	@clang-tidy --quiet $*.c -- -std=c11 -fno-caret-diagnostics $(ACL_CPPFLAGS) \
-		$(HTTPD_CPPFLAGS) $(CPPFLAGS)
+	@clang-tidy --quiet $*.c -- -std=c11 -fno-caret-diagnostics $(ANALYZER_BUDGET) \
+		$(ACL_CPPFLAGS) $(HTTPD_CPPFLAGS) $(CPPFLAGS)
 	@touch $@
 
 .SILENT:

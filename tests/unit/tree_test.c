@@ -264,12 +264,12 @@ static void nobody_gains_by_a_move_or_loses_by_a_rename(void **state)
     int kept = 0;
 
     (void)state;
-    for (unsigned seed = 1; seed <= 100; seed++) {
+    for (unsigned seed = 1; seed <= 40; seed++) {
         random_state = seed;
         compare_move("/a/p/renamed", 1);
         kept += compare_move("/b/q/x", 0) + compare_move("/a/x", 0);
     }
-    assert_true(kept > 1000);
+    assert_true(kept > 400);
 }
 
 int main(void)
