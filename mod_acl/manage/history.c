@@ -44,7 +44,8 @@ static acl_error_t *read_batch(apr_array_header_t **entries, acl_view_t *view,
         ACL_TRY(acl_store_audit(&found, view, &part, pool));
         apr_array_cat(*entries, found);
     }
-    acl_array_sort(*entries, newest_first);
+    qsort((*entries)->elts, (size_t)(*entries)->nelts, sizeof(void *),
+          newest_first);
     if ((*entries)->nelts > query->limit) {
         (*entries)->nelts = query->limit;
     }

@@ -1,7 +1,5 @@
 #include "manage/scan.h"
 
-#include <stdlib.h>
-
 #define STOP_CODE ((acl_code_t)0)
 
 acl_error_t *acl_scan_stop(apr_pool_t *pool)
@@ -32,16 +30,11 @@ acl_error_t *acl_scan_first(const acl_statement_t **first, acl_view_t *view,
     return NULL;
 }
 
-static int in_byte_order(const void *left, const void *right)
-{
-    return strcmp(*(const char *const *)left, *(const char *const *)right);
-}
-
 void acl_strings_sort(apr_array_header_t *strings)
 {
     int count = strings->nelts;
 
-    qsort(strings->elts, (size_t)count, sizeof(void *), in_byte_order);
+    acl_array_sort(strings);
     strings->nelts = 0;
     for (int i = 0; i < count; i++) {
         const char *string = acl_array_at(strings, i);
