@@ -2,6 +2,7 @@
 #include <apr_strings.h>
 
 #include "core/path.h"
+#include "web/api.h"
 #include "web/asset.h"
 
 #define ASSETS "/assets"
@@ -155,6 +156,10 @@ void acl_web_serve(acl_web_response_t *response,
     const acl_error_t *error;
 
     acl_web_start(response, request->pool);
+    if (acl_path_within(request->path, ACL_API_ROOT)) {
+        acl_api_serve(response, request);
+        return;
+    }
     error = serve_page(response, request);
     if (error) {
         acl_web_start(response, request->pool);

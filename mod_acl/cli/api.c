@@ -1,0 +1,141 @@
+/* aclctl api */
+#include <stdio.h>
+
+#include <apr_strings.h>
+
+#include "cli/cli.h"
+#include "manage/json.h"
+#include "web/api.h"
+
+/* One line of input. Each string but PATH may be NULL. */
+typedef struct question_t {
+    const char *method;
+    const char *path;
+    const char *token;
+    const char *ticket;
+    json_t *body;
+} question_t;
+
+static acl_error_t *ask(acl_web_response_t *response, acl_visit_t *visit,
+                        const question_t *question, apr_pool_t *pool)
+{
+    static const acl_web_settings_t settings = {.prefix = "/_acl",
+                                                .console = 1};
+    char *path = apr_pstrcat(pool, ACL_API_ROOT, question->path, NULL);
+    char *mark = strchr(path, '?');
+    apr_table_t *headers = apr_table_make(pool, 2);
+    acl_identity_t identity;
+    acl_web_request_t request = {.method = question->method,
+                                 .path = path,
+                                 .query = mark ? mark + 1 : NULL,
+                                 .headers = headers,
+                                 .origin = "",
+                                 .visit = visit,
+                                 .identity = &identity,
+                                 .settings = &settings,
+                                 .pool = pool};
+
+    if (mark) {
+        *mark = '\0';
+    }
+    if (question->body) {
+        apr_size_t size = json_dumpb(question->body, NULL, 0, JSON_COMPACT);
+        char *body = apr_palloc(pool, size);
+
+        request.body_size =
+            json_dumpb(question->body, body, size, JSON_COMPACT);
+        request.body = body;
+        apr_table_setn(headers, "Content-Type", "application/json");
+    }
+    if (question->ticket) {
+        apr_table_setn(headers, ACL_API_TICKET, question->ticket);
+    }
+    if (question->token) {
+        visit->authorization =
+            apr_pstrcat(pool, "Bearer ", question->token, NULL);
+    }
+    ACL_TRY(acl_identify(&identity, visit, pool));
+    if (question->token && !identity.used_authorization) {
+        return acl_error(pool, ACL_ERR_INVALID,
+                         "the token is not one of \"aclctl token create\"");
+    }
+    acl_web_start(response, pool);
+    acl_api_serve(response, &request);
+    return acl_error_wrap(pool, response->failure, NULL);
+}
+
+static acl_error_t *reply(const acl_web_response_t *response, apr_pool_t *pool)
+{
+    json_t *body = json_loadb(response->body, response->body_size, 0, NULL);
+    json_t *answer =
+        json_pack("{si so}", "status", response->status, "body",
+                  body ? body : acl_json_text(response->body, pool));
+    int failed = json_dumpf(answer, stdout, JSON_COMPACT) != 0
+                 || putchar('\n') == EOF || fflush(stdout) != 0;
+
+    json_decref(answer);
+    return failed ? acl_error(pool, ACL_ERR_SYSTEM, "cannot write the answer")
+                  : NULL;
+}
+
+static acl_error_t *answer_line(acl_store_t *store, acl_accounts_t *accounts,
+                                const char *line, apr_pool_t *pool)
+{
+    acl_visit_t visit = {.accounts = accounts,
+                         .settings = &acl_account_defaults,
+                         .now = acl_time_now()};
+    json_t *parsed = json_loads(line, JSON_REJECT_DUPLICATES, NULL);
+    question_t question = {.method = "GET"};
+    acl_web_response_t response = {0};
+    acl_error_t *error = acl_store_view(&visit.view, store, pool);
+
+    if (!error
+        && json_unpack(parsed, "{s?s ss s?s s?s s?o !}", "method",
+                       &question.method, "path", &question.path, "token",
+                       &question.token, "ticket", &question.ticket, "body",
+                       &question.body)
+               != 0) {
+        error = acl_error(pool, ACL_ERR_INVALID,
+                          "expected a JSON object with a path, and any of "
+                          "method, token, ticket and body");
+    }
+    error = error ? error : ask(&response, &visit, &question, pool);
+    json_decref(parsed);
+    return error ? error : reply(&response, pool);
+}
+
+static acl_error_t *run_api(acl_cli_t *cli, apr_pool_t *pool)
+{
+    acl_error_t *error = NULL;
+    acl_accounts_t *accounts;
+    acl_store_t *store;
+    apr_pool_t *scratch;
+    char *line = NULL;
+    size_t size = 0;
+
+    ACL_TRY(acl_cli_store(&store, cli));
+    accounts = acl_accounts_make(store, pool);
+    apr_pool_create(&scratch, pool);
+    while (!error && getline(&line, &size, stdin) > 0) {
+        error = acl_error_wrap(
+            pool, answer_line(store, accounts, line, scratch), NULL);
+        apr_pool_clear(scratch);
+    }
+    free(line);
+    return error;
+}
+
+const acl_cli_command_t acl_cli_api_commands[] = {
+    {.name = "api",
+     .summary = "Answer API requests from standard input",
+     .description =
+         "Each line is a JSON object with a \"path\" below /api/v1, query "
+         "included, and any of \"method\", \"token\", \"ticket\" and \"body\". "
+         "Each answer is a line with \"status\" and \"body\". The token "
+         "decides "
+         "what is allowed, as it does over HTTP. A malformed line or a failing "
+         "store ends the command.\n"
+         "The PHP helper runs this, so that it needs no worker of the server.",
+     .examples = "api <requests.jsonl",
+     .run = run_api},
+    {0}};
