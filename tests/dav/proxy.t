@@ -68,7 +68,7 @@ note 'who may not delete cannot overwrite'
 copy 201 eve /dav/a.txt /dav/eve.txt
 copy 412 eve /dav/a.txt /dav/b.txt
 copy 400 eve /dav/a.txt /dav/b.txt -H 'Connection: Overwrite'
-copy 412 ann /dav/a.txt /dav/mixed/
+copy 403 ann /dav/a.txt /dav/mixed/
 copy 204 ann /dav/a.txt /dav/b.txt
 
 note 'trees'
