@@ -10,8 +10,8 @@
 #include "core/path.h"
 #include "store/query.h"
 
-/* A name that no statement can be about. */
-#define STRANGER "\x7f"
+/* A valid name that nobody has: U+FFFF is not a character. */
+#define STRANGER "\xef\xbf\xbf"
 
 enum { MOST_PATHS = 20000, MOST_DECISIONS = 400000 };
 

@@ -5,12 +5,14 @@
 
 #include <apr_general.h>
 
+#pragma GCC visibility push(default)
 void *watched_palloc(apr_pool_t *pool,
                      apr_size_t size) __asm__("__wrap_apr_palloc");
 char *watched_pstrdup(apr_pool_t *pool,
                       const char *text) __asm__("__wrap_apr_pstrdup");
 char *watched_pstrmemdup(apr_pool_t *pool, const char *text,
                          apr_size_t size) __asm__("__wrap_apr_pstrmemdup");
+#pragma GCC visibility pop
 
 static apr_status_t release(void *block)
 {
