@@ -6,6 +6,7 @@
 #include "account/credential.h"
 #include "core/name.h"
 #include "core/path.h"
+#include "manage/grant.h"
 #include "store/query.h"
 
 struct acl_tree_motion_t {
@@ -43,6 +44,19 @@ static acl_error_t *seal(acl_tree_motion_t *motion, acl_change_t *change,
     return acl_change_put(change, NULL, deny, pool);
 }
 
+static acl_error_t *write_edit(acl_change_t *change, acl_tree_edit_t *edit,
+                               apr_pool_t *pool)
+{
+    const acl_statement_t *closed;
+
+    if (!edit->before || edit->before->kind != ACL_KIND_GRANT) {
+        return acl_change_put(change, edit->before, edit->after, pool);
+    }
+    ACL_TRY(acl_grant_retire(&closed, change, edit->before, pool));
+    edit->after = closed ? acl_statement_copy(closed, pool) : NULL;
+    return NULL;
+}
+
 /* Plans under the write lock, so that the plan is true when it is written. */
 static acl_error_t *write_plan(acl_tree_motion_t *motion, acl_change_t *change,
                                const acl_tree_order_t *order, apr_pool_t *pool)
@@ -52,9 +66,7 @@ static acl_error_t *write_plan(acl_tree_motion_t *motion, acl_change_t *change,
     ACL_TRY(acl_tree_plan(&plan, change->judge, order, pool));
     motion->plan = plan;
     for (int i = 0; i < plan->edits->nelts; i++) {
-        acl_tree_edit_t *edit = acl_array_at(plan->edits, i);
-
-        ACL_TRY(acl_change_put(change, edit->before, edit->after, pool));
+        ACL_TRY(write_edit(change, acl_array_at(plan->edits, i), pool));
     }
     ACL_TRY(seal(motion, change, order->source.path, pool));
     ACL_TRY(seal(motion, change, order->target.path, pool));

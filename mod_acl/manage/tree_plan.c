@@ -6,6 +6,7 @@
 #include "account/credential.h"
 #include "core/path.h"
 #include "core/resource.h"
+#include "manage/manual.h"
 #include "store/query.h"
 
 /* Statements at and below one path, ended grants included. */
@@ -17,11 +18,6 @@ typedef struct inventory_t {
     apr_array_header_t *statements; /* but for grants that have ended */
     int has_share_links;
 } inventory_t;
-
-static int is_manual(const acl_statement_t *statement)
-{
-    return strcmp(statement->source, ACL_SOURCE_MANUAL) == 0;
-}
 
 static acl_error_t *conflict(const acl_tree_plan_t *plan,
                              const acl_statement_t *statement,
@@ -117,18 +113,8 @@ static void add_edit(acl_tree_plan_t *plan, const acl_statement_t *before,
  * Any other statement of a source is left for that source to withdraw. */
 static void retire(acl_tree_plan_t *plan, const acl_statement_t *statement)
 {
-    acl_time_t now = plan->judge->caller.now;
-
     if (statement->kind == ACL_KIND_GRANT
-        && (!is_manual(statement) || acl_grant_start(statement) <= now)) {
-        acl_statement_t *closed = acl_statement_copy(statement, plan->pool);
-
-        closed->manual_from = acl_grant_start(statement);
-        closed->manual_until = now;
-        closed->corrected = ACL_YES;
-        add_edit(plan, statement, closed);
-    }
-    else if (is_manual(statement)) {
+        || acl_statement_is_manual(statement)) {
         add_edit(plan, statement, NULL);
     }
 }
@@ -271,7 +257,8 @@ static acl_error_t *carry(acl_tree_plan_t *plan, const inventory_t *source,
     for (int i = 0; i < target->statements->nelts; i++) {
         const acl_statement_t *statement = acl_array_at(target->statements, i);
 
-        if (!is_manual(statement) && would_open(plan, statement)) {
+        if (!acl_statement_is_manual(statement)
+            && would_open(plan, statement)) {
             return conflict(plan, statement, "is described by a policy file");
         }
     }

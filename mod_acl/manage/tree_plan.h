@@ -5,7 +5,7 @@
 
 #include "manage/tree.h"
 
-/* As for acl_change_put(). */
+/* Adds AFTER or retires BEFORE. Once written, a closed grant has both. */
 typedef struct acl_tree_edit_t {
     const acl_statement_t *before;
     acl_statement_t *after;
