@@ -23,6 +23,7 @@ static const struct {
     {"optional", ACL_CAPTURE_OPTIONAL},
     {"query", ACL_CAPTURE_QUERY},
     {"body", ACL_CAPTURE_BODY},
+    {"key", ACL_CAPTURE_KEY},
 };
 
 static acl_error_t *set_separator(char *separator, const char *text,
@@ -114,6 +115,9 @@ static const char *contradiction(const acl_capture_t *capture)
 
     if (flags & ACL_CAPTURE_QUERY && flags & ACL_CAPTURE_BODY) {
         return "cannot be both :query and :body";
+    }
+    if (flags & ACL_CAPTURE_KEY && !capture->choices) {
+        return "needs :in= beside :key";
     }
     if (flags & ACL_CAPTURE_REST && capture->separator != '/') {
         return "cannot have both \"...\" and :sep=";

@@ -14,8 +14,10 @@ typedef enum {
     ACL_CAPTURE_OPTIONAL = 1 << 5, /* may be absent or empty */
     ACL_CAPTURE_QUERY = 1 << 6,    /* the application reads only the query */
     ACL_CAPTURE_BODY = 1 << 7,     /* the application reads only the body */
-    ACL_CAPTURE_PARAMETER_ONLY = ACL_CAPTURE_LIST | ACL_CAPTURE_OPTIONAL
-                                 | ACL_CAPTURE_QUERY | ACL_CAPTURE_BODY
+    ACL_CAPTURE_KEY = 1 << 8,      /* of an array, the key is the value */
+    ACL_CAPTURE_PARAMETER_ONLY = ACL_CAPTURE_KEY | ACL_CAPTURE_LIST
+                                 | ACL_CAPTURE_OPTIONAL | ACL_CAPTURE_QUERY
+                                 | ACL_CAPTURE_BODY
 } acl_capture_flag_t;
 
 typedef struct acl_capture_t {

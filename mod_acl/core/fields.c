@@ -13,6 +13,8 @@
 typedef struct name_t {
     char key[ACL_MAX_NAME + 2];
     apr_size_t length; /* stops at ACL_MAX_NAME + 1, which is too long */
+    char index[ACL_MAX_NAME + 2]; /* likewise */
+    apr_size_t index_length;
     apr_size_t bracket;
     int has_bracket;
     int is_array;
@@ -45,6 +47,10 @@ static void name_add(name_t *name, char byte)
     name->has_ended |= byte == '\0';
     if (name->has_ended || (byte == ' ' && name->length == 0)) {
         return;
+    }
+    if (name->has_bracket && !name->is_array && byte != ']'
+        && name->index_length <= ACL_MAX_NAME) {
+        name->index[name->index_length++] = byte;
     }
     if (byte == '[' && !name->has_bracket) {
         name->has_bracket = 1;
@@ -100,6 +106,7 @@ static acl_field_t *add_field(acl_fields_t *fields, const char *key)
     acl_field_t *field = apr_pcalloc(fields->pool, sizeof(*field));
 
     field->values = acl_array_make(fields->pool);
+    field->labels = acl_array_make(fields->pool);
     apr_hash_set(fields->by_key, apr_pstrdup(fields->pool, key),
                  APR_HASH_KEY_STRING, field);
     return field;
@@ -179,6 +186,21 @@ void acl_fields_append(acl_fields_t *fields, const char *data,
     }
 }
 
+static void keep_value(acl_fields_t *fields)
+{
+    const name_t *name = &fields->name;
+    const char *label = fields->space;
+
+    if (name->is_array) {
+        label = *name->index ? apr_pstrdup(fields->pool, name->index) : "[]";
+    }
+    acl_array_add(fields->field->labels, label);
+    acl_array_add(fields->field->values, fields->space);
+    fields->space[fields->value_length++] = '\0';
+    fields->space += fields->value_length;
+    fields->room -= fields->value_length;
+}
+
 /* Urlencoded text */
 
 static void put(acl_fields_t *fields, char byte)
@@ -210,10 +232,7 @@ void acl_fields_close(acl_fields_t *fields)
         start_value(fields);
     }
     if (fields->field) {
-        fields->space[fields->value_length++] = '\0';
-        acl_array_add(fields->field->values, fields->space);
-        fields->space += fields->value_length;
-        fields->room -= fields->value_length;
+        keep_value(fields);
     }
     fields->name = (name_t){0};
     fields->in_value = 0;

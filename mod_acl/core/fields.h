@@ -9,6 +9,7 @@
 /* All that came under one name. */
 typedef struct acl_field_t {
     apr_array_header_t *values; /* in order; incomplete with a `fault` */
+    apr_array_header_t *labels; /* the same, but KEY for each NAME[KEY] */
     int count;                  /* how often it came */
     int is_array;               /* at least once as NAME[...] */
     const char *fault; /* why it cannot be relied on ("is ..."), or NULL */

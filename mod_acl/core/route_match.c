@@ -29,11 +29,14 @@ static const acl_field_t *field_in(const acl_fields_t *fields, const char *key)
     return fields ? acl_fields_get(fields, key) : NULL;
 }
 
-/* The values of KEY from both query and body. Unless IS_LIST, all are equal. */
+/* The values of KEY from both query and body. FLAGS are a capture's: unless
+ * they make it a list, all are equal. */
 static acl_error_t *gather(apr_array_header_t **values,
                            const acl_input_t *input, const char *key,
-                           int is_list, apr_pool_t *pool)
+                           unsigned flags, apr_pool_t *pool)
 {
+    int is_list = (flags & ACL_CAPTURE_LIST) != 0;
+    int by_key = (flags & ACL_CAPTURE_KEY) != 0;
     const acl_field_t *fields[] = {field_in(input->query, key),
                                    field_in(input->body, key)};
 
@@ -42,11 +45,11 @@ static acl_error_t *gather(apr_array_header_t **values,
         if (!fields[i]) {
             continue;
         }
-        if (fields[i]->fault || (fields[i]->is_array && !is_list)) {
+        if (fields[i]->fault || (fields[i]->is_array && !is_list && !by_key)) {
             return refuse(
                 key, fields[i]->fault ? fields[i]->fault : "is an array", pool);
         }
-        apr_array_cat(*values, fields[i]->values);
+        apr_array_cat(*values, by_key ? fields[i]->labels : fields[i]->values);
     }
     for (int i = 1; !is_list && i < (*values)->nelts; i++) {
         if (strcmp(acl_array_at(*values, i), acl_array_at(*values, 0)) != 0) {
@@ -99,9 +102,12 @@ static acl_error_t *match_value(attempt_t *attempt, const acl_piece_t *piece)
 {
     const acl_capture_t *capture = piece->capture;
     int is_optional = (capture->flags & ACL_CAPTURE_OPTIONAL) != 0;
+    apr_array_header_t *values;
     const char *value;
 
-    ACL_TRY(acl_input_value(&value, attempt->input, piece->key, attempt->pool));
+    ACL_TRY(gather(&values, attempt->input, piece->key, capture->flags,
+                   attempt->pool));
+    value = values->nelts > 0 ? acl_array_at(values, 0) : NULL;
     if (!value || (!*value && is_optional)) {
         attempt->fits &= is_optional;
         return NULL;
@@ -111,41 +117,53 @@ static acl_error_t *match_value(attempt_t *attempt, const acl_piece_t *piece)
                                attempt->pool);
 }
 
-static acl_error_t *add_item(attempt_t *attempt, const acl_piece_t *piece,
-                             const char *item)
+/* VALUES, each cut at CAPTURE's separator; no more than one too many. */
+static apr_array_header_t *split_items(const apr_array_header_t *values,
+                                       const acl_capture_t *capture,
+                                       apr_pool_t *pool)
 {
-    apr_pool_t *pool = attempt->pool;
+    const char separator[] = {capture->list_separator, '\0'};
+    apr_array_header_t *items = acl_array_make(pool);
 
-    /* Trying a later route would let one odd item hide all the others. */
-    if (!acl_capture_fits(piece->capture, item, pool)) {
-        return refuse(piece->key, "has an item of the wrong kind", pool);
+    for (int i = 0; i < values->nelts; i++) {
+        char *rest = apr_pstrdup(pool, acl_array_at(values, i));
+
+        while (rest && items->nelts <= ACL_MAX_PARAMETERS) {
+            acl_array_add(items, strsep(&rest, separator));
+        }
     }
-    if (attempt->items->nelts == ACL_MAX_PARAMETERS) {
-        return refuse(piece->key, "has too many items", pool);
-    }
-    return acl_capture_convert(apr_array_push(attempt->items), piece->capture,
-                               item, pool);
+    return items;
 }
 
 static acl_error_t *match_list(attempt_t *attempt, const acl_piece_t *piece)
 {
-    const char separator[] = {piece->capture->list_separator, '\0'};
-    int is_optional = (piece->capture->flags & ACL_CAPTURE_OPTIONAL) != 0;
-    apr_array_header_t *values;
+    const acl_capture_t *capture = piece->capture;
+    int is_optional = (capture->flags & ACL_CAPTURE_OPTIONAL) != 0;
+    apr_pool_t *pool = attempt->pool;
+    apr_array_header_t *items;
+    int fitting = 0;
 
-    ACL_TRY(gather(&values, attempt->input, piece->key, 1, attempt->pool));
-    attempt->fits &= values->nelts > 0 || is_optional;
-    for (int i = 0; i < values->nelts; i++) {
-        char *rest = apr_pstrdup(attempt->pool, acl_array_at(values, i));
-
-        if (!*rest && is_optional) {
-            acl_array_add(attempt->items, NULL);
-            continue;
-        }
-        while (rest) {
-            ACL_TRY(add_item(attempt, piece, strsep(&rest, separator)));
-        }
+    ACL_TRY(gather(&items, attempt->input, piece->key, capture->flags, pool));
+    items = split_items(items, capture, pool);
+    if (items->nelts > ACL_MAX_PARAMETERS) {
+        return refuse(piece->key, "has too many items", pool);
     }
+    for (int i = 0; i < items->nelts; i++) {
+        const char *item = acl_array_at(items, i);
+        int is_absent = !*item && is_optional;
+        const char *part = NULL;
+
+        if (!is_absent) {
+            ACL_TRY(acl_capture_convert(&part, capture, item, pool));
+        }
+        fitting += is_absent || acl_capture_fits(capture, item, pool);
+        acl_array_add(attempt->items, part);
+    }
+    /* Trying a later route would let one odd item hide all the others. */
+    if (fitting > 0 && fitting < items->nelts) {
+        return refuse(piece->key, "has items of different kinds", pool);
+    }
+    attempt->fits &= fitting > 0 || (items->nelts == 0 && is_optional);
     return NULL;
 }
 
