@@ -64,7 +64,7 @@ request POST /_acl/logout "${alice[@]}"
 always 401 "${alice[@]}"
 login alice
 always 200 "${alice[@]}"
-aclctl user disable alice >/dev/null
+policy disabled <<<'user alice disabled=yes'
 always 401 "${alice[@]}"
 
 done_testing

@@ -105,7 +105,7 @@ request as=root GET /echo.php
 json_is "$facts" '["Root","admin","","","/echo.php","view"]'
 expect 200 basic=root:wrong GET /echo.php
 json_is "$facts" '[null,"visitor","","","/echo.php","view"]'
-aclctl user disable gone >/dev/null
+policy disabled <<<'user gone disabled=yes'
 request as=gone GET /echo.php
 json_is "$facts" '[null,"visitor","","","/echo.php","view"]'
 

@@ -49,7 +49,7 @@ expect 200 as=alice GET /app/x --http1.1 -H 'Connection: X-Acl-User, x-acl-class
 json_is '.headers | [.["x-acl-user"], .["x-acl-class"], .["x-hop"]]' '["alice","user",null]'
 
 note 'a token is for the gate alone'
-token=$(aclctl token create alice --json | jq -r .secret)
+token=$(aclctl token create backup --user alice --json | jq -r .secret)
 expect 200 GET /app/secret -H "Authorization: Bearer $token"
 json_is '.headers | [.["x-acl-user"], .authorization]' '["alice",null]'
 
