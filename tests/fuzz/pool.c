@@ -52,6 +52,7 @@ apr_pool_t *fuzz_pool(void)
 
     if (!pool) {
         FUZZ_ASSERT(apr_initialize() == APR_SUCCESS);
+        FUZZ_ASSERT(atexit(apr_terminate) == 0);
         FUZZ_ASSERT(apr_pool_create(&pool, NULL) == APR_SUCCESS);
     }
     apr_pool_clear(pool);
