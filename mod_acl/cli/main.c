@@ -131,7 +131,7 @@ static acl_error_t *read_for(acl_cli_t *cli, const acl_cli_command_t *command,
 }
 
 /* Which words are the values of options depends on the command, so each one
- * gets to read the line. "grant list" goes before "grant". */
+ * gets to read the line. A name of two words goes before its first word. */
 static const acl_cli_command_t *find_command(acl_cli_t *cli,
                                              const char *const *words)
 {

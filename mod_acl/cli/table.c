@@ -18,6 +18,28 @@ static const char *scalar_text(const json_t *value, apr_pool_t *pool)
     return json_is_true(value) ? "yes" : "";
 }
 
+/* An object is its name or else its values, such as a source and line. */
+static const char *item_text(json_t *item, apr_pool_t *pool)
+{
+    const char *text = NULL;
+
+    if (!json_is_object(item)) {
+        return scalar_text(item, pool);
+    }
+    if (json_object_get(item, "name")) {
+        return scalar_text(json_object_get(item, "name"), pool);
+    }
+    for (void *at = json_object_iter(item); at;
+         at = json_object_iter_next(item, at)) {
+        const char *part = scalar_text(json_object_iter_value(at), pool);
+
+        if (*part) {
+            text = text ? apr_pstrcat(pool, text, ":", part, NULL) : part;
+        }
+    }
+    return text ? text : "";
+}
+
 /* Empty for false, null and what is missing. */
 static const char *cell_text(const json_t *value, apr_pool_t *pool)
 {
@@ -28,7 +50,7 @@ static const char *cell_text(const json_t *value, apr_pool_t *pool)
     }
     for (size_t i = 0; i < json_array_size(value); i++) {
         acl_array_add(parts, i ? ", " : "");
-        acl_array_add(parts, scalar_text(json_array_get(value, i), pool));
+        acl_array_add(parts, item_text(json_array_get(value, i), pool));
     }
     return apr_array_pstrcat(pool, parts, '\0');
 }
@@ -83,7 +105,9 @@ static void print_row(const json_t *row, const apr_array_header_t *keys,
                                : heading(key, pool);
 
         if (widths[i]) {
-            text = *text ? text : "-";
+            if (!*text) {
+                text = json_is_false(json_object_get(row, key)) ? "no" : "-";
+            }
             line = apr_psprintf(pool, "%s%*s%s", line, gap, "", text);
             gap = widths[i] - text_width(text);
             gap = 2 + (gap > 0 ? gap : 0);
