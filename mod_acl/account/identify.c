@@ -87,9 +87,7 @@ static acl_error_t *by_token(acl_identity_t *identity, const acl_visit_t *visit,
     if (offer->kind == ACL_CREDENTIAL_TOKEN) {
         identity->proof = ACL_PROOF_TOKEN;
         identity->caller.user = token->user;
-        identity->caller.mfa =
-            *token->factor
-            && acl_holder_has_factor(&found.holder, token->factor);
+        identity->caller.mfa = found.mfa;
     }
     return NULL;
 }
@@ -112,7 +110,7 @@ static acl_error_t *by_session(acl_identity_t *identity,
     identity->id = session->id;
     identity->proved = session->created;
     identity->caller.user = session->user;
-    identity->caller.mfa = *session->factor != '\0';
+    identity->caller.mfa = found.mfa;
     return NULL;
 }
 

@@ -166,18 +166,25 @@ acl_error_t *acl_login_code(acl_login_t *login, const acl_visit_t *visit,
                             const char *pending, const char *code,
                             apr_pool_t *pool)
 {
+    acl_holder_t holder = {0};
     acl_found_t found;
     int is_ours = 0;
 
     *login = (acl_login_t){0};
     ACL_TRY(acl_lookup(&found, visit, ACL_CREDENTIAL_PENDING, pending,
                        strlen(pending), pool));
-    if (found.known && found.holder.factor) {
-        ACL_TRY(try_code(login, visit, found.holder.user,
-                         found.holder.factor->secret, code, pool));
+    if (found.known) {
+        ACL_TRY(acl_holder_of_subject(&holder, visit->view,
+                                      found.known->subject, pool));
+    }
+    /* The view may have moved on to a newer password. */
+    if (holder.factor
+        && acl_holder_honours(&holder, &found.known->credential)) {
+        ACL_TRY(try_code(login, visit, holder.user, holder.factor->secret, code,
+                         pool));
         ACL_TRY(use_up(&is_ours, visit, found.known->credential.id, pool));
     }
-    return is_ours ? start_session(login, visit, &found.holder, pool)
+    return is_ours ? start_session(login, visit, &holder, pool)
                    : acl_error(pool, ACL_ERR_NOT_FOUND,
                                "that took too long; please start again");
 }

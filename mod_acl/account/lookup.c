@@ -5,6 +5,7 @@
 
 #include "account/accounts.h"
 #include "account/credential.h"
+#include "account/holder.h"
 #include "account/secret.h"
 #include "account/state.h"
 #include "core/name.h"
@@ -197,20 +198,30 @@ acl_error_t *acl_lookup_stored(const acl_known_t **known,
 }
 
 /* Gives FOUND the credential KNOWN, if its account allows that. */
-static acl_error_t *vet(acl_found_t *found, const acl_known_t *known,
+static acl_error_t *vet(acl_found_t *found, acl_known_t *known,
                         const acl_visit_t *visit, apr_pool_t *pool)
 {
-    acl_credential_kind_t kind = known->credential.kind;
+    const acl_credential_t *credential = &known->credential;
+    acl_holder_t holder;
     int good;
 
-    ACL_TRY(acl_holder_of_subject(&found->holder, visit->view, known->subject,
-                                  pool));
-    good = acl_holder_honours(&found->holder, &known->credential);
-    if (good && kind != ACL_CREDENTIAL_LINK
-        && kind != ACL_CREDENTIAL_INVITATION) {
-        ACL_TRY(acl_holder_admits(&good, &found->holder, visit, pool));
+    ACL_TRY(acl_holder_of_subject(&holder, visit->view, known->subject, pool));
+    good = acl_holder_honours(&holder, credential);
+    if (good && credential->kind != ACL_CREDENTIAL_LINK
+        && credential->kind != ACL_CREDENTIAL_INVITATION) {
+        ACL_TRY(acl_holder_admits(&good, &holder, visit, pool));
     }
-    found->known = good ? known : NULL;
+    if (!good) {
+        return NULL;
+    }
+    found->known = known;
+    found->mfa = *credential->factor
+                 && acl_holder_has_factor(&holder, credential->factor);
+    if ((found->mfa || !*credential->factor)
+        && (!holder.account
+            || (!holder.account->net && !holder.account->until))) {
+        known->honoured_by = acl_store_revision(visit->view);
+    }
     return NULL;
 }
 
@@ -220,9 +231,14 @@ acl_error_t *acl_lookup(acl_found_t *found, const acl_visit_t *visit,
 {
     const acl_known_t *known;
 
-    found->known = NULL;
+    *found = (acl_found_t){0};
     ACL_TRY(acl_lookup_stored(&known, visit, kind, secret, size, pool));
-    return known ? vet(found, known, visit, pool) : NULL;
+    if (known && known->honoured_by
+        && known->honoured_by == acl_store_revision(visit->view)) {
+        *found = (acl_found_t){known, *known->credential.factor != '\0'};
+        return NULL;
+    }
+    return known ? vet(found, (acl_known_t *)known, visit, pool) : NULL;
 }
 
 acl_error_t *acl_lookup_id(acl_found_t *found, const acl_visit_t *visit,
@@ -231,7 +247,7 @@ acl_error_t *acl_lookup_id(acl_found_t *found, const acl_visit_t *visit,
     acl_known_t *known = apr_palloc(pool, sizeof(*known));
     acl_credential_t *credential;
 
-    found->known = NULL;
+    *found = (acl_found_t){0};
     ACL_TRY(read_live(&credential, visit, id, pool));
     if (!credential) {
         return NULL;

@@ -2,7 +2,9 @@
 #ifndef ACL_ACCOUNT_LOOKUP_H
 #define ACL_ACCOUNT_LOOKUP_H
 
-#include "account/holder.h"
+#include "account/visit.h"
+#include "core/judge.h"
+#include "store/credentials.h"
 
 /* A credential, made ready for use on every request. */
 typedef struct acl_known_t {
@@ -12,6 +14,9 @@ typedef struct acl_known_t {
     apr_array_header_t actions;
     apr_int64_t mark;   /* the revocation mark under which it was read */
     acl_time_t checked; /* when its use was last recorded, or tried to be */
+    /* A revision of the policy that honours it and its second factor at any
+     * time and address, or 0. The only field that changes in the cache. */
+    _Atomic apr_uint64_t honoured_by;
 } acl_known_t;
 
 /* The credential of KIND whose secret is the SIZE bytes at SECRET, or NULL if
@@ -21,10 +26,9 @@ acl_error_t *acl_lookup_stored(const acl_known_t **known,
                                acl_credential_kind_t kind, const char *secret,
                                apr_size_t size, apr_pool_t *pool);
 
-/* A credential that is good, with the account that it belongs to. */
 typedef struct acl_found_t {
     const acl_known_t *known; /* NULL if it is no good */
-    acl_holder_t holder;
+    int mfa; /* it was made with the second factor that its user has */
 } acl_found_t;
 
 /* The same, but only if the policy honours it. A session, a pending login or
