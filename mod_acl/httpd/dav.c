@@ -21,7 +21,8 @@ typedef struct dav_request_t {
     acl_dav_place_t source;
     acl_dav_place_t target;
     acl_dav_books_t books;
-    int is_webdav; /* else a PUT or DELETE for some other application */
+    /* Else the handler's success may mean anything, and the policy stays. */
+    int is_webdav;
     int changes_policy;
 } dav_request_t;
 
@@ -92,12 +93,18 @@ static acl_error_t *read_order(dav_request_t *dav, acl_tree_verb_t verb)
     return NULL;
 }
 
+/* Not so the DELETE of an application, which may well be about one object. */
+static int takes_tree(const dav_request_t *dav)
+{
+    return dav->is_webdav || dav->r->method_number != M_DELETE;
+}
+
 static int is_routed(const dav_request_t *dav, const acl_rules_t *rules,
                      const acl_tree_t *tree)
 {
     return tree->path
-           && (dav->is_webdav ? acl_routes_concern_tree(rules, tree->path)
-                              : acl_routes_concern(rules, tree->path));
+           && (takes_tree(dav) ? acl_routes_concern_tree(rules, tree->path)
+                               : acl_routes_concern(rules, tree->path));
 }
 
 /* The gate has judged a single file as its route says. What routes make of the
@@ -109,7 +116,7 @@ static acl_error_t *judge_routed(const dav_request_t *dav,
     acl_content_t content = acl_tree_content(&order->source, "", pool);
 
     if (!has_destination(dav->r)
-        && (!dav->is_webdav || order->shallow || content == ACL_CONTENT_FILE
+        && (!takes_tree(dav) || order->shallow || content == ACL_CONTENT_FILE
             || content == ACL_CONTENT_NONE)) {
         return NULL;
     }
@@ -131,8 +138,8 @@ static acl_error_t *judge_as(int *changes, const dav_request_t *dav,
         || is_routed(dav, judge->rules, &order.target)) {
         return judge_routed(dav, &order, pool);
     }
-    return dav->is_webdav ? acl_tree_preview(changes, judge, &order, pool)
-                          : acl_tree_judge(judge, &order, pool);
+    return takes_tree(dav) ? acl_tree_preview(changes, judge, &order, pool)
+                           : acl_tree_judge(judge, &order, pool);
 }
 
 static int has_other_name(const acl_dav_place_t *place, acl_dav_name_t name)
@@ -208,7 +215,13 @@ static acl_error_t *consult_policy(dav_request_t *dav, apr_pool_t *pool)
         return expect_newcomer(dav, judge, &dav->source.as[ACL_DAV_SERVED]);
     }
     ACL_TRY(judge_order(dav, judge));
-    return order->verb == ACL_TREE_COPY
+    if (dav->changes_policy && !dav->is_webdav) {
+        return acl_error(pool, ACL_ERR_CONFLICT,
+                         "the policy would have to follow this %s, which it "
+                         "does only for mod_dav or with AclWebDAV On",
+                         dav->r->method);
+    }
+    return order->verb == ACL_TREE_COPY && dav->is_webdav
                ? expect_newcomer(dav, judge, &order->target)
                : NULL;
 }
@@ -298,8 +311,7 @@ acl_error_t *acl_dav_begin(request_rec *r, const acl_dav_gate_t *gate)
         || (r->handler && strcmp(r->handler, "redirect-handler") == 0)) {
         return NULL;
     }
-    dav.is_webdav = gate->declared || acl_dav_by_mod_dav(r)
-                    || (method != M_PUT && method != M_DELETE);
+    dav.is_webdav = gate->declared || acl_dav_by_mod_dav(r);
     ACL_TRY(acl_dav_place(&dav.source, r, gate->path, r->pool));
     switch (method) {
     case M_PROPFIND:

@@ -16,7 +16,7 @@ typedef enum { DONE_IN_FULL, NOT_DONE, IN_DOUBT } outcome_t;
 typedef struct waiting_t {
     request_rec *r;
     acl_dav_books_t books;
-    apr_finfo_t target; /* as it was before; all zero if there was none */
+    apr_finfo_t target; /* as it was before, or all zero */
 } waiting_t;
 
 static ap_filter_rec_t *outcome_filter;

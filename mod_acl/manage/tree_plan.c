@@ -251,6 +251,12 @@ static acl_error_t *carry(acl_tree_plan_t *plan, const inventory_t *source,
     ACL_TRY(vacate(plan, target, NULL, 1));
     ACL_TRY(acl_tree_pin(&statements, plan->judge, plan->order, plan->pool));
     statements = apr_array_append(plan->pool, source->statements, statements);
+    /* The right to edit a file is no right to take it over. */
+    if (statements->nelts > 0
+        && acl_tree_replaced(plan->order, plan->pool) == ACL_CONTENT_FILE) {
+        ACL_TRY(
+            acl_tree_require(plan->judge, "delete", target->path, plan->pool));
+    }
     for (int i = 0; i < statements->nelts; i++) {
         restate(plan, acl_array_at(statements, i));
     }
@@ -286,14 +292,16 @@ static int is_saving(const acl_tree_plan_t *plan, const inventory_t *source,
             return 0;
         }
     }
-    return (target->statements->nelts > 0 || target->has_share_links)
-           && strcmp(acl_path_parent(source->path, pool),
-                     acl_path_parent(target->path, pool))
-                  == 0
-           && replaced != ACL_CONTENT_FOLDER
-           && (replaced != ACL_CONTENT_FILE
-               || acl_tree_content(&plan->order->source, "", pool)
-                      == ACL_CONTENT_FILE);
+    if (strcmp(acl_path_parent(source->path, pool),
+               acl_path_parent(target->path, pool))
+        != 0) {
+        return 0;
+    }
+    if (replaced == ACL_CONTENT_FILE) {
+        return acl_tree_content(&plan->order->source, "", pool) == replaced;
+    }
+    return replaced != ACL_CONTENT_FOLDER
+           && (target->statements->nelts > 0 || target->has_share_links);
 }
 
 static acl_error_t *plan_removal(acl_tree_plan_t *plan)

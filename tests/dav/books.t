@@ -114,6 +114,10 @@ copy 201 bob /dav/shared.txt /dav/uploads/copy.txt
 allowed delete /dav/uploads/copy.txt ann bob
 expect 204 as=bob PUT /dav/uploads/old.txt --data x
 allowed delete /dav/uploads/old.txt ann
+expect 201 as=bob PUT /dav/uploads/old.tmp --data x
+move 204 bob /dav/uploads/old.tmp /dav/uploads/old.txt
+allowed delete /dav/uploads/old.txt ann
+move 403 bob /dav/uploads/copy.txt /dav/shared.txt
 expect 409 as=bob PUT /dav/uploads/no/x.txt --data x
 allowed delete /dav/uploads/no/x.txt ann
 expect 204 as=bob DELETE /dav/uploads/mine.txt

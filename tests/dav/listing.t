@@ -21,8 +21,8 @@ server_files /dav/{open.txt,.htpasswd,'a&b <é>.txt',secret/{plan.txt,for-bob.tx
 mkdir "$DOCROOT/dav/many"
 touch "$DOCROOT"/dav/many/{100..399}
 dav_serve
-server_modules filter deflate
-server_conf <<<'AddOutputFilterByType DEFLATE text/xml'
+server_modules deflate
+server_conf <<<'SetOutputFilter DEFLATE'
 server_start
 dav_login ann bob
 odd='/dav/a&amp;b%20%3c%c3%a9%3e.txt'

@@ -27,9 +27,9 @@ backend_root=$DOCROOT
 server_files /dav/{a.txt,b.txt,mixed/{a.txt,secret.txt},closed/c.txt,private.txt,shared.txt,other.txt}
 dav_serve
 server_php
-server_modules filter deflate
+server_modules deflate
 server_conf <<'END'
-AddOutputFilterByType DEFLATE text/xml
+SetOutputFilter DEFLATE
 AliasMatch ^/app/ "@DOCROOT@/app.php"
 END
 server_file /app.php - <<'END'
@@ -85,6 +85,7 @@ allowed view /dav/renamed.txt ann
 expect 204 as=ann DELETE /dav/shared.txt
 allowed view /dav/shared.txt ann eve
 expect 204 as=ann DELETE /app/item
+move 409 ann /app/item /app/other
 allowed view /app/item ann bob eve
 expect 403 as=ann DELETE /app/tree
 
