@@ -13,7 +13,6 @@ typedef enum {
     ROLE,
     PATH,
     PART_OF,
-    NOTE,
     /* The rest are options of a policy line, named by their first heading. */
     PASSWORD,
     NAME,
@@ -38,7 +37,6 @@ static const char *const columns[COLUMN_COUNT + 1] = {
     [ROLE] = "role",
     [PATH] = "path resource",
     [PART_OF] = "part-of",
-    [NOTE] = "note notes comment comments",
     [PASSWORD] = "password hash password-hash",
     [NAME] = "name full-name display-name",
     [EMAIL] = "email mail email-address",

@@ -10,6 +10,7 @@
 #include "policy/text.h"
 
 #define DELIMITERS ",;\t|"
+#define REMARKS "note notes comment comments"
 
 enum {
     HEADER_LINES = 100, /* that are not blank, among which the header is */
@@ -109,7 +110,8 @@ static int column_of(const table_t *table, const char *heading,
     const char *const *columns = table->format->columns;
     const char *key = key_of(heading, pool);
 
-    if (has_key(table->import->ignored_columns, key, pool)) {
+    if (has_key(table->import->ignored_columns, key, pool)
+        || has_key(apr_cstr_split(REMARKS, " ", 0, pool), key, pool)) {
         return IGNORED;
     }
     for (int i = 0; columns[i]; i++) {
@@ -123,13 +125,15 @@ static int column_of(const table_t *table, const char *heading,
     return *heading ? UNKNOWN : UNNAMED;
 }
 
-/* Takes LINE as the header, if it is one when parted by DELIMITER. */
-static int try_header(table_t *table, const char *line, char delimiter)
+/* Takes LINE, parted by DELIMITER, as TABLE's header. Returns how many known
+ * columns it has, or 0 if it is no header. */
+static int split_header(table_t *table, const char *line, char delimiter)
 {
     apr_pool_t *pool = table->import->pool;
     apr_pool_t *scratch = table->import->scratch;
     splitter_t splitter = {.cells = acl_array_make(pool)};
     acl_row_t row = {{NULL}};
+    int known = 0;
     int well_formed;
 
     splitter_open(&splitter, delimiter);
@@ -145,9 +149,33 @@ static int try_header(table_t *table, const char *line, char delimiter)
             column_of(table, acl_array_at(splitter.cells, i), scratch);
         if (table->columns[i] >= 0) {
             row.cells[table->columns[i]] = acl_array_at(splitter.cells, i);
+            known++;
         }
     }
-    return well_formed && table->format->is_header(&row);
+    return table->format->is_header(&row) ? known : 0;
+}
+
+/* The same for the line at TEXT, by whichever delimiter makes it a header. */
+static int try_header(table_t *table, const char *text)
+{
+    apr_size_t size = strcspn(text, "\n");
+    int known = 0;
+
+    for (const char *at = DELIMITERS; *at && !known && size < BLOCK_SIZE;
+         at++) {
+        known = split_header(
+            table, apr_pstrmemdup(table->import->pool, text, size), *at);
+    }
+    return known;
+}
+
+/* A title such as "Account" looks like the header of one column. */
+static int is_title(const table_t *table)
+{
+    const char *rest = table->rest ? table->rest : "";
+    table_t next = *table;
+
+    return try_header(&next, rest + strspn(rest, DELIMITERS " \n")) > 1;
 }
 
 static acl_error_t *find_header(table_t *table)
@@ -157,11 +185,11 @@ static acl_error_t *find_header(table_t *table)
     for (int tried = 0;
          tried < HEADER_LINES && (line = acl_text_next_line(&table->rest));
          tried += *line != '\0') {
+        int known = *line ? try_header(table, line) : 0;
+
         table->import->line = ++table->lines_read;
-        for (const char *at = DELIMITERS; *at && *line; at++) {
-            if (strlen(line) < BLOCK_SIZE && try_header(table, line, *at)) {
-                return NULL;
-            }
+        if (known > 1 || (known == 1 && !is_title(table))) {
+            return NULL;
         }
     }
     table->import->line = 0;
@@ -223,8 +251,9 @@ static int is_filler(const table_t *table, const apr_array_header_t *cells)
         repeated += i < table->headings->nelts
                     && !strcmp(cell, acl_array_at(table->headings, i));
     }
-    return filled == 0 || *(const char *)acl_array_at(cells, 0) == '#'
-           || repeated == table->headings->nelts;
+    return filled == 0 || repeated == table->headings->nelts
+           || (*(const char *)acl_array_at(cells, 0) == '#'
+               && (filled == 1 || table->columns[0] >= 0));
 }
 
 static acl_error_t *take_row(const table_t *table,

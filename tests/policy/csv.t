@@ -65,6 +65,9 @@ same 'titles, empty rows and a repeated header' < <(
     cat grants.csv - grants.csv <<<',,,,,,'
 )
 same 'a title that is one heading' < <(cat - grants.csv <<<'Path')
+same 'a comment, and a note that looks like one' < <(
+    sed '1s/^/note,/; 2,$s/^/#7,/; $a # the end' grants.csv
+)
 same 'numbered rows' < <(sed '1s/^/,/; 2,$s/^/7,/' grants.csv)
 same 'a long note over two lines' < <(
     sed "1s/$/,note/; 2s/$/,\"$(printf '%099999d' 0)\\nmore\"/" grants.csv
