@@ -330,6 +330,11 @@ acl_error_t *acl_cli_apply(acl_cli_t *cli, acl_change_t *change,
                  .openings = acl_openings_make(change->now, pool),
                  .warnings = warnings};
 
+    if (policy->statements->nelts + policy->expects->nelts == 0) {
+        acl_warning_add(
+            warnings, 0,
+            "the file states nothing, which leaves the source empty");
+    }
     ACL_TRY(apply_and_test(&run, change, pool));
     if (run.failures->nelts || run.is_dry) {
         acl_change_abandon(change);

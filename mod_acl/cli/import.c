@@ -5,7 +5,6 @@
 
 #include "core/path.h"
 #include "import/import.h"
-#include "policy/warnings.h"
 
 #define SOURCE_OPTION(by_default)                                              \
     {                                                                          \
@@ -23,9 +22,6 @@ static acl_error_t *apply(acl_cli_t *cli, acl_import_t *import,
 {
     acl_change_t *change;
 
-    if (import->policy->statements->nelts == 0) {
-        acl_warning_add(import->warnings, 0, "the file has no entries");
-    }
     cli->actor.note = apr_pstrcat(cli->pool, "import ", source, NULL);
     ACL_TRY(acl_cli_change(&change, cli));
     ACL_TRY(acl_import_check_accounts(import, change->view, source));

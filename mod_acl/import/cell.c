@@ -1,8 +1,10 @@
 #include "import/cell.h"
 
+#include <stdlib.h>
 #include <time.h>
 
 #include <apr_cstr.h>
+#include <apr_lib.h>
 #include <apr_strings.h>
 
 enum { FIRST_YEAR = 1000 - 1900 }; /* so that a year has all its digits */
@@ -21,6 +23,20 @@ const char *acl_cell_switch(const char *cell)
         }
     }
     return cell;
+}
+
+const char *acl_cell_full_name(const char *cell, apr_pool_t *pool)
+{
+    return apr_array_pstrcat(pool, apr_cstr_split(cell, " \t\r\n", 0, pool),
+                             ' ');
+}
+
+int acl_cell_number(double *number, const char *cell)
+{
+    char *end;
+
+    *number = strtod(cell, &end);
+    return apr_isdigit(*cell) && !*end;
 }
 
 /* CELL in ISO 8601 if it is a date in FORMAT with or without a time. */

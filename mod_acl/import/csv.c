@@ -107,6 +107,9 @@ static acl_error_t *state(acl_import_t *import, apr_array_header_t *words,
         else if (column >= INHERIT) {
             value = acl_cell_switch(value);
         }
+        else if (column == NAME) {
+            value = acl_cell_full_name(value, import->scratch);
+        }
         acl_import_option(words, name, value);
     }
     return acl_import_state(import, words);

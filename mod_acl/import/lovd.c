@@ -2,6 +2,7 @@
 #include <apr_cstr.h>
 #include <apr_strings.h>
 
+#include "import/cell.h"
 #include "import/table.h"
 
 enum { USER, HASH, NAME, EMAIL, LEVEL, ALLOWED_IP, ATTEMPTS, COLUMN_COUNT };
@@ -20,10 +21,9 @@ static const char *const columns[COLUMN_COUNT + 1] = {
 
 /* What a level may do is for the site's policy to say, by these groups. */
 static const struct {
-    const char *level;
+    int level;
     const char *group;
-} levels[] = {
-    {"1", "lovd-submitters"}, {"7", "lovd-managers"}, {"9", "lovd-admins"}};
+} levels[] = {{1, "lovd-submitters"}, {7, "lovd-managers"}, {9, "lovd-admins"}};
 
 /* "" for a cell without a value. */
 static const char *cell(const acl_row_t *row, int column)
@@ -62,8 +62,10 @@ static acl_error_t *state_network(const char **network, acl_import_t *import,
 static acl_error_t *state_level(acl_import_t *import, const char *level,
                                 const char *subject)
 {
+    double number;
+
     for (int i = 0; i < ACL_COUNT(levels); i++) {
-        if (strcmp(level, levels[i].level) == 0) {
+        if (acl_cell_number(&number, level) && number == levels[i].level) {
             return acl_import_member(import, levels[i].group, subject);
         }
     }
@@ -79,7 +81,7 @@ static acl_error_t *take(acl_import_t *import, const acl_row_t *row)
     const char *email = cell(row, EMAIL);
     const char *network = NULL;
     const char *subject;
-    int attempts = 0;
+    double attempts = 0;
 
     /* The row by which LOVD3 itself owns entries has no login. */
     if (!*cell(row, USER) && !*cell(row, HASH)) {
@@ -87,13 +89,15 @@ static acl_error_t *take(acl_import_t *import, const acl_row_t *row)
     }
     ACL_TRY(
         acl_import_name(&subject, import, ACL_NAMES_ACCOUNT, cell(row, USER)));
-    if (*cell(row, ATTEMPTS) && apr_cstr_atoi(&attempts, cell(row, ATTEMPTS))) {
+    if (*cell(row, ATTEMPTS)
+        && !acl_cell_number(&attempts, cell(row, ATTEMPTS))) {
         return acl_error(scratch, ACL_ERR_INVALID,
                          "login_attempts is not a number");
     }
     ACL_TRY(state_network(&network, import, row));
     acl_import_option(words, "password", cell(row, HASH));
-    acl_import_option(words, "name", cell(row, NAME));
+    acl_import_option(words, "name",
+                      acl_cell_full_name(cell(row, NAME), scratch));
     /* The first of several lines, whose ends a client may have escaped. */
     acl_import_option(words, "email",
                       apr_pstrmemdup(scratch, email, strcspn(email, "\n\\")));

@@ -11,7 +11,9 @@
 #include <jansson.h>
 
 #include "core/path.h"
+#include "import/cell.h"
 #include "policy/text.h"
+#include "policy/warnings.h"
 
 #define PAGE_ROLE "moop-page"
 #define DATA_ROLE "viewer"
@@ -186,6 +188,7 @@ static acl_error_t *read_user(moop_t *moop, const item_t *item)
 {
     acl_import_t *import = moop->import;
     const json_t *user = item->value;
+    const char *role = text_at(user, "role");
     apr_array_header_t *words =
         acl_import_words(import, "user", item->key, NULL);
 
@@ -199,11 +202,20 @@ static acl_error_t *read_user(moop_t *moop, const item_t *item)
     acl_import_option(words, "email", text_at(user, "email"));
     acl_import_option(
         words, "name",
-        acl_text_trim(apr_pstrcat(import->scratch, text_at(user, "first_name"),
-                                  " ", text_at(user, "last_name"), NULL)));
+        acl_cell_full_name(apr_pstrcat(import->scratch,
+                                       text_at(user, "first_name"), " ",
+                                       text_at(user, "last_name"), NULL),
+                           import->scratch));
     ACL_TRY(acl_import_state(import, words));
-    if (strcmp(text_at(user, "role"), "admin") == 0) {
+    if (strcmp(role, "admin") == 0) {
         ACL_TRY(grant(moop, "admin", "/"));
+    }
+    else if (*role && strcmp(role, "user") != 0) {
+        acl_warning_add(
+            import->warnings, 0,
+            "\"%s\" has the role \"%s\", which gives nothing: as in "
+            "MOOP, only exactly \"admin\" does",
+            item->key, role);
     }
     return read_access(moop, json_object_get(user, "access"));
 }

@@ -10,7 +10,7 @@
 #include "policy/text.h"
 
 #define DELIMITERS ",;\t|"
-#define REMARKS "note notes comment comments"
+#define REMARKS "note notes comment comments remark remarks description"
 
 enum {
     HEADER_LINES = 100, /* that are not blank, among which the header is */
@@ -238,9 +238,10 @@ static acl_error_t *check_header(const table_t *table)
     return NULL;
 }
 
-/* Blank rows, comments, and the header again, as where files were joined. */
+/* Blank rows, comments, the end of a Markdown block, and the header again. */
 static int is_filler(const table_t *table, const apr_array_header_t *cells)
 {
+    const char *first;
     int filled = 0;
     int repeated = 0;
 
@@ -251,9 +252,12 @@ static int is_filler(const table_t *table, const apr_array_header_t *cells)
         repeated += i < table->headings->nelts
                     && !strcmp(cell, acl_array_at(table->headings, i));
     }
-    return filled == 0 || repeated == table->headings->nelts
-           || (*(const char *)acl_array_at(cells, 0) == '#'
-               && (filled == 1 || table->columns[0] >= 0));
+    if (filled == 0 || repeated == table->headings->nelts) {
+        return 1;
+    }
+    first = acl_array_at(cells, 0);
+    return strcmp(first, "```") == 0
+           || (*first == '#' && (filled == 1 || table->columns[0] >= 0));
 }
 
 static acl_error_t *take_row(const table_t *table,

@@ -8,6 +8,7 @@
 #include "core/path.h"
 #include "core/route.h"
 #include "policy/print.h"
+#include "policy/text.h"
 #include "store/query.h"
 
 void acl_warning_add(apr_array_header_t *warnings, int line, const char *format,
@@ -45,7 +46,7 @@ int acl_review_covers(const acl_review_t *review,
     return statement && strcmp(statement->source, review->source) == 0;
 }
 
-/* Paths and dates */
+/* Spelling and dates */
 
 /* Latin, Greek and Cyrillic accents, and the voicing marks of kana. */
 static int has_combining_mark(const char *text)
@@ -60,40 +61,54 @@ static int has_combining_mark(const char *text)
     return 0;
 }
 
-static const char *path_fault(const char *path)
+static int has_odd_blank(const char *text)
 {
-    if (*path != '/') {
-        return NULL;
+    for (const char *at = text; *at; at++) {
+        if (acl_text_blank(at) > 1
+            || (*at == ' ' && at > text
+                && (at[-1] == '/' || at[1] == '/' || !at[1]))) {
+            return 1;
+        }
     }
-    if (has_combining_mark(path)) {
-        return "holds a combining accent, so it is not the path that looks the "
-               "same with accented letters, as most systems write it";
+    return 0;
+}
+
+/* Why the path or subject TEXT may not match what it seems to, or NULL. */
+static const char *spelling_fault(const char *text)
+{
+    if (has_combining_mark(text)) {
+        return "holds a combining accent, so it is not what looks the same "
+               "with accented letters, as most systems write it";
     }
-    if (strchr(path, '*')) {
+    if (has_odd_blank(text)) {
+        return "holds a no-break space, or a blank where none would be seen";
+    }
+    if (*text == '/' && strchr(text, '*')) {
         return "holds \"*\", which is no wildcard: a path covers all that lies "
                "below it";
     }
-    return strchr(path, '?') ? "holds \"?\", which matches no query: that "
-                               "takes a route"
-                             : NULL;
+    return *text == '/' && strchr(text, '?')
+               ? "holds \"?\", which matches no query: that takes a route"
+               : NULL;
 }
 
-static acl_error_t *review_paths(acl_review_t *review)
+static acl_error_t *review_spelling(acl_review_t *review)
 {
     const apr_array_header_t *statements = review->policy->statements;
     const char *latest = "";
 
     for (int i = 0; i < statements->nelts && !acl_review_is_full(review); i++) {
         const acl_statement_t *statement = acl_array_at(statements, i);
-        const char *path =
-            path_fault(statement->other) ? statement->other : statement->about;
+        const char *text = spelling_fault(statement->other) ? statement->other
+                                                            : statement->about;
+        const char *fault = spelling_fault(text);
 
-        if (path_fault(path) && strcmp(path, latest) != 0) {
+        if (fault && strcmp(text, latest) != 0) {
             acl_review_warn(review, statement->line,
-                            apr_psprintf(review->scratch, "the path %s %s",
-                                         acl_path_word(path, review->scratch),
-                                         path_fault(path)));
-            latest = path;
+                            apr_psprintf(review->scratch, "%s %s",
+                                         acl_path_word(text, review->scratch),
+                                         fault));
+            latest = text;
         }
     }
     return NULL;
@@ -263,7 +278,7 @@ acl_error_t *acl_policy_warn(apr_array_header_t *warnings, acl_view_t *view,
                              apr_pool_t *pool)
 {
     static acl_error_t *(*const checks[])(acl_review_t *) = {
-        acl_review_users, acl_review_rights, acl_review_types, review_paths,
+        acl_review_users, acl_review_rights, acl_review_types, review_spelling,
         review_dates,     review_allows,     review_roles,     review_routes};
     acl_review_t review = {
         .warnings = warnings, .view = view, .policy = policy, .source = source};

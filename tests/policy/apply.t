@@ -55,6 +55,7 @@ exits 0 aclctl apply /dev/null --source extra --dry-run --json
 is "$(out_json '[.applied, .closed, .changes[0].action, .changes[0].before]')" \
     '[false,1,"closed","grant editor /wiki to group:staff"]' 'a dry run as JSON'
 exits 0 aclctl apply /dev/null --source extra
+has "$ERR" 'the file states nothing' 'an empty file is noticed'
 denies edit /wiki user=alice
 
 mkdir elsewhere

@@ -10,7 +10,8 @@ END
 cat >users.csv <<'END'
 User name,Full name,E-mail,Groups,Disabled,Valid until,Notes
 Ada,"Lovelace, Ada ""A""",ada@example.org,lab; night shift,FALSE,,
-bo,Bo Ødegård,,lab,TRUE,2099-01-31,left
+bo,"Bo
+  Ødegård",,lab,TRUE,2099-01-31,left
 END
 cat >members.csv <<'END'
 group,member

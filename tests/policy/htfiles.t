@@ -73,7 +73,7 @@ salted=${sha1:0:32}:0badcafe:${sha1:32:8}
 tr '|' '\t' >lovd.tsv <<END
 id|name|email|username|password|saved_work|level|allowed_ip|login_attempts
 00000|LOVD||||NULL|0||9
-00001|Ann Ó|a@example.org\\r\\nb@example.org|ann|$salted|a:1:{s:1:"x";}|9|*|0
+00001|Ann Ó|a@example.org\\r\\nb@example.org|ann|$salted|a:1:{s:1:"x";}|9.0|*|0.0
 00002|Old|o@example.org|old|${md5:0:32}|NULL|1|127.1.0-5.*; 127.2,127.3.0.1|2
 00003|Out|x@example.org|out|$salted|NULL|1||3
 END

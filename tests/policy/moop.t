@@ -25,7 +25,7 @@ cat >groups.json <<'END'
 ]
 END
 exits 0 aclctl import moop users.json groups.json --under /o/
-is "$ERR" '' 'without a warning'
+is "${ERR%%, which*}" 'aclctl: warning: users.json: "almost" has the role "Admin"' 'one warning'
 has "$(exported)" 'user almost name="Al Möst"' 'the profile comes along'
 
 exits 0 aclctl apply - --source answers <<'END'

@@ -111,6 +111,10 @@ static void suspects_paths(void **state)
     (void)state;
     warns("deny * /cafe\u0301 to anyone", "combining accent");
     warns("resource /a part-of=/cafe%CC%81", "combining accent");
+    warns("deny * / to user:rene\u0301", "combining accent");
+    warns("deny * \"/my\u00a0docs\" to anyone", "no-break space");
+    warns("deny * \"/docs /a\" to anyone", "a blank where none would be seen");
+    is_quiet("", "deny * \"/my docs\" to anyone");
     warns("deny * /admin/* to anyone", "no wildcard");
     warns("deny * /index.php?page=admin to anyone", "takes a route");
     is_quiet("", "deny * /caf\u00e9 to anyone");
