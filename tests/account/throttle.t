@@ -28,7 +28,7 @@ expect 200 from=127.0.0.2 as=alice GET /a.txt
 expect 200 from=127.0.0.3 basic=alice GET /a.txt
 
 note "Guesses sent at once gain little"
-curl --disable --silent --noproxy '*' --parallel --parallel-immediate --interface 127.0.0.4 \
+curl --disable --no-progress-meter --noproxy '*' --parallel --parallel-immediate --interface 127.0.0.4 \
     --user bob:wrong --output /dev/null --write-out '%{stderr}%{http_code}\n' \
     "$URL/a.txt?[1-24]" >/dev/null 2>"$WORK/statuses"
 like "$(grep -c '^401$' "$WORK/statuses")" '^[2-9]$' "no more guesses than the limit and the turns allow"
