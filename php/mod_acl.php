@@ -1,0 +1,247 @@
+<?php
+
+declare(strict_types=1);
+
+namespace ModAcl;
+
+use InvalidArgumentException;
+use RuntimeException;
+
+/**
+ * Asks mod_acl about the visitor of the current request.
+ *
+ *     $gate = ModAcl\Gate::fromServer();
+ *     $gate->can('edit', '/orders/7');
+ *     $gate->ids('view', '/orders');
+ *     $gate->register('/orders/8', type: 'order', parents: ['/shops/north']);
+ *
+ * It talks to "aclctl api" through a pipe. A request back to the web server would wait for a free worker, and a busy
+ * server has none.
+ *
+ * Paths are plain, not percent-encoded. Whatever goes wrong throws a RuntimeException, whose code is the API's HTTP
+ * status, so a failure never reads as an answer.
+ */
+final class Gate
+{
+    private const BATCH = 1000;
+    private const PATIENCE_SECONDS = 60;
+
+    /** @var resource|null */
+    private $process = null;
+
+    /** @var array<int, resource> */
+    private array $pipes = [];
+
+    /**
+     * @param string $store as in AclStore
+     * @param string $token from "aclctl token create NAME --application"
+     * @param string $ticket the request's ACL_TICKET
+     * @param list<string> $command how to run aclctl
+     */
+    public function __construct(
+        #[\SensitiveParameter] private readonly string $store,
+        #[\SensitiveParameter] private readonly string $token,
+        #[\SensitiveParameter] private readonly string $ticket,
+        private readonly array $command = ['aclctl'],
+    ) {
+    }
+
+    /** Takes all of that from the variables ACL_STORE, ACL_TOKEN_FILE, ACL_TICKET and, if it is set, ACLCTL. */
+    public static function fromServer(): self
+    {
+        $file = self::variable('ACL_TOKEN_FILE', 'name the file with the application\'s token by SetEnv');
+        $token = is_readable($file) ? file_get_contents($file) : false;
+        if ($token === false) {
+            throw new RuntimeException("mod_acl: cannot read the application's token in $file", 500);
+        }
+        return new self(
+            self::variable('ACL_STORE', 'repeat the value of AclStore by SetEnv'),
+            trim($token),
+            self::variable('ACL_TICKET', 'it needs "Require acl", "AclTicket On" and an application\'s token'),
+            [(string) ($_SERVER['ACLCTL'] ?? 'aclctl')],
+        );
+    }
+
+    public function __destruct()
+    {
+        $this->stop();
+    }
+
+    public function can(string $action, string $path): bool
+    {
+        return $this->check($action, [$path])[0];
+    }
+
+    /**
+     * The names of the registered resources just below $parent on which the visitor may do $action.
+     *
+     * @return list<string> in byte order
+     */
+    public function ids(string $action, string $parent): array
+    {
+        $prefix = self::prefix($parent);
+        $query = ['action' => $action, 'path' => self::encode($prefix), 'limit' => self::BATCH];
+        $ids = [];
+        do {
+            $page = $this->call('GET', '/list?' . http_build_query($query, '', '&'));
+            foreach ($page['items'] as $path) {
+                $id = substr(rawurldecode($path), strlen($prefix));
+                if ($id !== '' && !str_contains($id, '/')) {
+                    $ids[] = $id;
+                }
+            }
+            $query['after'] = $page['next'];
+        } while ($page['next'] !== null);
+        return $ids;
+    }
+
+    /**
+     * Those of $ids just below $parent, registered or not, on which the visitor may do $action.
+     *
+     * @template Id of int|string
+     * @param array<Id> $ids
+     * @return list<Id> in the order given
+     */
+    public function filter(string $action, string $parent, array $ids): array
+    {
+        $passed = [];
+        foreach (array_chunk($ids, self::BATCH) as $batch) {
+            $paths = array_map(static fn (int|string $id): string => self::path($parent, $id), $batch);
+            foreach (array_keys($this->check($action, $paths), true, true) as $index) {
+                $passed[] = $batch[$index];
+            }
+        }
+        return $passed;
+    }
+
+    /**
+     * Registers what the visitor has just made, and grants what its type says. The visitor needs "create" on it.
+     * The exception's code is 403 if they lack that, and 409 if the path is in use.
+     *
+     * @param list<string> $parents the resources that it is part of
+     * @param string|null $owner "user:NAME" or "group:NAME", to get the creator's role in the visitor's place
+     */
+    public function register(
+        string $path,
+        ?string $type = null,
+        array $parents = [],
+        ?string $owner = null,
+        ?string $status = null,
+    ): void {
+        $links = array_map(self::encode(...), array_values($parents));
+        $fields = ['path' => self::encode($path), 'links' => $links] + compact('type', 'owner', 'status');
+        $this->call('POST', '/resources', array_filter($fields, static fn (mixed $value): bool => $value !== null));
+    }
+
+    /**
+     * The path of the row $id, safe for an id that the visitor chose.
+     *
+     * @throws InvalidArgumentException if $id would name another resource
+     */
+    public static function path(string $parent, int|string $id): string
+    {
+        if (preg_match('~\A\.{0,2}\z|[/\x00-\x1f\x7f]~', (string) $id) === 1) {
+            throw new InvalidArgumentException('mod_acl: an id must be one segment of a path');
+        }
+        return self::prefix($parent) . $id;
+    }
+
+    private static function prefix(string $parent): string
+    {
+        return (string) preg_replace('~/+~', '/', "$parent/");
+    }
+
+    /** The API decodes a path once. Encoded, any bytes also fit into JSON. */
+    private static function encode(string $path): string
+    {
+        return str_replace('%2F', '/', rawurlencode($path));
+    }
+
+    private static function variable(string $name, string $remedy): string
+    {
+        $value = $_SERVER[$name] ?? '';
+        if (!is_string($value) || $value === '') {
+            throw new RuntimeException("mod_acl: $name is not set; $remedy", 500);
+        }
+        return $value;
+    }
+
+    /**
+     * @param list<string> $paths
+     * @return list<bool>
+     */
+    private function check(string $action, array $paths): array
+    {
+        $question = static fn (string $path): array => ['action' => $action, 'path' => self::encode($path)];
+        return $this->call('POST', '/check', ['checks' => array_map($question, $paths)])['allowed'];
+    }
+
+    /**
+     * @param array<string, mixed> $body
+     * @return array<string, mixed>
+     */
+    private function call(string $method, string $path, array $body = []): array
+    {
+        $request = ['method' => $method, 'path' => $path, 'token' => $this->token, 'ticket' => $this->ticket];
+        $line = json_encode($body === [] ? $request : $request + ['body' => $body]);
+        if ($line === false) {
+            throw new RuntimeException('mod_acl: ' . json_last_error_msg(), 400);
+        }
+        $answer = json_decode($this->exchange("$line\n"), true);
+        if (!is_int($answer['status'] ?? null)) {
+            $this->stop();
+            throw new RuntimeException("mod_acl: {$this->command[0]} does not answer as aclctl does", 500);
+        }
+        if ($answer['status'] >= 300) {
+            throw new RuntimeException("mod_acl: {$answer['body']['error']['message']}", $answer['status']);
+        }
+        return $answer['body'];
+    }
+
+    private function exchange(#[\SensitiveParameter] string $line): string
+    {
+        $process = $this->process ??= $this->start();
+        [$input, $output, $errors] = $this->pipes;
+        $readable = [$output];
+        $none = null;
+        // A process that has ended takes no input, and says why on its standard error.
+        @fwrite($input, $line);
+        if (stream_select($readable, $none, $none, self::PATIENCE_SECONDS) !== 1) {
+            proc_terminate($process, 9);
+            $this->stop();
+            throw new RuntimeException('mod_acl: aclctl did not answer in time', 503);
+        }
+        $answer = fgets($output);
+        if ($answer === false) {
+            $reason = trim((string) stream_get_contents($errors));
+            $this->stop();
+            throw new RuntimeException("mod_acl: {$this->command[0]} failed: " . ($reason ?: 'is it there?'), 500);
+        }
+        return $answer;
+    }
+
+    /** @return resource */
+    private function start()
+    {
+        if (!function_exists('proc_open')) {
+            throw new RuntimeException('mod_acl: proc_open is among PHP\'s disable_functions', 500);
+        }
+        $process = @proc_open(
+            [...$this->command, 'api'],
+            [['pipe', 'r'], ['pipe', 'w'], ['pipe', 'w']],
+            $this->pipes,
+            null,
+            ['ACL_STORE' => $this->store, 'PATH' => '/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/bin'],
+        );
+        return $process ?: throw new RuntimeException("mod_acl: cannot start {$this->command[0]}", 500);
+    }
+
+    private function stop(): void
+    {
+        if (is_resource($this->process)) {
+            array_map(fclose(...), $this->pipes);
+            proc_close($this->process);
+        }
+        $this->process = null;
+    }
+}

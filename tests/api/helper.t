@@ -1,0 +1,119 @@
+#!/bin/bash
+# The PHP helper and the sample application, on a server with three workers.
+# variants: event prefork
+. "${0%/*}/../lib/test.sh"
+
+policy <"$ROOT/demo/samples/policy.acl"
+{
+    echo 'grant viewer /probe.php to anyone'
+    echo 'grant viewer /many to user:bob'
+    echo 'grant viewer "/odd/50%25 é" to user:bob'
+    seq -f 'resource /many/%g/part' 1200
+} | policy probe
+passwords alice bob carol
+
+export SAMPLES=$WORK/samples SAMPLES_DATA=$WORK/data ACLCTL=$WORK/aclctl
+cp -RL "$ROOT/demo/samples" "$SAMPLES"
+cp "$ROOT/tests/api/probe.php" "$SAMPLES/public/"
+cp "$(type -P aclctl)" "$ACLCTL"
+mkdir "$SAMPLES_DATA"
+aclctl token create samples --application >"$SAMPLES_DATA/token" 2>/dev/null
+server_own "$SAMPLES_DATA"
+server_php
+server_conf <"$SAMPLES/httpd.conf"
+server_conf <<END
+SetEnv SAMPLES $SAMPLES
+SetEnv SAMPLES_DATA $SAMPLES_DATA
+StartServers 1
+MaxRequestWorkers 3
+<IfModule !mpm_prefork_module>
+    ThreadsPerChild 3
+</IfModule>
+END
+server_start
+login alice bob carol
+
+# The application
+expect 401 GET /samples
+expect 200 as=bob GET /samples
+body_has 'North shore'
+body_lacks Orchard
+body_lacks data-acl-share
+body_lacks 'Add a sample'
+expect 200 as=alice GET /
+body_has '<script src="/_acl/share.js"'
+body_has 'data-acl-share="/samples/1"'
+body_has Orchard
+body_lacks 'data-acl-share="/samples/2"'
+
+expect 403 as=bob POST /samples -d title=Mine -d project=lakes
+expect 403 as=carol POST /samples -d title=Mine -d project=lakes
+expect 303 as=alice POST /samples --data-urlencode 'title=<b>Reed bed' -d project=lakes
+header_is Location /samples/3
+expect 200 as=alice GET /samples/3
+body_has '&lt;b&gt;Reed bed'
+body_has 'data-acl-share="/samples/3"'
+expect 200 as=bob GET /samples/3
+body_lacks Save
+expect 403 as=bob POST /samples/3 -d title=Changed
+expect 403 as=carol GET /samples/3
+expect 201 as=alice POST /_acl/api/v1/grants --json '{"resource":"/samples/3","subject":"user:carol","role":"member"}'
+expect 403 as=carol POST /samples/3 -d title=Changed
+body_has 'may not change'
+expect 303 as=alice POST /samples/3 -d title=Reeds
+expect 200 as=carol GET /samples
+body_has Reeds
+
+expect 201 as=alice POST /_acl/api/v1/links --json '{"resource":"/samples/3"}'
+url=$(json .url)
+expect 303 as=guest GET "${url#"$URL"}"
+expect 200 as=guest GET "$(header Location)"
+body_has Reeds
+body_lacks Save
+
+# probe USER METHOD ARGUMENTS [SERVER-VARIABLES]
+probe() {
+    request "as=$1" GET /probe.php --get -d "call=$2" --data-urlencode "arguments=$3" --data-urlencode "server=${4:-[]}"
+    REQUEST="$*"
+}
+
+probe nobody can '["view","/samples/1"]'
+body_is false
+probe bob ids '["view","/many/"]'
+json_is '[length, .[0], .[-1]]' '[1200,"1","999"]'
+probe bob ids '["view","/odd"]'
+json_is . '["50% é"]'
+probe bob filter '["view","/odd",["50% é","50%25 é",7]]'
+json_is . '["50% é"]'
+probe bob filter '["view","/samples",["1/x"]]'
+body_has 'one segment'
+probe bob register '["/samples/9","sample",["/projects/lakes"]]'
+like "$BODY" '^403 ' 'a viewer registers nothing'
+probe alice register '["/samples/2","sample",["/projects/lakes"]]'
+like "$BODY" '^409 ' 'a row cannot be claimed again'
+probe alice register '{"path":"/samples/9","type":"sample","parents":["/projects/soils"],"owner":"user:bob"}'
+exits 0 aclctl check share /samples/9 user=bob
+exits 1 aclctl check share /samples/9 user=alice
+
+# A failure is an exception that names its cause.
+question='["view","/samples/1"]'
+probe bob can "$question" '{"ACL_TICKET":"forged"}'
+like "$BODY" '^401 .*ticket' 'a forged ticket'
+probe bob can "$question" '{"ACL_TICKET":""}'
+body_has 'AclTicket On'
+probe bob can "$question" "{\"ACLCTL\":\"$WORK/missing\"}"
+like "$BODY" '^500 .*missing' 'a missing aclctl'
+probe bob can "$question" "{\"ACL_STORE\":\"$WORK/missing.db\"}"
+like "$BODY" '^500 .*missing.db' 'a missing store'
+
+# All three workers are inside PHP before any of them asks.
+clients=()
+for client in 1 2 3; do
+    curl --silent --noproxy '*' --max-time 120 -b "$WORK/bob.jar" --get -d crowd=3 -d call=can \
+        --data-urlencode "arguments=$question" "$URL/probe.php" >"$WORK/answer.$client" &
+    clients+=($!)
+done
+wait "${clients[@]}" || true
+is "$(cat "$WORK"/answer.*)" truetruetrue 'the helper answers while every worker is busy'
+
+done_testing
