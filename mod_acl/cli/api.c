@@ -55,10 +55,6 @@ static acl_error_t *ask(acl_web_response_t *response, acl_visit_t *visit,
             apr_pstrcat(pool, "Bearer ", question->token, NULL);
     }
     ACL_TRY(acl_identify(&identity, visit, pool));
-    if (question->token && !identity.used_authorization) {
-        return acl_error(pool, ACL_ERR_INVALID,
-                         "the token is not one of \"aclctl token create\"");
-    }
     acl_web_start(response, pool);
     acl_api_serve(response, &request);
     return acl_error_wrap(pool, response->failure, NULL);

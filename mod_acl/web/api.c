@@ -1,5 +1,6 @@
 /* The course of a call: find the operation, admit the caller, check the input,
  * run, answer. */
+#include <apr_cstr.h>
 #include <apr_lib.h>
 #include <apr_strings.h>
 
@@ -105,9 +106,17 @@ static acl_error_t *admit_application(acl_api_call_t *call, const char *access)
 static acl_error_t *admit(acl_api_call_t *call, const char *access)
 {
     const acl_identity_t *identity = &call->identity;
+    const char *authorization = call->request->visit->authorization;
 
     if (identity->refusal) {
         return acl_error_wrap(call->pool, identity->refusal, NULL);
+    }
+    /* Elsewhere the header may be an application's own. Here a mangled token
+     * must not quietly get a visitor's answers. */
+    if (identity->proof == ACL_PROOF_NONE && authorization
+        && apr_cstr_casecmpn(authorization, "Bearer", strlen("Bearer")) == 0) {
+        return acl_error(call->pool, ACL_ERR_CREDENTIALS,
+                         "the token is not one of this site's");
     }
     if (identity->proof == ACL_PROOF_APPLICATION) {
         return admit_application(call, access);

@@ -5,8 +5,9 @@
 
 #include "web/api_call.h"
 
-#define BYTE_ORDER_MARK "\xEF\xBB\xBF" /* or Excel assumes a legacy encoding   \
-                                        */
+#define BYTE_ORDER_MARK                                                        \
+    "\xEF\xBB\xBF" /* or Excel assumes a legacy encoding                       \
+                    */
 
 enum { PAGES_IN_A_FILE = 50 };
 

@@ -178,11 +178,14 @@ static acl_error_t *create_token(acl_api_call_t *call, apr_pool_t *pool)
     return NULL;
 }
 
-/* ROUTE is the page that takes the secret. */
+/* ROUTE is the page that takes the secret. It sets a cookie, so it must be
+ * opened on the site's own host. */
 static acl_error_t *answer_url(acl_api_call_t *call, const acl_issued_t *issued,
                                const char *route)
 {
-    const acl_web_request_t *request = call->request;
+    const acl_web_settings_t *settings = call->request->settings;
+    const char *origin =
+        settings->site_origin ? settings->site_origin : call->request->origin;
 
     call->result = json_pack("{ss+++ so}", "url", request->origin,
                              request->settings->prefix, route, issued->secret,

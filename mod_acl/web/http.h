@@ -21,8 +21,10 @@ typedef struct acl_web_settings_t {
     int console;        /* serve the console and all of the API */
     /* Each of these may be NULL. */
     const char *console_origin; /* where the console is instead */
-    const char *login_page;     /* the text of the operator's template */
-    const char *refusal_page;   /* likewise */
+    const char
+        *site_origin;       /* where the site is, if only the console is here */
+    const char *login_page; /* the text of the operator's template */
+    const char *refusal_page; /* likewise */
 } acl_web_settings_t;
 
 typedef struct acl_web_request_t {
