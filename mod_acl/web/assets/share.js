@@ -13,17 +13,23 @@
   const dialogPage = new URL('share', /** @type {HTMLScriptElement} */ (document.currentScript).src);
 
   /**
+   * @param {HTMLAnchorElement} link
+   * @returns {boolean}
+   */
+  function isOurs(link) {
+    return link.origin === dialogPage.origin && link.pathname === dialogPage.pathname;
+  }
+
+  /**
    * @param {Element} trigger
    * @returns {string | null} the resource that it shares, if it is one of ours
    */
   function resourceOf(trigger) {
     const named = trigger.getAttribute('data-acl-share');
     if (named !== null) {
-      return named || decodeURIComponent(location.pathname);
+      return named || location.pathname;
     }
-    const ours = trigger instanceof HTMLAnchorElement
-      && trigger.origin === dialogPage.origin && trigger.pathname === dialogPage.pathname;
-    return ours ? new URL(trigger.href).searchParams.get('resource') : null;
+    return trigger instanceof HTMLAnchorElement && isOurs(trigger) ? new URL(trigger.href).searchParams.get('resource') : null;
   }
 
   /**
@@ -59,23 +65,50 @@
     document.body.appendChild(dialog).showModal();
   }
 
-  document.addEventListener('click', (event) => {
-    const wantsNewTab = event.ctrlKey || event.metaKey || event.shiftKey;
-    const trigger = event.target instanceof Element && event.target.closest('[data-acl-share], a[href]');
-    const resource = trigger && !wantsNewTab && resourceOf(trigger);
-    if (!resource) {
-      return;
+  /**
+   * Neither the login page nor a console on another host may be framed.
+   * @returns {Promise<boolean>}
+   */
+  async function mayFrame() {
+    if (dialogPage.origin !== location.origin) {
+      return false;
     }
-    event.preventDefault();
-    const address = new URL(dialogPage);
+    const me = await fetch(new URL('api/v1/me', dialogPage)).then((answer) => answer.json()).catch(() => null);
+    return Boolean(me?.user && me.console);
+  }
+
+  /**
+   * @param {Element} trigger
+   * @param {string} resource
+   */
+  async function share(trigger, resource) {
+    const address = new URL(trigger instanceof HTMLAnchorElement && isOurs(trigger) ? trigger.href : dialogPage);
     address.searchParams.set('resource', resource);
-    if (address.origin === location.origin) {
-      address.searchParams.set('embedded', 'yes');
+    const target = trigger.getAttribute('data-acl-target');
+    if (target) {
+      address.searchParams.set('target', target);
+    }
+    if (await mayFrame()) {
       showOverPage(address, () => trigger.dispatchEvent(
         new CustomEvent('acl-share-closed', { bubbles: true, detail: { resource } })));
     } else {
-      // A console on its own host name lets no other host frame it.
-      open(address, '_blank', 'popup,noopener,width=700,height=760');
+      location.assign(address);
+    }
+  }
+
+  let opening = false;
+
+  document.addEventListener('click', async (event) => {
+    const trigger = event.target instanceof Element && event.target.closest('[data-acl-share], a[href]');
+    const resource = trigger && resourceOf(trigger);
+    if (!resource || event.ctrlKey || event.metaKey || event.shiftKey) {
+      return;
+    }
+    event.preventDefault();
+    if (!opening) {
+      opening = true;
+      await share(trigger, resource);
+      opening = false;
     }
   });
 })();

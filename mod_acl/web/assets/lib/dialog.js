@@ -6,14 +6,14 @@ import { button } from './parts.js';
 import { toast } from './toast.js';
 
 /** @import { Content } from './dom.js' */
-/** @import { FormOptions } from './form.js' */
+/** @import { FormOptions, Values } from './form.js' */
 
 /**
  * @param {string} title
  * @param {(close: () => void) => Content} build
  * @returns {Promise<void>} settles when the dialog has closed
  */
-export function openDialog(title, build) {
+function openDialog(title, build) {
   const titleId = uniqueId();
   const dialog = h('dialog', { 'aria-labelledby': titleId });
   dialog.append(h('div', { class: 'stack' }, h('h2', { id: titleId }, title), build(() => dialog.close())));
@@ -27,42 +27,47 @@ export function openDialog(title, build) {
 }
 
 /**
+ * @template Result
  * @typedef {object} DialogOptions
  * @property {string} title
+ * @property {(values: Values, data: FormData) => Promise<Result>} action
  * @property {string} [done] what to announce once the action has succeeded
- * @property {() => unknown} [after] what to do then, with the dialog gone
+ * @property {(result: Result) => unknown} [after] what to do then, with the dialog gone
  */
 
 /**
  * A form that stays open until its action succeeds or it is cancelled.
- * @param {DialogOptions & FormOptions} options
+ * @template Result
+ * @param {DialogOptions<Result> & Omit<FormOptions, 'action'>} options
  * @returns {Promise<boolean>} whether the action succeeded
  */
-export async function formDialog({ title, done, after, action, ...options }) {
-  /** @type {Promise<unknown> | undefined} */
-  let attempt;
+export async function formDialog({ title, action, done, after, ...options }) {
+  /** @type {Promise<Result>[]} */
+  const attempts = [];
   await openDialog(title, (close) => form({
     ...options,
     buttons: button('Cancel', close),
     action: async (values, data) => {
-      await (attempt = action(values, data));
+      attempts.push(action(values, data));
+      await attempts.at(-1);
       close();
     },
   }));
-  // Closing does not call back a request that is on its way.
-  const succeeded = await attempt?.then(() => true, () => false) ?? false;
-  if (succeeded) {
-    if (done) {
-      toast(done);
-    }
-    await after?.();
+  // Cancelling does not call back a request that is on its way.
+  const last = (await Promise.allSettled(attempts)).at(-1);
+  if (last?.status !== 'fulfilled') {
+    return false;
   }
-  return succeeded;
+  if (done) {
+    toast(done);
+  }
+  await after?.(last.value);
+  return true;
 }
 
 /**
  * Asks before something that takes access or data away.
- * @param {DialogOptions & { text: Content, submit: string, action: () => Promise<unknown> }} options
+ * @param {DialogOptions<unknown> & { text: Content, submit: string }} options
  * @returns {Promise<boolean>}
  */
 export function confirmDialog({ text, ...options }) {

@@ -44,6 +44,45 @@ export function passwordInput(name, autocomplete) {
 
 /**
  * @param {string} name
+ * @param {string} value
+ * @param {Attributes} [attributes]
+ * @returns {HTMLInputElement}
+ */
+export function dateInput(name, value, attributes = {}) {
+  return input(name, { type: 'date', value, max: '9999-12-30', ...attributes });
+}
+
+/**
+ * @param {string} name
+ * @param {Attributes} [attributes]
+ * @returns {HTMLInputElement}
+ */
+export function pathInput(name, attributes = {}) {
+  return input(name, { pattern: '/.*', title: 'A path starts with a slash.', ...attributes });
+}
+
+/**
+ * Saving under a name that exists would replace that thing, so the field refuses it.
+ * @param {{ name: string }[]} existing
+ * @returns {HTMLElement} the field "name"
+ */
+export function newNameField(existing) {
+  const control = input('name', { required: true });
+  control.addEventListener('input', () => control.setCustomValidity(
+    existing.some(({ name }) => name.toLowerCase() === control.value.trim().toLowerCase()) ? 'This name is taken.' : ''));
+  return field('Name', control);
+}
+
+/**
+ * @param {string} hint
+ * @returns {HTMLElement} the field "code", for a second factor
+ */
+export function codeField(hint) {
+  return field('Code', input('code', { autocomplete: 'one-time-code', required: true }), hint);
+}
+
+/**
+ * @param {string} name
  * @param {(string | [value: string, label: string])[]} choices
  * @param {string | null} [chosen]
  * @returns {HTMLSelectElement}
@@ -95,11 +134,26 @@ export function fieldRow(...fields) {
 }
 
 /**
+ * What a form changed. Sending no more than that leaves alone what a policy
+ * file states, and what someone else changed meanwhile.
+ * @template {object} Fields
+ * @param {Fields} before
+ * @param {Fields} after
+ * @returns {Partial<Fields>}
+ */
+export function changes(before, after) {
+  const old = new Map(Object.entries(before));
+  return /** @type {Partial<Fields>} */ (Object.fromEntries(Object.entries(after).filter(
+    ([name, value]) => JSON.stringify(value) !== JSON.stringify(old.get(name)))));
+}
+
+/**
  * @typedef {object} FormOptions
  * @property {Content} fields
  * @property {string} submit the button's label
  * @property {(values: Values, data: FormData) => Promise<unknown>} action
  * @property {boolean} [danger]
+ * @property {string} [kind] a class that lays it out
  * @property {Content} [buttons] more, beside the one that submits
  */
 
@@ -109,10 +163,10 @@ export function fieldRow(...fields) {
  * @param {FormOptions} options
  * @returns {HTMLFormElement}
  */
-export function form({ fields, submit, action, danger, buttons }) {
+export function form({ fields, submit, action, danger, buttons, kind }) {
   const problem = h('div', { class: 'slot' });
   const submitter = h('button', { class: danger ? 'primary danger' : 'primary' }, submit);
-  const element = h('form', { onsubmit }, fields, problem, h('div', { class: 'actions' }, submitter, buttons));
+  const element = h('form', { class: kind, onsubmit }, fields, problem, h('div', { class: 'actions' }, submitter, buttons));
 
   /** @param {SubmitEvent} event */
   async function onsubmit(event) {

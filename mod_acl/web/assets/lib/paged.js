@@ -3,7 +3,8 @@
 import { afterTyping, fill, h, turns } from './dom.js';
 import { input } from './form.js';
 import { icon } from './icons.js';
-import { button, errorNotice } from './parts.js';
+import { button, errorNotice, noMatch } from './parts.js';
+import { remember } from './router.js';
 
 /** @import { Content } from './dom.js' */
 
@@ -120,9 +121,32 @@ export function pagedTable({ label, columns, actions, ...source }) {
 /**
  * @param {string} label
  * @param {() => unknown} onchange
+ * @param {string} [value]
  * @returns {{ element: HTMLElement, text: () => string }}
  */
-export function searchBox(label, onchange) {
-  const box = input('search', { type: 'search', 'aria-label': label, placeholder: label, oninput: afterTyping(onchange) });
+export function searchBox(label, onchange, value) {
+  const box = input('search', {
+    type: 'search', value, 'aria-label': label, placeholder: label, oninput: afterTyping(() => box.isConnected && onchange()),
+  });
   return { element: h('div', { class: 'search' }, icon('search'), box), text: () => box.value.trim() };
+}
+
+/**
+ * A screen's main table below its search box, whose text lives in the address as `q`.
+ * @template Item
+ * @param {string | undefined} text
+ * @param {Table<Item> & { load: (after: string | undefined, q: string) => Promise<Page<Item>>, empty: () => Content }} options
+ * @returns {HTMLElement[]}
+ */
+export function searchedTable(text, { load, empty, ...options }) {
+  const search = searchBox(`Search ${options.label.toLowerCase()}`, () => {
+    remember({ q: search.text() });
+    table.reload();
+  }, text);
+  const table = pagedTable({
+    ...options,
+    load: (after) => load(after, search.text()),
+    empty: () => (search.text() ? noMatch(search.text()) : empty()),
+  });
+  return [search.element, table.element];
 }

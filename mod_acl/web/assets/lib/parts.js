@@ -2,18 +2,36 @@
 
 import { h } from './dom.js';
 import { icon } from './icons.js';
+import { toast } from './toast.js';
 
 /** @import { Content } from './dom.js' */
 /** @import { IconName } from './icons.js' */
 
 /**
  * @param {string} label
- * @param {() => unknown} onclick
+ * @param {() => unknown} action
  * @param {{ kind?: string, symbol?: IconName, about?: string }} [options] `about`
  *   tells a screen reader which of many like buttons this is
  * @returns {HTMLButtonElement}
  */
-export function button(label, onclick, { kind, symbol, about } = {}) {
+export function button(label, action, { kind, symbol, about } = {}) {
+  let busy = false;
+
+  // Some buttons load what they need first: that can fail, or be clicked on twice.
+  async function onclick() {
+    if (busy) {
+      return;
+    }
+    busy = true;
+    try {
+      await action();
+    } catch (error) {
+      toast(messageOf(error), 'close');
+    } finally {
+      busy = false;
+    }
+  }
+
   return h('button', { type: 'button', class: kind, onclick, 'aria-label': about && `${label}: ${about}` },
     symbol && icon(symbol), label);
 }
@@ -62,12 +80,27 @@ export function hint(...content) {
 }
 
 /**
+ * @param {string} text as the server words it: without a capital or a full stop
+ * @returns {string}
+ */
+export function sentence(text) {
+  return text.replace(/^[a-z](?=[a-z]*[ ,])/, (first) => first.toUpperCase()).replace(/[^.?!:]$/, '$&.');
+}
+
+/**
+ * @param {unknown} error
+ * @returns {string}
+ */
+function messageOf(error) {
+  return sentence(error instanceof Error ? error.message : String(error));
+}
+
+/**
  * @param {unknown} error
  * @returns {HTMLElement}
  */
 export function errorNotice(error) {
-  const message = error instanceof Error ? error.message : String(error);
-  return h('p', { class: 'notice danger', role: 'alert' }, /[.?!]$/.test(message) ? message : `${message}.`);
+  return h('p', { class: 'notice danger', role: 'alert' }, messageOf(error));
 }
 
 /**
@@ -132,4 +165,32 @@ export function backLink(label, href) {
 export function facts(entries) {
   return h('dl', { class: 'facts' }, Object.entries(entries).map(
     ([term, content]) => content && h('div', {}, h('dt', {}, term), h('dd', {}, content)) || null));
+}
+
+/**
+ * @param {string} label
+ * @param {string} about
+ * @param {() => unknown} onclick
+ * @returns {HTMLButtonElement} a button in a row that is about one thing
+ */
+export function rowButton(label, about, onclick) {
+  return button(label, onclick, { kind: 'quiet', about });
+}
+
+/**
+ * @param {string} label
+ * @param {string} about
+ * @param {() => unknown} onclick
+ * @returns {HTMLButtonElement} the same, for taking something away
+ */
+export function removeButton(label, about, onclick) {
+  return button(label, onclick, { kind: 'quiet danger', about });
+}
+
+/**
+ * @param {string} search
+ * @returns {HTMLElement}
+ */
+export function noMatch(search) {
+  return emptyState('search', 'Nothing matches', `Nothing that you may see contains “${search}”.`);
 }

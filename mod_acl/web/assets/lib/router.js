@@ -40,3 +40,15 @@ export function remember(query) {
 export function refresh() {
   dispatchEvent(new Event('refresh'));
 }
+
+/**
+ * @param {string} screen
+ * @param {Query} [query]
+ */
+export function go(screen, query) {
+  const before = location.href;
+  location.hash = route(screen, query);
+  if (location.href === before) {
+    refresh();
+  }
+}

@@ -1,0 +1,63 @@
+/* Requests to the JSON API, wherever AclPrefix has put it. Screens use api.js. */
+
+import { queryString } from './router.js';
+
+/** @import { Query } from './router.js' */
+
+const PREFIX = new URL('../../', import.meta.url).pathname;
+
+export class ApiError extends Error {
+  /**
+   * @param {string} code the API's, or "unreachable"
+   * @param {string} message
+   */
+  constructor(code, message) {
+    super(message);
+    this.code = code;
+  }
+}
+
+/**
+ * @param {unknown} error
+ * @param {string} code
+ * @returns {boolean}
+ */
+export function hasCode(error, code) {
+  return error instanceof ApiError && error.code === code;
+}
+
+/**
+ * @param {string} page relative to the prefix
+ * @param {Query} [query]
+ * @returns {string}
+ */
+export function ownUrl(page, query = {}) {
+  return `${PREFIX}${page}${queryString(query)}`;
+}
+
+/**
+ * @param {string} call a method and a path: "GET /grants"
+ * @param {Query} [query]
+ * @param {unknown} [body]
+ * @returns {Promise<any>}
+ */
+export async function request(call, query, body) {
+  const [method, path] = call.split(' ');
+  const response = await fetch(ownUrl(`api/v1${path}`, query), {
+    method,
+    headers: { Accept: 'application/json', ...(body ? { 'Content-Type': 'application/json' } : {}) },
+    body: JSON.stringify(body),
+  }).catch(() => {
+    throw new ApiError('unreachable', 'The server cannot be reached. Check your connection, and try again.');
+  });
+  if (response.status === 204) {
+    return undefined;
+  }
+  const answer = await response.json().catch(() => null);
+  if (response.ok && answer) {
+    return answer;
+  }
+  const { code, message } = answer?.error
+    ?? { code: 'internal', message: `The server gave an unexpected answer (status ${response.status}).` };
+  throw new ApiError(code, message);
+}

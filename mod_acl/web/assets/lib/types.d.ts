@@ -1,0 +1,42 @@
+/* The API's types, which `make lint-js` generates from its description. */
+
+import type { components, paths } from '../../../../build/openapi.js';
+
+type Schemas = components['schemas'];
+
+export type AuditEntry = Schemas['AuditEntry'];
+export type Credential = Schemas['Credential'];
+export type Grant = Schemas['Grant'];
+export type Me = Schemas['Me'];
+export type Network = Schemas['Network'];
+export type Origin = Schemas['Origin'];
+export type Resource = Schemas['Resource'];
+export type ResourceDetail = Schemas['ResourceDetail'];
+export type Role = Schemas['Role'];
+export type Type = Schemas['Type'];
+export type User = Schemas['User'];
+
+type Method = 'get' | 'post' | 'put' | 'patch' | 'delete';
+
+/** Such as "GET /grants". */
+export type Call = {
+  [Path in keyof paths]: {
+    [M in Method]: paths[Path][M] extends undefined ? never : `${Uppercase<M>} ${Path}`;
+  }[Method];
+}[keyof paths];
+
+type Operation<C> = C extends `${infer M} ${infer Path extends keyof paths}`
+  ? paths[Path][Lowercase<M> & Method]
+  : never;
+
+type Json<Message> = Message extends { content: { 'application/json': infer Value } } ? Value : void;
+
+export type QueryOf<C> = Operation<C> extends { parameters: { query?: infer Query } }
+  ? [Query] extends [undefined] ? Record<string, never> : Query
+  : never;
+
+export type BodyOf<C> = Operation<C> extends { requestBody: infer Body } ? Json<Body> : never;
+
+export type ResultOf<C> = Operation<C> extends { responses: infer Responses }
+  ? Json<Responses[keyof Responses & (200 | 201 | 204)]>
+  : never;

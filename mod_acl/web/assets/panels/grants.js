@@ -1,0 +1,191 @@
+/* Showing, changing and ending grants, wherever they are listed. */
+
+import { api, me } from '../lib/api.js';
+import { confirmDialog, formDialog } from '../lib/dialog.js';
+import { fill, h } from '../lib/dom.js';
+import { changes, dateInput, field, fieldRow, select } from '../lib/form.js';
+import {
+  REACHES, describeSubject, isFromFile, pathText, place, resourceLink, sourceLabel, splitRight, subjectLink,
+} from '../lib/labels.js';
+import { pagedTable } from '../lib/paged.js';
+import { badge, card, hint, inline, removeButton, rowButton } from '../lib/parts.js';
+import { day, endToField, fieldToEnd, fieldToStart, inDays, lastDay, startToField } from '../lib/time.js';
+
+/** @import { Content } from '../lib/dom.js' */
+/** @import { Paged } from '../lib/paged.js' */
+/** @import { Grant, QueryOf, Role } from '../lib/types.js' */
+
+/**
+ * @param {string | null} start
+ * @param {string | null} end
+ * @returns {HTMLElement}
+ */
+export function period(start, end) {
+  // A corrected grant that has always been valid starts in 1970.
+  const from = start && Date.parse(start) > 1000 && day(start);
+  if (from && end) {
+    return h('span', {}, from, ' to ', lastDay(end));
+  }
+  return h('span', {}, from ? ['From ', from] : end ? ['Until ', lastDay(end)] : 'Always');
+}
+
+/**
+ * @param {Grant} grant
+ * @returns {(HTMLElement | false)[]} badges for what limits it
+ */
+export function conditions({ state, net, mfa }) {
+  return [
+    state === 'future' && badge('Not begun', 'warning'),
+    state === 'ended' && badge('Ended'),
+    net !== null && badge(`Only from ${net}`, 'warning'),
+    mfa && badge('Second factor', 'warning'),
+  ];
+}
+
+/**
+ * @param {Role[]} roles
+ * @param {string} [current] offered even if it is not among them
+ * @returns {{ element: HTMLElement, rights: HTMLElement }} the field "role",
+ *   and a line that tells the rights of the chosen one
+ */
+export function roleField(roles, current) {
+  const known = roles.find(({ name }) => name.toLowerCase() === current?.toLowerCase());
+  const names = [...(current && !known ? [current] : []), ...roles.map(({ name }) => name)];
+  const control = select('role', names, known?.name);
+  const rights = hint();
+  const describe = () => fill(rights, roles.find(({ name }) => name === control.value)?.rights.map(splitRight).map(
+    ({ name, reach }, i) => `${i ? ', ' : 'Rights: '}${name}${reach && ` (${REACHES[reach].toLowerCase()})`}`));
+  control.addEventListener('change', describe);
+  describe();
+  return { element: field('Role', control), rights };
+}
+
+/**
+ * @param {string} value of a date field
+ * @returns {string | null} when access starts if that is its first day; today means now
+ */
+export function startOf(value) {
+  return value === inDays(0) ? new Date().toISOString().slice(0, 10) : fieldToStart(value);
+}
+
+/**
+ * @param {Grant} grant
+ * @returns {string}
+ */
+const holder = (grant) => describeSubject(grant.subject, grant.name).title;
+
+/**
+ * @param {Grant} grant
+ * @param {() => unknown} after
+ */
+async function changeGrant(grant, after) {
+  // If the roles cannot be had, the dates can still be changed.
+  const roles = await api('GET /resource', { path: grant.resource }).then((resource) => resource.roles, () => []);
+  const role = roleField(grant.may_end ? roles : [], grant.role);
+  const before = { role: grant.role.toLowerCase(), start: startToField(grant.start), end: endToField(grant.end) };
+  await formDialog({
+    title: `Change access for ${holder(grant)}`,
+    fields: [
+      h('p', { class: 'muted' }, 'On ', pathText(grant.resource)),
+      isFromFile(grant) && h('p', { class: 'notice' }, 'Stated in the policy file ', h('code', {}, place(grant)),
+        '. Your change is kept as a correction, also when that file is applied again.'),
+      h('div', { class: 'field' }, role.element, role.rights),
+      fieldRow(
+        grant.state === 'future' && field('First day', dateInput('start', before.start, { min: inDays(0), required: true })),
+        field('Last day', dateInput('end', before.end, { min: inDays(0) }), 'Leave empty for no end.')),
+    ],
+    submit: 'Save',
+    action: async (values) => {
+      const edit = changes(before, { ...before, ...values, role: values.role.toLowerCase() });
+      if (Object.keys(edit).length) {
+        await api('PATCH /grant', { id: grant.id }, {
+          role: edit.role,
+          start: (edit.start && startOf(edit.start)) ?? undefined,
+          end: edit.end === undefined ? undefined : fieldToEnd(edit.end),
+        });
+      }
+    },
+    done: 'Access changed',
+    after,
+  });
+}
+
+/**
+ * @param {Grant} grant
+ * @param {() => unknown} after
+ */
+async function endGrant(grant, after) {
+  const isOwn = grant.subject.toLowerCase() === `user:${me.user}`.toLowerCase();
+  await confirmDialog({
+    title: isOwn ? 'End your own access?' : `End access for ${holder(grant)}?`,
+    text: [
+      'The role ', h('strong', {}, grant.role), ' on ', pathText(grant.resource),
+      grant.state === 'future' ? ' will never begin.' : ' ends now, and stays on record.',
+      isOwn && ' You may be unable to get it back by yourself.',
+    ],
+    submit: 'End access',
+    action: () => api('DELETE /grant', { id: grant.id }),
+    done: 'Access ended',
+    after,
+  });
+}
+
+/**
+ * @param {Grant} grant
+ * @param {() => unknown} after
+ * @returns {Content} the buttons for what the caller may do to it
+ */
+export function grantActions(grant, after) {
+  const about = `${holder(grant)}, ${grant.role} on ${grant.resource}`;
+  if (grant.last_owner) {
+    return h('span', { class: 'hint last-owner', title: 'One owner always stays. Add another first.' }, 'Last owner');
+  }
+  return [
+    grant.may_change && rowButton('Change', about, () => changeGrant(grant, after)),
+    grant.may_end && removeButton('End', about, () => endGrant(grant, after)),
+  ];
+}
+
+/**
+ * @param {Grant} grant
+ * @returns {Content}
+ */
+function datesCell(grant) {
+  const wasCorrected = grant.corrected && isFromFile(grant);
+  return [
+    inline(period(grant.start, grant.end), wasCorrected && badge('Corrected', 'accent')),
+    wasCorrected && hint('The file says: ', period(grant.from, grant.until)),
+  ];
+}
+
+/**
+ * @param {() => QueryOf<'GET /grants'>} query
+ * @param {() => Content} empty
+ * @returns {Paged} a table for the admin console
+ */
+export function grantsTable(query, empty) {
+  /** @type {Paged} */
+  const table = pagedTable({
+    label: 'Accesses',
+    load: (after) => api('GET /grants', { ...query(), after }),
+    empty,
+    columns: {
+      Who: !query()?.subject && ((grant) => subjectLink(grant.subject)),
+      Resource: (grant) => resourceLink(grant.resource),
+      Role: (grant) => inline(badge(grant.role, grant.state === 'ended' ? '' : 'accent'), conditions(grant)),
+      Dates: datesCell,
+      Source: (grant) => sourceLabel(grant),
+    },
+    actions: (grant) => grantActions(grant, table.reload),
+  });
+  return table;
+}
+
+/**
+ * @param {string} subject
+ * @param {string} about
+ * @returns {HTMLElement} the grants of a user or a group
+ */
+export function accessesCard(subject, about) {
+  return card({ title: 'Accesses', about }, grantsTable(() => ({ subject }), () => hint('None that you may see.')).element);
+}

@@ -1,0 +1,151 @@
+/* Who has access to one resource, and the ways to change that. */
+
+import { api } from '../lib/api.js';
+import { h } from '../lib/dom.js';
+import { checkbox, dateInput, field, fieldRow, form, select } from '../lib/form.js';
+import { icon } from '../lib/icons.js';
+import { describeSubject, isFromFile, named, pathText, place } from '../lib/labels.js';
+import { pagedList } from '../lib/paged.js';
+import { badge, card, emptyState, hint, inline } from '../lib/parts.js';
+import { SubjectPicker } from '../lib/picker.js';
+import { fieldToEnd, inDays } from '../lib/time.js';
+import { toast } from '../lib/toast.js';
+import { conditions, grantActions, period, roleField, startOf } from './grants.js';
+import { linksCard } from './links.js';
+
+/** @import { Content } from '../lib/dom.js' */
+/** @import { Paged } from '../lib/paged.js' */
+/** @import { Grant, ResourceDetail } from '../lib/types.js' */
+
+/**
+ * @typedef {object} SharingOptions
+ * @property {(path: string) => string} hrefOf where another resource's sharing is
+ * @property {string} [target] the URL that share links open
+ * @property {() => unknown} [onStatus] called when the status has changed
+ */
+
+/**
+ * @param {ResourceDetail} resource
+ * @param {() => unknown} after
+ * @returns {Promise<HTMLElement>}
+ */
+async function addForm({ path, roles, grant_days: days }, after) {
+  const networks = (await api('GET /networks')).items.map(({ name }) => name);
+  const picker = new SubjectPicker('Share with');
+  const role = roleField(roles);
+  return form({
+    kind: 'share-form',
+    fields: [
+      h('div', { class: 'field' },
+        h('div', { class: 'share-fields' }, picker.element, role.element,
+          field('Last day (optional)', dateInput('end', '', { min: inDays(0) }))),
+        role.rights,
+        days !== null && hint(`Without a last day, access ends after ${days} days.`)),
+      h('details', {}, h('summary', {}, 'More options'), h('div', { class: 'stack' },
+        fieldRow(
+          field('First day', dateInput('start', '', { min: inDays(0) })),
+          networks.length > 0 && field('Only from the network', select('net', [['', 'Any'], ...networks]))),
+        checkbox('Only after a login with a second factor', { name: 'mfa' }))),
+    ],
+    submit: 'Share',
+    action: async (values) => {
+      const grant = await api('POST /grants', {}, {
+        resource: path,
+        subject: await picker.subject(),
+        role: values.role,
+        start: startOf(values.start),
+        end: fieldToEnd(values.end),
+        net: values.net || null,
+        mfa: 'mfa' in values,
+      });
+      picker.clear();
+      toast(`Shared with ${describeSubject(grant.subject, grant.name).title}`);
+      await after();
+    },
+  });
+}
+
+/**
+ * @param {Grant} grant
+ * @param {SharingOptions} options
+ * @param {() => unknown} after
+ * @returns {Content}
+ */
+function accessRow(grant, { hrefOf }, after) {
+  const { symbol, title, detail } = describeSubject(grant.subject, grant.name);
+  const upcomingStart = grant.state === 'future' ? grant.start : null;
+  const colleagues = grant.colleagues.map(({ subject, role }) => `${describeSubject(subject).title} (${role})`);
+  return [
+    h('span', { class: grant.inherited ? 'avatar faint' : 'avatar' }, icon(symbol)),
+    h('div', { class: 'grow' },
+      inline(h('strong', {}, h('bdi', {}, title)), badge(grant.role, 'accent'), conditions(grant)),
+      h('p', { class: 'hint dotted' },
+        h('bdi', {}, detail),
+        (upcomingStart || grant.end) && period(upcomingStart, grant.end),
+        grant.inherited && h('span', {}, 'Inherited from ', h('a', { href: hrefOf(grant.resource) }, pathText(grant.resource))),
+        isFromFile(grant) && h('span', { title: 'Stated in this policy file' }, named('file', place(grant)))),
+      colleagues.length > 0 && hint(`Passes it on to colleagues: ${colleagues.join(', ')}`)),
+    !grant.inherited && h('div', {}, grantActions(grant, after)),
+  ];
+}
+
+/**
+ * @param {ResourceDetail} resource
+ * @param {SharingOptions} options
+ * @returns {Content}
+ */
+function caveats({ judged_as: judgedAs, denies, inherit }, { hrefOf }) {
+  return [
+    judgedAs && h('p', { class: 'notice warning' }, 'Its type is not secured one by one, so access is decided on ',
+      h('a', { href: hrefOf(judgedAs) }, pathText(judgedAs)), '.'),
+    denies.length > 0 && h('p', { class: 'notice warning' }, 'Refused whatever is shared: ', denies.map(
+      ({ subject, action }) => `${describeSubject(subject).title} (${action === '*' ? 'everything' : action})`).join(', '), '.'),
+    !inherit && hint('Nothing is inherited from the path above.'),
+  ];
+}
+
+/**
+ * @param {ResourceDetail} resource
+ * @param {SharingOptions} options
+ * @returns {HTMLElement}
+ */
+function statusCard({ path, status, own_status: ownStatus, statuses }, { onStatus }) {
+  const inherited = !ownStatus && status ? `As above (${status})` : 'None of its own';
+  const element = form({
+    kind: 'one-line',
+    fields: field('Status', select('status', [['', inherited], ...statuses], ownStatus)),
+    submit: 'Set status',
+    action: async (values) => {
+      await api('PATCH /resource', { path }, { status: values.status || null });
+      toast(values.status ? `The status is now ${values.status}` : 'The status was cleared');
+      await onStatus?.();
+    },
+  });
+  return card({ title: 'Publication', about: 'The status can open this to more people, as the site’s rules say.' }, element);
+}
+
+/**
+ * @param {ResourceDetail} resource
+ * @param {SharingOptions} options
+ * @returns {Promise<(HTMLElement | false)[]>} cards
+ */
+export async function sharingPanel(resource, options) {
+  const mayGrant = resource.roles.length > 0;
+  /** @type {Paged} */
+  const list = pagedList({
+    label: 'Who has access',
+    load: (after) => api('GET /grants', { resource: resource.path, after }),
+    item: (grant) => accessRow(grant, options, list.reload),
+    empty: () => (mayGrant
+      ? emptyState('lock', 'Not shared yet', 'Nobody whom you may see has access. Add a person or a group above.')
+      : emptyState('lock', 'Hidden from you', 'Only those who manage this can see who has access.')),
+  });
+  return [
+    mayGrant
+      ? card(null, await addForm(resource, list.reload))
+      : h('p', { class: 'notice' }, 'You may not give others access to this. Ask one of its owners.'),
+    card({ title: 'Who has access' }, caveats(resource, options), list.element),
+    resource.may_publish && resource.statuses.length > 0 && statusCard(resource, options),
+    resource.may_share && linksCard(resource.path, options.target),
+  ];
+}

@@ -1,0 +1,80 @@
+/* What the list of users and a user's own screen share. */
+
+import { api, me } from '../lib/api.js';
+import { secretDialog } from '../lib/dialog.js';
+import { h } from '../lib/dom.js';
+import { changes, dateInput, field, fieldRow, input, select } from '../lib/form.js';
+import { badge, inline } from '../lib/parts.js';
+import { endToField, fieldToEnd, fieldToStart, moment, startToField } from '../lib/time.js';
+
+/** @import { Values } from '../lib/form.js' */
+/** @import { BodyOf, User } from '../lib/types.js' */
+
+/**
+ * @param {User} user
+ * @returns {HTMLElement}
+ */
+function standing({ disabled, from, until, has_account: hasAccount, has_password: hasPassword }) {
+  if (disabled) {
+    return badge('Disabled', 'danger');
+  }
+  if (until && Date.parse(until) <= Date.parse(me.now)) {
+    return badge('Expired', 'warning');
+  }
+  if (from && Date.parse(from) > Date.parse(me.now)) {
+    return badge('Not begun', 'warning');
+  }
+  return hasPassword ? badge('Active', 'success') : badge(hasAccount ? 'No password' : 'No account');
+}
+
+/**
+ * @param {User} user
+ * @returns {HTMLElement}
+ */
+export function userState(user) {
+  return inline(standing(user), user.has_factor && badge('Second factor', 'accent'));
+}
+
+/**
+ * @param {Partial<User>} user
+ * @returns {Promise<{ fields: HTMLElement[], edits: (values: Values) => BodyOf<'PATCH /user'> }>}
+ */
+export async function accountForm(user) {
+  const networks = (await api('GET /networks')).items.map(({ name }) => name.toLowerCase());
+  const before = {
+    name: user.name ?? '',
+    email: user.email ?? '',
+    net: user.net?.toLowerCase() ?? '',
+    from: startToField(user.from),
+    until: endToField(user.until),
+  };
+  /** @type {Record<string, (value: string) => string | null>} */
+  const convert = { from: fieldToStart, until: fieldToEnd };
+  return {
+    fields: [
+      fieldRow(
+        field('Full name', h('input', { name: 'name', value: before.name, autocomplete: 'off' })),
+        field('Email', input('email', { inputmode: 'email', value: before.email }))),
+      h('details', { open: Boolean(before.net || before.from || before.until) },
+        h('summary', {}, 'Limit when and from where'),
+        fieldRow(
+          field('First day', dateInput('from', before.from)),
+          field('Last day', dateInput('until', before.until)),
+          field('Only from the network', select('net', [['', 'Any'], ...networks], before.net)))),
+    ],
+    edits: ({ name, email, net, from, until }) => Object.fromEntries(
+      Object.entries(changes(before, { name, email, net, from, until })).map(
+        ([key, value]) => [key, convert[key]?.(value) ?? (value || null)])),
+  };
+}
+
+/**
+ * @param {string} user
+ * @returns {Promise<() => Promise<void>>} shows the link that has been made
+ */
+export async function invite(user) {
+  const { url, credential } = await api('POST /user/invitation', { user });
+  return () => secretDialog(`Link for ${user}`,
+    ['Send it to them yourself. It lets them choose a password, once, before ', moment(credential.until), '.'],
+    new URL(url, location.href).href);
+}
