@@ -1,0 +1,79 @@
+# shellcheck shell=bash
+# Private copies of the sites in conf/examples/, for the tests and the demo.
+# Source tests/lib/server.sh first.
+
+EXAMPLES=$ROOT/conf/examples
+# shellcheck disable=SC2034 # For the caller.
+MODELS=(moop lovd molgenis smaht cohort360)
+
+# example_store NAME: makes a store from the example's policy.
+example_store() {
+    store_make "$1"
+    policy "$1" <"$EXAMPLES/$1.acl"
+}
+
+# example_users FILE: prints the accounts that a policy declares.
+example_users() {
+    awk '$1 == "user" { print $2 }' "$1"
+}
+
+# example_conf NAME: prints the example's configuration, for the current store and
+# with the site's files in $WORK/sites/NAME.
+example_conf() {
+    sed -E -e "s#/var/lib/mod_acl/$1\\.db#$ACL_STORE#" \
+        -e "s#/(var/www|usr/share|var/lib)/$1#$WORK/sites/$1#" "$EXAMPLES/$1.conf"
+}
+
+# model_site NAME: makes a small site with the URLs of one of the MODELS, and
+# prints the configuration for it.
+model_site() {
+    local site=$WORK/sites/$1 file files=(index.php)
+    case $1 in
+    moop)
+        files+=(tools/{organism,assembly,gene_set,search}.php api/download_file.php admin/index.php)
+        for file in Octopus/v1 Octopus/v2 Tardigrade/v1; do
+            mkdir -p "$site/data/genomes/$file"
+            printf '>%s\nGATTACA\n' "$file" >"$site/data/genomes/$file/genome.fa"
+        done
+        ;;
+    lovd) files+=({genes,variants,individuals,users,setup}.php) ;;
+    esac
+    for file in "${files[@]}"; do
+        install -D -m 644 "$ROOT/demo/models/page.php" "$site/$file"
+    done
+    install -m 644 "$EXAMPLES/$1.acl" "$site.acl"
+    example_conf "$1"
+    echo "SetEnv EXAMPLE_NAME $1"
+    echo "SetEnv EXAMPLE_POLICY \"$site.acl\""
+}
+
+# Copies Debian's DokuWiki, with the recipe's files and with settings and data of
+# its own. Sets WIKI_DATA.
+dokuwiki_site() {
+    local site=$WORK/sites/dokuwiki conf=$WORK/dokuwiki/conf
+    WIKI_DATA=$WORK/dokuwiki/data
+    mkdir -p "$site" "$conf" \
+        "$WIKI_DATA"/{attic,cache,index,locks,log,media,media_attic,media_meta,meta,pages,tmp}
+    cp -RL /usr/share/dokuwiki/* "$site"
+    sed -i "1a define('DOKU_CONF', '$conf/');" "$site/inc/preload.php"
+    cp -R "$EXAMPLES/dokuwiki/authacl" "$site/lib/plugins"
+    cp "$EXAMPLES/dokuwiki/local.protected.php" "$conf"
+    cp "$EXAMPLES/dokuwiki/acl.auth.txt" "$conf/acl.auth.php"
+    cat >"$conf/local.php" <<END
+<?php
+\$conf['title'] = 'Club wiki';
+\$conf['savedir'] = '$WIKI_DATA';
+\$conf['updatecheck'] = 0;
+\$conf['dnslookups'] = 0;
+END
+    server_own "$WIKI_DATA"
+    server_modules headers rewrite
+}
+
+# dokuwiki_file pages/NAMESPACE/NAME.txt|media/NAMESPACE/NAME <TEXT
+dokuwiki_file() {
+    local file=$WIKI_DATA/$1
+    mkdir -p "${file%/*}"
+    cat >"$file"
+    server_own "$WIKI_DATA"
+}
