@@ -39,7 +39,8 @@ static const char *find_boundary(const char *content_type, apr_pool_t *pool)
 
     start = start ? start : strcasestr(content_type, BOUNDARY);
     if (!start || start == content_type || !strchr("; \t", start[-1])
-        || start[strlen(BOUNDARY)] != '=') {
+        || start[strlen(BOUNDARY)] != '='
+        || strcasestr(content_type, BOUNDARY) != start) {
         return NULL;
     }
     start += strlen(BOUNDARY "=");

@@ -1,0 +1,109 @@
+#!/bin/bash
+# conf/examples/wordpress.conf, in front of Debian's WordPress on a private
+# MariaDB.
+. "${0%/*}/../lib/test.sh"
+. "$ROOT/tests/lib/example.sh"
+
+site=$WORK/sites/wordpress
+database=$WORK/mariadb
+mariadb_options=(--no-defaults "--user=$SERVER_USER" "--datadir=$database/data"
+    --innodb-log-file-size=8M)
+
+sql() {
+    mariadb --no-defaults "--socket=$database/socket" -e "$1" 2>/dev/null
+}
+
+mkdir "$database"
+server_own "$database"
+mariadb-install-db "${mariadb_options[@]}" --skip-test-db >"$WORK/mariadb.log" 2>&1
+process_start mariadb "$WORK/mariadb.log" mariadbd "${mariadb_options[@]}" \
+    "--socket=$database/socket" --skip-networking --skip-grant-tables
+process_wait mariadb sql 'CREATE DATABASE wordpress'
+
+mkdir -p "$site"
+cp -RL /usr/share/wordpress/* "$site"
+cat >"$site/wp-config.php" <<END
+<?php
+define('DB_HOST', 'localhost:$database/socket');
+define('DB_NAME', 'wordpress');
+define('DB_USER', 'wordpress');
+define('DB_PASSWORD', '');
+define('WP_HOME', '$URL');
+define('WP_SITEURL', '$URL');
+define('WP_HTTP_BLOCK_EXTERNAL', true);
+define('DISABLE_WP_CRON', true);
+function wp_mail() { return true; }
+\$table_prefix = 'wp_';
+require_once ABSPATH . 'wp-settings.php';
+END
+secret=$(SITE=$site PASSWORD=$PASSWORD php -d display_errors=stderr <<'END'
+<?php
+define('WP_INSTALLING', true);
+$_SERVER['HTTP_HOST'] = '127.0.0.1';
+require getenv('SITE') . '/wp-load.php';
+require ABSPATH . 'wp-admin/includes/upgrade.php';
+add_filter('pre_http_request', fn () => new WP_Error('offline'));
+wp_install('Club', 'edith', 'edith@example.org', false, '', getenv('PASSWORD'));
+$wp_rewrite->set_permalink_structure('/blog/%postname%/');
+delete_option('rewrite_rules');
+$page = fn ($title, $text, $parent = 0) => wp_insert_post(['post_type' => 'page', 'post_status' => 'publish',
+    'post_title' => $title, 'post_content' => $text, 'post_parent' => $parent]);
+$page('About', 'We are a club.');
+echo $page('Minutes', 'Operation marmalade begins.', $page('Members', 'Welcome, member.'));
+END
+)
+mkdir -p "$site/wp-content/uploads/members"
+echo marmalade >"$site/wp-content/uploads/members/plan.txt"
+
+example_store wordpress
+passwords edith mel
+server_set GATE ungated
+server_modules rewrite
+server_php
+example_conf wordpress | server_conf
+server_start
+login edith mel
+
+expect 200 GET /
+body_has 'Hello world!'
+expect 200 GET '/blog/hello-world/?utm_source=newsletter'
+body_has 'Welcome to WordPress.'
+expect 200 GET /about/
+body_has 'We are a club.'
+expect 200 GET /wp-includes/css/dashicons.min.css?ver=6
+
+# Each way to the members' page: a member gets its text there, and a visitor not.
+for url in /members/minutes/ "/?page_id=$secret" "/index.php?p=$secret" '/?s=marmalade' \
+    '/about/?pagename=members/minutes' /search/marmalade/ \
+    "/?rest_route=/wp/v2/pages/$secret" '/wp-content/missing?error=&s=marmalade&rest.route=/wp/v2/pages'; do
+    request as=mel GET "$url" --location
+    body_has 'marmalade begins'
+    expect 401 GET "$url"
+done
+expect 401 POST /blog/hello-world/ -d s=marmalade
+expect 401 GET "/wp-json/wp/v2/pages/$secret"
+expect 403 GET /index.php/members/minutes/
+expect 400 GET '/search/marmalade+-/../../blog'
+expect 401 GET /wp-content/uploads/members/plan.txt
+expect 200 as=mel GET /wp-content/uploads/members/plan.txt
+expect 303 GET /members/minutes/ -H 'Accept: text/html'
+header_has Location /_acl/login
+
+# wp-admin is behind both logins.
+for url in /wp-admin/ /wp-login.php /xmlrpc.php /wp-admin/admin-ajax.php; do
+    expect 401 GET $url
+    expect 403 as=mel GET $url
+done
+expect 302 as=edith GET /wp-admin/
+expect 302 as=edith POST /wp-login.php -d log=edith --data-urlencode "pwd=$PASSWORD"
+expect 200 as=edith GET /wp-admin/edit.php
+body_has 'Hello world!'
+
+# The block editor saves by POST, with a header that makes it a PUT.
+request as=edith GET '/wp-admin/admin-ajax.php?action=rest-nonce'
+expect 200 as=edith POST "/wp-json/wp/v2/pages/$secret?_locale=user" -H "X-WP-Nonce: $BODY" \
+    -H 'X-HTTP-Method-Override: PUT' --json '{"content": "Postponed."}'
+expect 200 as=mel GET /members/minutes/
+body_has Postponed.
+
+done_testing
