@@ -128,7 +128,8 @@ static apr_status_t filter_outcome(ap_filter_t *filter,
     if (books->motion) {
         insist(end_motion, waiting,
                apr_psprintf(waiting->r->pool,
-                            "the seals of change %" APR_INT64_T_FMT " stay on",
+                            "the seals of change %" APR_INT64_T_FMT
+                            " stay on (see aclctl webdav list)",
                             acl_tree_change_id(books->motion)));
     }
     if (books->newcomer && waiting->r->status == HTTP_CREATED) {

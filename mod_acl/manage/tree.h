@@ -72,4 +72,14 @@ acl_error_t *acl_tree_revert(acl_tree_motion_t *motion, apr_pool_t *pool);
 /* The number of MOTION's change in the history. */
 apr_int64_t acl_tree_change_id(const acl_tree_motion_t *motion);
 
+/* The audit entries (acl_audit_entry_t *) that made the seals which are on. */
+acl_error_t *acl_tree_seals(apr_array_header_t **entries, acl_view_t *view,
+                            apr_pool_t *pool);
+
+/* Takes up, from the history, the motion that began with CHANGE_ID and was
+ * never ended. Checks no rights. */
+acl_error_t *acl_tree_recall(acl_tree_motion_t **motion, acl_store_t *store,
+                             const acl_actor_t *actor, apr_int64_t change_id,
+                             apr_pool_t *pool);
+
 #endif

@@ -7,15 +7,28 @@
 #include "core/name.h"
 #include "core/path.h"
 #include "manage/grant.h"
+#include "store/audit.h"
 #include "store/query.h"
+
+/* More than any one motion writes. */
+enum { MAX_ENTRIES = 1000000 };
 
 struct acl_tree_motion_t {
     acl_store_t *store;
     acl_actor_t actor;
-    const acl_tree_plan_t *plan;
+    apr_array_header_t *edits; /* acl_tree_edit_t *, as they were written */
     apr_array_header_t *seals; /* acl_statement_t * */
     apr_int64_t change_id;
 };
+
+static acl_tree_motion_t *
+motion_make(acl_store_t *store, const acl_actor_t *actor, apr_pool_t *pool)
+{
+    acl_tree_motion_t motion = {store, *actor, acl_array_make(pool),
+                                acl_array_make(pool), 0};
+
+    return apr_pmemdup(pool, &motion, sizeof(motion));
+}
 
 static int concerns(const acl_tree_plan_t *plan, const char *top)
 {
@@ -33,12 +46,9 @@ static int concerns(const acl_tree_plan_t *plan, const char *top)
 static acl_error_t *seal(acl_tree_motion_t *motion, acl_change_t *change,
                          const char *path, apr_pool_t *pool)
 {
-    acl_statement_t *deny;
+    acl_statement_t *deny =
+        acl_statement_make(ACL_KIND_DENY, path, ACL_ANYONE, "*", pool);
 
-    if (!concerns(motion->plan, path)) {
-        return NULL;
-    }
-    deny = acl_statement_make(ACL_KIND_DENY, path, ACL_ANYONE, "*", pool);
     deny->source = ACL_SOURCE_SEAL;
     acl_array_add(motion->seals, deny);
     return acl_change_put(change, NULL, deny, pool);
@@ -64,12 +74,16 @@ static acl_error_t *write_plan(acl_tree_motion_t *motion, acl_change_t *change,
     acl_tree_plan_t *plan;
 
     ACL_TRY(acl_tree_plan(&plan, change->judge, order, pool));
-    motion->plan = plan;
+    motion->edits = plan->edits;
     for (int i = 0; i < plan->edits->nelts; i++) {
         ACL_TRY(write_edit(change, acl_array_at(plan->edits, i), pool));
     }
-    ACL_TRY(seal(motion, change, order->source.path, pool));
-    ACL_TRY(seal(motion, change, order->target.path, pool));
+    if (concerns(plan, order->source.path)) {
+        ACL_TRY(seal(motion, change, order->source.path, pool));
+    }
+    if (concerns(plan, order->target.path)) {
+        ACL_TRY(seal(motion, change, order->target.path, pool));
+    }
     motion->change_id = change->id;
     return acl_change_commit(change, pool);
 }
@@ -81,9 +95,7 @@ acl_error_t *acl_tree_begin(acl_tree_motion_t **motion, acl_store_t *store,
     acl_change_t *change;
     acl_error_t *error;
 
-    *motion = apr_palloc(pool, sizeof(**motion));
-    **motion = (acl_tree_motion_t){
-        .store = store, .actor = *actor, .seals = acl_array_make(pool)};
+    *motion = motion_make(store, actor, pool);
     ACL_TRY(acl_change_begin(&change, store, actor, pool));
     error = write_plan(*motion, change, order, pool);
     acl_change_abandon(change);
@@ -117,15 +129,17 @@ static acl_error_t *write_ending(const acl_tree_motion_t *motion,
                                  acl_change_t *change, int reverting,
                                  apr_pool_t *pool)
 {
-    for (int i = reverting ? motion->plan->edits->nelts : 0; i > 0; i--) {
-        const acl_tree_edit_t *edit = acl_array_at(motion->plan->edits, i - 1);
-
-        ACL_TRY(take_back(change, *edit, pool));
-    }
     for (int i = 0; i < motion->seals->nelts; i++) {
         acl_tree_edit_t edit = {NULL, acl_array_at(motion->seals, i)};
 
         ACL_TRY(take_back(change, edit, pool));
+    }
+    /* With no seal left, somebody else has ended the motion. */
+    reverting = reverting && change->removed > 0;
+    for (int i = reverting ? motion->edits->nelts : 0; i > 0; i--) {
+        const acl_tree_edit_t *edit = acl_array_at(motion->edits, i - 1);
+
+        ACL_TRY(take_back(change, *edit, pool));
     }
     return acl_change_commit(change, pool);
 }
@@ -147,10 +161,10 @@ static acl_error_t *end(const acl_tree_motion_t *motion, int reverting,
 
 acl_error_t *acl_tree_confirm(acl_tree_motion_t *motion, apr_pool_t *pool)
 {
-    for (int i = 0; i < motion->plan->vacated->nelts; i++) {
-        acl_credential_query_t links = {
-            .kind = ACL_CREDENTIAL_LINK,
-            .within = acl_array_at(motion->plan->vacated, i)};
+    for (int i = 0; i < motion->seals->nelts; i++) {
+        const acl_statement_t *deny = acl_array_at(motion->seals, i);
+        acl_credential_query_t links = {.kind = ACL_CREDENTIAL_LINK,
+                                        .within = deny->about};
 
         ACL_TRY(acl_credentials_end(NULL, motion->store, &motion->actor, &links,
                                     pool));
@@ -166,4 +180,82 @@ acl_error_t *acl_tree_revert(acl_tree_motion_t *motion, apr_pool_t *pool)
 apr_int64_t acl_tree_change_id(const acl_tree_motion_t *motion)
 {
     return motion->change_id;
+}
+
+static acl_error_t *add_origin(apr_array_header_t *entries, acl_view_t *view,
+                               const acl_statement_t *deny, apr_pool_t *pool)
+{
+    acl_audit_query_t query = {.names = deny->about, .limit = MAX_ENTRIES};
+    apr_array_header_t *found;
+
+    ACL_TRY(acl_store_audit(&found, view, &query, pool));
+    for (int i = 0; i < found->nelts; i++) {
+        const acl_audit_entry_t *entry = acl_array_at(found, i);
+
+        if (!entry->before && entry->after->id == deny->id) {
+            acl_array_add(entries, entry);
+        }
+    }
+    return NULL;
+}
+
+acl_error_t *acl_tree_seals(apr_array_header_t **entries, acl_view_t *view,
+                            apr_pool_t *pool)
+{
+    acl_query_t query = {.kind = ACL_KIND_DENY, .source = ACL_SOURCE_SEAL};
+    apr_array_header_t *seals;
+
+    *entries = acl_array_make(pool);
+    ACL_TRY(acl_store_find(&seals, view, &query, pool));
+    for (int i = 0; i < seals->nelts; i++) {
+        ACL_TRY(add_origin(*entries, view, acl_array_at(seals, i), pool));
+    }
+    return NULL;
+}
+
+static acl_error_t *read_history(acl_tree_motion_t *motion, acl_view_t *view,
+                                 apr_pool_t *pool)
+{
+    acl_audit_query_t query = {.change = motion->change_id,
+                               .limit = MAX_ENTRIES};
+    apr_array_header_t *entries;
+
+    ACL_TRY(acl_tree_seals(&entries, view, pool));
+    for (int i = 0; i < entries->nelts; i++) {
+        const acl_audit_entry_t *entry = acl_array_at(entries, i);
+
+        if (entry->change == motion->change_id) {
+            acl_array_add(motion->seals, entry->after);
+        }
+    }
+    if (motion->seals->nelts == 0) {
+        return acl_error(pool, ACL_ERR_NOT_FOUND,
+                         "change %" APR_INT64_T_FMT " has left nothing sealed",
+                         motion->change_id);
+    }
+    ACL_TRY(acl_store_audit(&entries, view, &query, pool));
+    for (int i = entries->nelts; i > 0; i--) {
+        const acl_audit_entry_t *entry = acl_array_at(entries, i - 1);
+        acl_tree_edit_t edit = {
+            entry->before,
+            entry->after ? acl_statement_copy(entry->after, pool) : NULL};
+
+        acl_array_add(motion->edits, apr_pmemdup(pool, &edit, sizeof(edit)));
+    }
+    return NULL;
+}
+
+acl_error_t *acl_tree_recall(acl_tree_motion_t **motion, acl_store_t *store,
+                             const acl_actor_t *actor, apr_int64_t change_id,
+                             apr_pool_t *pool)
+{
+    acl_view_t *view;
+    acl_error_t *error;
+
+    *motion = motion_make(store, actor, pool);
+    (*motion)->change_id = change_id;
+    ACL_TRY(acl_store_view(&view, store, pool));
+    error = read_history(*motion, view, pool);
+    acl_store_release(view);
+    return error;
 }

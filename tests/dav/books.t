@@ -84,8 +84,7 @@ allowed view /dav/doc.txt ann bob
 
 note 'share links'
 run aclctl share-link create /dav/linked.txt --as ann
-link=$(grep -o '/_acl/link?key=[A-Za-z0-9_-]*' <<<"$OUT$ERR")
-request as=guest GET "$link"
+request as=guest GET "$OUT"
 expect 200 as=guest GET /dav/linked.txt
 expect 204 as=ann DELETE /dav/linked.txt
 expect 201 as=ann PUT /dav/linked.txt --data new

@@ -21,6 +21,10 @@ dav_serve
 server_start
 dav_login ann
 
+sealing_change() {
+    aclctl webdav list --json | jq '.[0].change'
+}
+
 is_sealed() {
     ! aclctl check view "$1" user=ann >/dev/null
 }
@@ -42,18 +46,23 @@ crash_in_move() {
     allowed view "$2"
 }
 
-note 'the content had not moved: undo the change'
+note 'the content had not moved: revert'
 crash_in_move /dav/vault/v.txt /dav/v.txt
 expect 403 as=ann DELETE /dav/
-change=$(aclctl log --json | jq '[.. | .change? // empty] | max')
-exits 0 aclctl undo "$change"
+exits 0 aclctl webdav list
+has "$OUT" 'MOVE /dav/vault/v.txt to /dav/v.txt' 'the list names the request'
+change=$(sealing_change)
+exits 2 aclctl webdav confirm 1
+exits 2 aclctl webdav revert "$change" --as ann
+exits 0 aclctl webdav revert "$change"
+exits 2 aclctl webdav revert "$change"
 allowed view /dav/vault/v.txt ann bob
 allowed view /dav/v.txt ann cat
 
-note 'the content had moved: lift the seals'
+note 'the content had moved: confirm'
 crash_in_move /dav/vault/w.txt /dav/w.txt
 mv "$DOCROOT/dav/vault/w.txt" "$DOCROOT/dav"
-exits 0 aclctl apply /dev/null --source webdav
+exits 0 aclctl webdav confirm "$(sealing_change)"
 allowed view /dav/w.txt ann bob
 allowed view /dav/vault/w.txt ann
 

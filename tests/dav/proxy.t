@@ -18,6 +18,7 @@ grant owner /dav/private.txt to user:ann
 grant viewer /dav/shared.txt to user:bob
 grant viewer /dav/other.txt to user:bob
 grant viewer /app/item to user:bob
+grant viewer /app/dav/x to user:bob
 resource /app/tree/part inherit=no
 deny view /app/hidden to anyone
 END
@@ -47,9 +48,9 @@ ProxyPreserveHost On
 ProxyPass /dav $backend/dav
 ProxyPass /app $backend/app
 ProxyPass /mapped $backend/dav
-<Location /dav>
+<LocationMatch ^(/app)?/dav/>
     AclWebDAV On
-</Location>
+</LocationMatch>
 END
 server_start
 dav_login ann eve
@@ -104,6 +105,13 @@ body_lacks hidden
 expect 502 as=ann PROPFIND '/app/?status=207' --data-binary \
     "<!DOCTYPE m [<!ENTITY e '$(entry /app/hidden)'>]><m>&e;</m>"
 body_lacks hidden
+
+note 'an answer that leaves the outcome open leaves the seals on'
+expect 423 as=ann DELETE '/app/dav/x?status=423'
+allowed view /app/dav/x ann bob eve
+expect 500 as=ann DELETE '/app/dav/x?status=500'
+allowed view /app/dav/x
+log_has 'stay on'
 
 note 'a backend that is down has changed nothing'
 server_use backend

@@ -106,4 +106,28 @@ move 403 ann /dav/plain.txt /dav/loose/plain.txt
 copy 403 ann /dav/loose/plain/ /dav/mixed/
 on_disk /dav/mixed/deep/secret.txt
 
+note 'an action that the section requires'
+policy export <<'END'
+role exporter export
+grant exporter /dav to user:ann
+deny export /dav/plain/a.txt to user:ann
+END
+server_conf <<'END'
+<LocationMatch ^/dav/(plain|kept)/>
+    Require acl export
+</LocationMatch>
+<Location /dav/mixed>
+    AclObserve On
+</Location>
+END
+server_restart
+copy 403 ann /dav/plain/ /dav/exported/
+copy 201 ann /dav/kept/ /dav/exported/
+
+note 'observing refuses nothing and changes no policy'
+before=$(aclctl export)
+expect 204 as=ann DELETE /dav/mixed/
+log_has 'acl-observed .*secret.txt'
+is "$(aclctl export)" "$before" 'the policy is unchanged'
+
 done_testing

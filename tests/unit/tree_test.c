@@ -169,6 +169,19 @@ static void reverting_spares_a_change_made_meanwhile(void **state)
     assert_int_equal(count_about(store, "/b"), 0);
 }
 
+static void a_motion_ends_once(void **state)
+{
+    acl_store_t *store = moved("deny view /a/x to user:ann\n");
+    acl_tree_motion_t *motion;
+
+    (void)state;
+    assert_ok(begin(&motion, store, "root", moving("/b/x", "/b/y")));
+    assert_ok(acl_tree_confirm(motion, fixture_pool));
+    assert_ok(acl_tree_revert(motion, fixture_pool));
+    assert_int_equal(count_about(store, "/b/x"), 0);
+    assert_int_equal(count_about(store, "/b/y"), 1);
+}
+
 static unsigned random_state;
 
 static int roll(int sides)
@@ -283,6 +296,7 @@ int main(void)
         FIXTURE_TEST(what_cannot_be_kept_is_refused),
         FIXTURE_TEST(a_tree_is_judged_to_its_last_page),
         FIXTURE_TEST(reverting_spares_a_change_made_meanwhile),
+        FIXTURE_TEST(a_motion_ends_once),
         FIXTURE_TEST(nobody_gains_by_a_move_or_loses_by_a_rename),
     };
 
