@@ -187,9 +187,9 @@ static acl_error_t *answer_url(acl_api_call_t *call, const acl_issued_t *issued,
     const char *origin =
         settings->site_origin ? settings->site_origin : call->request->origin;
 
-    call->result = json_pack("{ss+++ so}", "url", request->origin,
-                             request->settings->prefix, route, issued->secret,
-                             "credential", describe(call, issued->credential));
+    call->result = json_pack("{ss+++ so}", "url", origin, settings->prefix,
+                             route, issued->secret, "credential",
+                             describe(call, issued->credential));
     return NULL;
 }
 
