@@ -1,44 +1,44 @@
 #include "cli/credentials.h"
 
-#include <apr_cstr.h>
 #include <apr_strings.h>
 
 #include "core/path.h"
+#include "manage/custody.h"
 #include "manage/people.h"
 
-acl_error_t *acl_cli_need_authority(acl_cli_t *cli, const char *user,
-                                    apr_pool_t *pool)
+/* The actor's authority, on a view that the caller releases. */
+static acl_error_t *open_authority(const acl_authority_t **authority,
+                                   acl_cli_t *cli, apr_pool_t *pool)
 {
-    const acl_authority_t *authority;
-    acl_store_t *store;
-    acl_error_t *error;
     acl_view_t *view;
 
-    if (!cli->actor.caller) {
-        return NULL;
-    }
-    ACL_TRY(acl_cli_store(&store, cli));
-    ACL_TRY(acl_store_view(&view, store, pool));
-    ACL_TRY(acl_authority_make(&authority, view, cli->actor.caller, pool));
-    error = user ? acl_user_require_manager(authority, user, pool)
-                 : acl_authority_require_admin(
-                     authority, "/", "do this for other people", pool);
-    acl_store_release(view);
-    return error;
-}
-
-int acl_cli_acts_as(const acl_cli_t *cli, const char *user)
-{
-    const acl_caller_t *caller = cli->actor.caller;
-
-    return user && caller && caller->user && acl_word_is(caller->user, user);
+    ACL_TRY(acl_cli_view(&view, cli));
+    return acl_authority_make(authority, view, cli->actor.caller, pool);
 }
 
 acl_error_t *acl_cli_need_custody(acl_cli_t *cli, const char *user,
                                   apr_pool_t *pool)
 {
-    return acl_cli_acts_as(cli, user) ? NULL
-                                      : acl_cli_need_authority(cli, user, pool);
+    const acl_authority_t *authority;
+
+    ACL_TRY(open_authority(&authority, cli, pool));
+    ACL_TRY(acl_custody_require(authority, user, pool));
+    acl_store_release(authority->view);
+    return NULL;
+}
+
+acl_error_t *acl_cli_need_authority(acl_cli_t *cli, const char *user,
+                                    apr_pool_t *pool)
+{
+    const acl_authority_t *authority;
+
+    if (!user || !cli->actor.caller) {
+        return acl_cli_need_custody(cli, NULL, pool);
+    }
+    ACL_TRY(open_authority(&authority, cli, pool));
+    ACL_TRY(acl_user_require_manager(authority, user, pool));
+    acl_store_release(authority->view);
+    return NULL;
 }
 
 acl_error_t *acl_cli_read_order(acl_credential_order_t *order,
@@ -62,34 +62,6 @@ acl_error_t *acl_cli_read_order(acl_credential_order_t *order,
     return NULL;
 }
 
-static const char *or_null(const char *text)
-{
-    return *text ? text : NULL;
-}
-
-static json_t *describe(const acl_credential_t *credential, apr_pool_t *pool)
-{
-    int is_session = credential->kind == ACL_CREDENTIAL_SESSION;
-    apr_array_header_t *names =
-        apr_cstr_split(credential->actions, ",", 0, pool);
-    json_t *actions = names->nelts ? json_array() : NULL;
-
-    for (int i = 0; i < names->nelts; i++) {
-        json_array_append_new(actions, json_string(acl_array_at(names, i)));
-    }
-    return json_pack(
-        "{ss ss ss* ss* ss* so* ss* sb ss ss ss* ss}", "id", credential->id,
-        "kind", acl_credential_kind_name(credential->kind), "user",
-        or_null(credential->user), is_session ? "agent" : "name",
-        or_null(credential->label), "path",
-        or_null(acl_path_print(credential->path, pool)), "actions", actions,
-        "target", or_null(credential->target), "mfa", *credential->factor != 0,
-        "address", credential->address, "created",
-        acl_time_print(credential->created, pool), "used",
-        credential->used ? acl_time_print(credential->used, pool) : NULL,
-        "until", acl_time_print(credential->expires, pool));
-}
-
 acl_error_t *acl_cli_print_issued(const acl_cli_t *cli,
                                   const acl_issued_t *issued, const char *route,
                                   apr_pool_t *pool)
@@ -97,7 +69,7 @@ acl_error_t *acl_cli_print_issued(const acl_cli_t *cli,
     const acl_credential_t *credential = issued->credential;
     const char *base = acl_cli_option(cli, "url");
     const char *shown = issued->secret;
-    json_t *object = describe(credential, pool);
+    json_t *object = acl_json_credential(credential, pool);
 
     if (route) {
         apr_size_t size = base ? strlen(base) : 0;
@@ -130,7 +102,7 @@ static acl_error_t *add_rows(json_t *rows, acl_cli_t *cli,
         ACL_TRY(acl_credentials_list(&page, store, &query, pool));
         for (int i = 0; i < page->nelts; i++) {
             query.after = acl_array_at(page, i);
-            json_array_append_new(rows, describe(query.after, pool));
+            json_array_append_new(rows, acl_json_credential(query.after, pool));
         }
     } while (page->nelts > 0);
     return NULL;
@@ -157,25 +129,30 @@ acl_error_t *acl_cli_list_credentials(acl_cli_t *cli,
         apr_psprintf(pool, "No %ss.", acl_credential_kind_name(query->kind)));
 }
 
-static acl_error_t *find_chosen(const acl_credential_t **credential,
-                                acl_cli_t *cli, acl_credential_kind_t kind,
-                                apr_pool_t *pool)
+/* Checks the credential that QUERY names by id, and gives QUERY its kind. */
+static acl_error_t *check_chosen(acl_credential_query_t *query, acl_cli_t *cli,
+                                 apr_pool_t *pool)
 {
-    acl_credential_query_t query = {.id = acl_cli_argument(cli, 0)};
+    const acl_credential_query_t by_id = {.id = query->id};
+    const acl_credential_t *credential;
+    const acl_authority_t *authority;
     apr_array_header_t *found;
-    acl_store_t *store;
 
-    ACL_TRY(acl_cli_store(&store, cli));
-    ACL_TRY(acl_credentials_list(&found, store, &query, pool));
-    *credential = found->nelts ? acl_array_at(found, 0) : NULL;
-    if (*credential
-        && ((*credential)->kind == kind
-            || (kind == ACL_CREDENTIAL_TOKEN
-                && (*credential)->kind == ACL_CREDENTIAL_APPLICATION))) {
-        return NULL;
+    ACL_TRY(open_authority(&authority, cli, pool));
+    ACL_TRY(acl_credentials_list(&found, cli->store, &by_id, pool));
+    credential = found->nelts ? acl_array_at(found, 0) : NULL;
+    if (credential && credential->kind == ACL_CREDENTIAL_APPLICATION
+        && query->kind == ACL_CREDENTIAL_TOKEN) {
+        query->kind = credential->kind;
     }
-    return acl_error(pool, ACL_ERR_NOT_FOUND, "there is no %s with the id %s",
-                     acl_credential_kind_name(kind), query.id);
+    if (!credential || credential->kind != query->kind) {
+        return acl_error(pool, ACL_ERR_NOT_FOUND,
+                         "there is no %s with the id %s",
+                         acl_credential_kind_name(query->kind), query->id);
+    }
+    ACL_TRY(acl_custody_require_of(authority, credential, pool));
+    acl_store_release(authority->view);
+    return NULL;
 }
 
 acl_error_t *acl_cli_end_chosen(acl_cli_t *cli, acl_credential_kind_t kind,
@@ -184,19 +161,14 @@ acl_error_t *acl_cli_end_chosen(acl_cli_t *cli, acl_credential_kind_t kind,
     acl_credential_query_t query = {.kind = kind,
                                     .id = acl_cli_argument(cli, 0),
                                     .user = acl_cli_option(cli, "user")};
-    const acl_credential_t *credential;
     acl_store_t *store;
     int count;
 
     if (!!query.id + !!query.user + !!acl_cli_option(cli, "all") != 1) {
         return acl_cli_usage(cli, "give one of an id, --user and --all", pool);
     }
-    if (query.id) {
-        ACL_TRY(find_chosen(&credential, cli, kind, pool));
-        query.kind = credential->kind;
-        query.user = or_null(credential->user);
-    }
-    ACL_TRY(acl_cli_need_custody(cli, query.user, pool));
+    ACL_TRY(query.id ? check_chosen(&query, cli, pool)
+                     : acl_cli_need_custody(cli, query.user, pool));
     ACL_TRY(acl_cli_store(&store, cli));
     ACL_TRY(acl_credentials_end(&count, store, &cli->actor, &query, pool));
     return acl_cli_report(

@@ -10,9 +10,6 @@
 acl_error_t *acl_cli_need_authority(acl_cli_t *cli, const char *user,
                                     apr_pool_t *pool);
 
-/* Whether --as names USER. */
-int acl_cli_acts_as(const acl_cli_t *cli, const char *user);
-
 /* As acl_cli_need_authority(), but people may also look after their own. */
 acl_error_t *acl_cli_need_custody(acl_cli_t *cli, const char *user,
                                   apr_pool_t *pool);

@@ -9,8 +9,10 @@ static acl_error_t *run_create(acl_cli_t *cli, apr_pool_t *pool)
                                     .user = acl_cli_option(cli, "user"),
                                     .mfa = acl_cli_option(cli, "mfa") != NULL};
     int is_application = acl_cli_option(cli, "application") != NULL;
+    const acl_caller_t *caller = cli->actor.caller;
     acl_issued_t issued;
     acl_store_t *store;
+    int is_own;
 
     ACL_TRY(acl_cli_read_order(&order, cli, pool));
     if (is_application ? order.user || order.actions || order.mfa
@@ -20,10 +22,9 @@ static acl_error_t *run_create(acl_cli_t *cli, apr_pool_t *pool)
                              "--actions and --mfa",
                              pool);
     }
-    /* A token is its user's whole access, which a manager must not gain. */
-    if (!acl_cli_acts_as(cli, order.user)) {
-        ACL_TRY(acl_cli_need_authority(cli, NULL, pool));
-    }
+    /* A token is its user's access, which their manager must not gain. */
+    is_own = caller && order.user && acl_word_is(caller->user, order.user);
+    ACL_TRY(acl_cli_need_custody(cli, is_own ? order.user : NULL, pool));
     ACL_TRY(acl_cli_store(&store, cli));
     ACL_TRY((is_application ? acl_application_create : acl_token_create)(
         &issued, store, &cli->actor, &order, pool));

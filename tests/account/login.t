@@ -119,6 +119,7 @@ expect 303 as=alice POST /_acl/logout
 header_has Set-Cookie 'Max-Age=0'
 expect 401 GET /private/plan.txt -b "$COOKIE=$secret"
 expect 200 as=keeper GET /private/plan.txt
+log_has 'acl-logout .*user=alice'
 
 note "The operator's own pages"
 echo '<h1>Ours</h1>{{#error}}[{{error}}]{{/error}} {{next}}' >"$WORK/login.html"
