@@ -2,8 +2,8 @@
 # the goals below install theirs before anything is built.
 
 PACKAGES_deps := build
-PACKAGES_test := build server test browser
-PACKAGES_test-sanitized := build server test
+PACKAGES_test := build server test browser demo
+PACKAGES_test-sanitized := build server test demo
 PACKAGES_test-recipes := build server test recipes
 PACKAGES_lint := build lint
 PACKAGES_fuzz := build fuzz

@@ -35,6 +35,7 @@ $user = cell(variable('REMOTE_USER') ?: 'nobody');
 $request = cell(variable('REQUEST_METHOD') . ' ' . variable('REQUEST_URI'));
 $parameters = cell(urldecode(http_build_query($_POST + $_GET)));
 $trials = trials(variable('EXAMPLE_POLICY'));
+$style = (string) file_get_contents(variable('EXAMPLE_STYLE'));
 
 echo <<<HTML
 <!doctype html>
@@ -43,7 +44,8 @@ echo <<<HTML
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>Example: $name</title>
 <link rel="stylesheet" href="/_acl/assets/style.css">
-<main style="max-width: 60rem; margin: 2rem auto; padding: 0 1rem">
+<style>$style</style>
+<main>
 <h1>Example: $name</h1>
 <p>The gate let this request through. <a href="/_acl/login">Log in</a> or <a href="/_acl/logout">log out</a>.</p>
 <table>

@@ -42,9 +42,11 @@ model_site() {
         install -D -m 644 "$ROOT/demo/models/page.php" "$site/$file"
     done
     install -m 644 "$EXAMPLES/$1.acl" "$site.acl"
+    install -m 644 "$ROOT/demo/demo.css" "$site.css"
     example_conf "$1"
     echo "SetEnv EXAMPLE_NAME $1"
     echo "SetEnv EXAMPLE_POLICY \"$site.acl\""
+    echo "SetEnv EXAMPLE_STYLE \"$site.css\""
 }
 
 # Copies Debian's DokuWiki, with the recipe's files and with settings and data of
@@ -76,4 +78,15 @@ dokuwiki_file() {
     mkdir -p "${file%/*}"
     cat >"$file"
     server_own "$WIKI_DATA"
+}
+
+# Copies demo/samples for the current store, and exports what its httpd.conf
+# refers to. The server may be unable to run aclctl from the checkout.
+samples_site() {
+    export SAMPLES=$WORK/samples SAMPLES_DATA=$WORK/data ACLCTL=$WORK/aclctl
+    cp -RL "$ROOT/demo/samples" "$SAMPLES"
+    cp "$(type -P aclctl)" "$ACLCTL"
+    mkdir -m 700 "$SAMPLES_DATA"
+    aclctl token create samples --application >"$SAMPLES_DATA/token" 2>/dev/null
+    server_own "$SAMPLES_DATA"
 }
