@@ -5,7 +5,7 @@
 #include <apr_strings.h>
 
 /* A longer cell pushes the rest of its own row aside, not all rows. */
-enum { WIDEST_COLUMN = 48 };
+enum { WIDEST_COLUMN = 60 };
 
 static const char *scalar_text(const json_t *value, apr_pool_t *pool)
 {

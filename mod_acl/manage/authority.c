@@ -61,9 +61,10 @@ static const char *refusal_reason(const acl_verdict_t *verdict,
     case ACL_REFUSED_BY_DENY:
         return ": a deny forbids it";
     case ACL_REFUSED_UNCOVERED:
-        return apr_psprintf(pool, ": their rights do not cover %s%s",
-                            verdict->uncovered->name,
-                            acl_reach_suffix(verdict->uncovered->reach));
+        return apr_psprintf(
+            pool, ": that takes share and %s%s, or a right that manages it",
+            verdict->uncovered->name,
+            acl_reach_suffix(verdict->uncovered->reach));
     default:
         return "";
     }

@@ -279,13 +279,17 @@ static acl_error_t *restructure(acl_change_t *change, const char *path,
                                 const acl_resource_edit_t *edit,
                                 const relinking_t *plan, apr_pool_t *pool)
 {
+    int relinks = plan->added->nelts || plan->dropped->nelts;
     move_t move;
 
     ACL_TRY(begin_move(&move, change, path, pool));
     ACL_TRY(put_links(change, path, plan, pool));
-    ACL_TRY(put_attributes(change, path, edit, pool));
+    /* With nothing else to say, a bare statement is what registers it. */
+    if (edit->type || edit->inherit || (!relinks && !move.registered)) {
+        ACL_TRY(put_attributes(change, path, edit, pool));
+    }
     ACL_TRY(check_move(&move, pool));
-    if (plan->added->nelts || plan->dropped->nelts) {
+    if (relinks) {
         ACL_TRY(require_afterwards(change, "create", path, pool));
     }
     return edit->inherit == ACL_NO && move.before->inherits

@@ -133,24 +133,49 @@ static acl_error_t *take_holdings(acl_standing_t *standing,
     return acl_holdings_gather(&standing->holdings, judge, graph, resource);
 }
 
-acl_error_t *acl_standing_bounds_grant(const acl_authority_t *authority,
-                                       const acl_statement_t *grant,
-                                       apr_pool_t *pool)
+/* LINE is the colleague line by which GRANT would reach the actor, or NULL. */
+static acl_error_t *bound_grant(const acl_authority_t *authority,
+                                const acl_statement_t *grant,
+                                const acl_statement_t *line, apr_pool_t *pool)
 {
     const acl_step_t on_the_path = {0};
-    acl_holding_t gained = {.grant = grant, .step = &on_the_path};
+    const acl_lender_t lender = {.statement = line};
+    acl_holding_t gained = {
+        .grant = grant, .step = &on_the_path, .lender = line ? &lender : NULL};
     acl_standing_t standing;
-    int is_admin;
     int fits;
 
-    ACL_TRY(acl_authority_fits(&fits, authority, grant->other, pool));
-    ACL_TRY(acl_authority_is_admin(&is_admin, authority, NULL, pool));
-    if (!fits || is_admin) {
+    ACL_TRY(acl_authority_fits(&fits, authority,
+                               line ? line->about : grant->other, pool));
+    if (!fits) {
         return NULL;
     }
     ACL_TRY(take_holdings(&standing, authority, grant->about, pool));
     gained.role = acl_rules_role(standing.rules, grant->role);
     return gained.role ? require_held(&standing, &gained, pool) : NULL;
+}
+
+acl_error_t *acl_standing_bounds_grant(const acl_authority_t *authority,
+                                       const acl_statement_t *grant,
+                                       apr_pool_t *pool)
+{
+    const acl_query_t query = {.kind = ACL_KIND_COLLEAGUE,
+                               .other = grant->other};
+    apr_array_header_t *lines;
+    int is_admin;
+
+    ACL_TRY(acl_authority_is_admin(&is_admin, authority, NULL, pool));
+    if (is_admin) {
+        return NULL;
+    }
+    if (strcmp(grant->role, "owner") == 0) {
+        ACL_TRY(acl_store_find(&lines, authority->view, &query, pool));
+        for (int i = 0; i < lines->nelts; i++) {
+            ACL_TRY(
+                bound_grant(authority, grant, acl_array_at(lines, i), pool));
+        }
+    }
+    return bound_grant(authority, grant, NULL, pool);
 }
 
 /* Actions */

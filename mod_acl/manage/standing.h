@@ -4,8 +4,8 @@
 
 #include "manage/authority.h"
 
-/* Refuses GRANT, which need not be stored, if its subject fits the actor and
- * it goes beyond their own rights, dates or conditions. */
+/* Refuses GRANT, which need not be stored, if it would reach the actor, even as
+ * a colleague, beyond their own rights, dates or conditions. */
 acl_error_t *acl_standing_bounds_grant(const acl_authority_t *authority,
                                        const acl_statement_t *grant,
                                        apr_pool_t *pool);

@@ -90,24 +90,49 @@ static acl_error_t *options_back(apr_array_header_t **words,
     return NULL;
 }
 
+/* Refuses if a change after ENTRY's has touched something that names KEY and,
+ * unless that is NULL, has the subject and role of the grant LIKE. */
+static acl_error_t *require_untouched(acl_change_t *change,
+                                      const acl_audit_entry_t *entry,
+                                      const char *key,
+                                      const acl_statement_t *like,
+                                      apr_pool_t *pool)
+{
+    acl_audit_query_t query = {.names = key, .limit = ACL_PAGE_DEFAULT};
+    apr_array_header_t *entries;
+
+    do {
+        ACL_TRY(acl_store_audit(&entries, change->view, &query, pool));
+        for (int i = 0; i < entries->nelts; i++) {
+            const acl_audit_entry_t *later = acl_array_at(entries, i);
+            const acl_statement_t *touched = acl_entry_statement(later);
+
+            if (later->change <= entry->change) {
+                return NULL;
+            }
+            if (later->change != change->id
+                && (!like
+                    || (strcmp(touched->other, like->other) == 0
+                        && strcmp(touched->role, like->role) == 0))) {
+                return changed_since(entry, pool);
+            }
+            query.before_id = later->id;
+        }
+    } while (entries->nelts == query.limit);
+    return NULL;
+}
+
 /* Grants */
 
 static acl_error_t *grant_again(acl_change_t *change,
                                 const acl_audit_entry_t *entry,
-                                const apr_array_header_t *current,
                                 apr_pool_t *pool)
 {
     const acl_statement_t *was = entry->before;
     acl_statement_t *wanted = acl_statement_make(ACL_KIND_GRANT, was->about,
                                                  was->other, was->role, pool);
 
-    for (int i = 0; i < current->nelts; i++) {
-        const acl_statement_t *other = acl_array_at(current, i);
-
-        if (other->id > was->id && acl_grant_start(other) >= entry->at) {
-            return changed_since(entry, pool);
-        }
-    }
+    ACL_TRY(require_untouched(change, entry, was->about, was, pool));
     wanted->net = was->net;
     wanted->mfa = was->mfa;
     wanted->from =
@@ -150,7 +175,7 @@ static acl_error_t *undo_grant(acl_change_t *change,
     acl_grant_edit_t dates = {0};
 
     if (!entry->after) {
-        return grant_again(change, entry, current, pool);
+        return grant_again(change, entry, pool);
     }
     for (int i = 0; i < current->nelts; i++) {
         const acl_statement_t *other = acl_array_at(current, i);
@@ -166,7 +191,7 @@ static acl_error_t *undo_grant(acl_change_t *change,
         return take_back(change, grant, entry->at, pool);
     }
     if (acl_grant_end(grant) && acl_grant_end(grant) <= change->now) {
-        return grant_again(change, entry, current, pool);
+        return grant_again(change, entry, pool);
     }
     dates.start = acl_grant_start(entry->before);
     dates.end = acl_grant_end(entry->before) ? acl_grant_end(entry->before)
@@ -256,24 +281,12 @@ static acl_error_t *undo_declaration(acl_change_t *change,
 {
     const acl_authority_t *authority = acl_authority_of(change);
     const char *subject = entry->after->about;
-    const acl_audit_query_t latest = {.names = subject, .limit = ACL_PAGE_MOST};
-    apr_array_header_t *entries;
 
     ACL_TRY(entry->after->kind == ACL_KIND_USER
                 ? acl_party_require_manager(authority, subject, pool)
                 : acl_party_require_doorkeeper(authority, subject, subject, 0,
                                                pool));
-    ACL_TRY(acl_store_audit(&entries, change->view, &latest, pool));
-    for (int i = 0; i < entries->nelts; i++) {
-        const acl_audit_entry_t *later = acl_array_at(entries, i);
-
-        if (later->change > entry->change && later->change != change->id) {
-            return acl_error(pool, ACL_ERR_CONFLICT,
-                             "change %" APR_INT64_T_FMT
-                             " has touched %s since: remove it instead",
-                             later->change, subject);
-        }
-    }
+    ACL_TRY(require_untouched(change, entry, subject, NULL, pool));
     return undeclare(change, entry->after, pool);
 }
 
