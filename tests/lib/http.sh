@@ -3,6 +3,21 @@
 
 PASSWORD='plinth-oboe-Quasar-71-marmot'
 
+# A server that answers before it has read the body resets the HTTP/2 stream, and
+# now and then curl 7.88 drops the answer for that (exit code 92), with or without
+# mod_acl. Only then is a request sent again.
+request_send() {
+    local code
+    for _ in 1 2 3 4 5; do
+        code=0
+        : >"$WORK/body"
+        : >"$WORK/headers"
+        STATUS=$(curl "$@" --output "$WORK/body" --dump-header "$WORK/headers" \
+            --write-out '%{http_code}') || code=$?
+        [[ $code == 92 && $STATUS == 000 ]] || break
+    done
+}
+
 # request [as=JAR] [basic=USER[:PASSWORD]] [from=ADDRESS] METHOD PATH [CURL-OPTION...]
 # Sends PATH byte for byte and follows no redirect. Sets STATUS (000 if there was
 # no answer), HEADERS and BODY; the exact body is in the file $WORK/body.
@@ -24,10 +39,7 @@ request() {
     [[ $SCHEME == http ]] || options+=(--cacert "$WORK/tls.crt")
     REQUEST=${REQUEST//"$URL"/}
     REQUEST=${REQUEST:0:160}
-    : >"$WORK/body"
-    : >"$WORK/headers"
-    STATUS=$(curl "${options[@]}" --output "$WORK/body" --dump-header "$WORK/headers" \
-        --write-out '%{http_code}' "${@:3}" "$URL$2") || true
+    request_send "${options[@]}" "${@:3}" "$URL$2"
     [[ $1 != HEAD ]] || : >"$WORK/body"
     HEADERS=$(<"$WORK/headers")
     HEADERS=${HEADERS//$'\r'/}
