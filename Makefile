@@ -6,17 +6,27 @@ APXS ?= apxs
 
 LIBRARIES := apr-1 apr-util-1 sqlite3 libsodium jansson liboath libqrencode
 
+# PostgreSQL support is built if libpq is there; POSTGRESQL=no leaves it out.
+POSTGRESQL ?= $(shell pkg-config --exists libpq && echo yes || echo no)
+ifeq ($(POSTGRESQL),yes)
+LIBRARIES += libpq
+FEATURES := -DACL_WITH_POSTGRESQL
+else
+LEFT_OUT := $(BUILD)/mod_acl/store/postgres%
+endif
+
 CFLAGS ?= -O2 -g
 ACL_CFLAGS = -std=c11 -Wall -Wextra -Wshadow -Wformat=2 -Wstrict-prototypes \
 	-Wmissing-prototypes $(WERROR) -fPIC -fvisibility=hidden -pthread \
 	-fstack-protector-strong
-ACL_CPPFLAGS := -Imod_acl -I$(BUILD) -D_GNU_SOURCE -DACL_VERSION='"$(VERSION)"' \
+ACL_CPPFLAGS := -Imod_acl -I$(BUILD) -D_GNU_SOURCE $(FEATURES) -DACL_VERSION='"$(VERSION)"' \
 	$(patsubst -I%,-isystem %,$(shell pkg-config --silence-errors --cflags $(LIBRARIES)))
 ACL_LIBS := $(shell pkg-config --silence-errors --libs $(LIBRARIES)) -lcsv -pthread
 HTTPD_CPPFLAGS = -isystem $(shell $(APXS) -q INCLUDEDIR)
 
 objects_in = $(patsubst %.c,$(BUILD)/%.o,$(wildcard $(1:%=mod_acl/%/*.c)))
-LIBRARY_OBJECTS := $(call objects_in,core policy store account manage import web)
+LIBRARY_OBJECTS := $(filter-out $(LEFT_OUT), \
+	$(call objects_in,core policy store account manage import web))
 MODULE_OBJECTS := $(call objects_in,httpd)
 CLI_OBJECTS := $(call objects_in,cli)
 

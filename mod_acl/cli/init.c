@@ -1,5 +1,5 @@
 /* aclctl init */
-#include "cli/cli.h"
+#include "cli/init.h"
 
 #include <errno.h>
 #include <grp.h>
@@ -21,11 +21,21 @@ static const char *default_group(apr_pool_t *pool)
                                                                     : NULL;
 }
 
-/* Makes the missing folders above the file LOCATION, and notes them in MADE.
- * The server must be able to pass through them, whatever the umask. */
-static acl_error_t *make_folders(apr_array_header_t *made, const char *location,
-                                 apr_pool_t *pool)
+acl_store_access_t acl_cli_access(const acl_cli_t *cli, apr_pool_t *pool)
 {
+    const char *group = acl_cli_option(cli, "group");
+
+    return (acl_store_access_t){group ? group : default_group(pool),
+                                acl_cli_option(cli, "read-only") != NULL};
+}
+
+/* The server must be able to pass through them, whatever the umask. */
+acl_error_t *acl_cli_make_folders(apr_array_header_t *made,
+                                  const char *location, apr_pool_t *pool)
+{
+    if (acl_store_is_uri(location)) {
+        return NULL;
+    }
     for (const char *slash = strchr(location + 1, '/'); slash;
          slash = strchr(slash + 1, '/')) {
         const char *folder =
@@ -44,12 +54,12 @@ static acl_error_t *make_folders(apr_array_header_t *made, const char *location,
     return NULL;
 }
 
-static acl_error_t *create(const char *location,
-                           const acl_store_access_t *access, apr_pool_t *pool)
+acl_error_t *acl_cli_create_store(const char *location,
+                                  const acl_store_access_t *access,
+                                  apr_pool_t *pool)
 {
     apr_array_header_t *made = acl_array_make(pool);
-    acl_error_t *error =
-        strstr(location, "://") ? NULL : make_folders(made, location, pool);
+    acl_error_t *error = acl_cli_make_folders(made, location, pool);
 
     error = error ? error : acl_store_create(location, access, pool);
     for (int i = made->nelts - 1; error && i >= 0; i--) {
@@ -60,12 +70,10 @@ static acl_error_t *create(const char *location,
 
 static acl_error_t *run_init(acl_cli_t *cli, apr_pool_t *pool)
 {
-    const char *group = acl_cli_option(cli, "group");
-    acl_store_access_t access = {group ? group : default_group(pool),
-                                 acl_cli_option(cli, "read-only") != NULL};
+    acl_store_access_t access = acl_cli_access(cli, pool);
     acl_store_t *store;
 
-    ACL_TRY(create(cli->location, &access, pool));
+    ACL_TRY(acl_cli_create_store(cli->location, &access, pool));
     ACL_TRY(acl_cli_store(&store, cli));
     if (cli->json) {
         return acl_cli_print_json(
@@ -73,12 +81,17 @@ static acl_error_t *run_init(acl_cli_t *cli, apr_pool_t *pool)
                       access.group, "read_only", access.policy_read_only),
             pool);
     }
-    acl_cli_print("Made the store %s, which %s%s can %s.",
-                  acl_store_name(store),
-                  access.group ? "the group " : "your own group",
-                  access.group ? access.group : "",
-                  access.policy_read_only ? "read and keep sessions in"
-                                          : "read and write");
+    if (acl_store_is_uri(cli->location)) {
+        acl_cli_print("Made the store %s.", acl_store_name(store));
+    }
+    else {
+        acl_cli_print("Made the store %s, which %s%s can %s.",
+                      acl_store_name(store),
+                      access.group ? "the group " : "your own group",
+                      access.group ? access.group : "",
+                      access.policy_read_only ? "read and keep sessions in"
+                                              : "read and write");
+    }
     acl_cli_print("It lets nobody in yet. To open all but one folder:");
     acl_cli_print("  aclctl grant viewer / to anyone");
     acl_cli_print("  aclctl user add alice --password --group staff");

@@ -1,11 +1,9 @@
 #include "core/decide.h"
 
-#include <apr_hash.h>
-#include <apr_strings.h>
-
 #include "core/cover.h"
 #include "core/name.h"
 #include "core/path.h"
+#include "core/set.h"
 
 enum { CHILDREN_PER_PAGE = 64 };
 
@@ -136,7 +134,7 @@ static acl_error_t *test_children(acl_finding_t *finding, inquiry_t *inquiry)
     if (!inquiry->dead_ends) {
         inquiry->dead_ends = apr_hash_make(pool);
     }
-    if (apr_hash_get(inquiry->dead_ends, key, APR_HASH_KEY_STRING)) {
+    if (acl_set_has(inquiry->dead_ends, key)) {
         return NULL;
     }
     apr_pool_create(&page_pool, pool);
@@ -147,8 +145,7 @@ static acl_error_t *test_children(acl_finding_t *finding, inquiry_t *inquiry)
         finding->path = last;
     }
     else if (last) {
-        key = apr_pstrdup(apr_hash_pool_get(inquiry->dead_ends), key);
-        apr_hash_set(inquiry->dead_ends, key, APR_HASH_KEY_STRING, key);
+        acl_set_add(inquiry->dead_ends, key);
     }
     return error;
 }

@@ -23,12 +23,17 @@ typedef enum {
  * pool that it was given. Its outputs mean nothing after a failure. */
 typedef struct acl_error_t {
     acl_code_t code;
+    int is_damage;       /* an ACL_ERR_STORE that only a restore can mend */
     const char *message; /* plain text, not yet escaped for any medium */
 } acl_error_t;
 
 acl_error_t *acl_error(apr_pool_t *pool, acl_code_t code, const char *format,
                        ...)
     __attribute__((format(printf, 3, 4), returns_nonnull));
+
+/* Says that the store NAME, which may be NULL, is damaged, and HOW. */
+acl_error_t *acl_error_damage(apr_pool_t *pool, const char *name,
+                              const char *how) __attribute__((returns_nonnull));
 
 /* A copy of CAUSE in POOL whose message starts with "PREFIX: ". Both may be
  * NULL, so this also lifts a result out of a pool that is about to go. */

@@ -119,7 +119,8 @@ int acl_kind_is_rule(acl_kind_t kind)
 
 int acl_kind_merges(acl_kind_t kind)
 {
-    return kind == ACL_KIND_RESOURCE || kind == ACL_KIND_USER || kind == ACL_KIND_GROUP;
+    return kind == ACL_KIND_RESOURCE || kind == ACL_KIND_USER
+           || kind == ACL_KIND_GROUP;
 }
 
 const char *acl_kind_name(acl_kind_t kind)
@@ -366,12 +367,35 @@ acl_error_t *acl_statement_decode(acl_statement_t *statement,
         set(statement, option, value);
     }
     if (*encoded) {
-        return acl_error(pool, ACL_ERR_STORE,
-                         "the store is damaged: statement %" APR_INT64_T_FMT
-                         " has options that cannot be read",
-                         statement->id);
+        return acl_error_damage(pool, NULL,
+                                "a statement's options cannot be read");
     }
     return NULL;
+}
+
+int acl_statement_options_equal(const acl_statement_t *left,
+                                const acl_statement_t *right)
+{
+    for (int i = 0; i < ACL_COUNT(options); i++) {
+        value_t one = get(left, &options[i]);
+        value_t other = get(right, &options[i]);
+
+        if (is_given(one) != is_given(other) || disagree(one, other)) {
+            return 0;
+        }
+    }
+    return 1;
+}
+
+int acl_statement_compare(const acl_statement_t *left,
+                          const acl_statement_t *right)
+{
+    int order = strcmp(left->about, right->about);
+
+    if (order == 0) {
+        order = (int)left->kind - (int)right->kind;
+    }
+    return order ? order : strcmp(left->other, right->other);
 }
 
 const char *acl_statement_fault(const acl_statement_t *statement)

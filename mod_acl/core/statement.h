@@ -122,6 +122,13 @@ const char *acl_statement_encode(const acl_statement_t *statement,
 acl_error_t *acl_statement_decode(acl_statement_t *statement,
                                   const char *encoded, apr_pool_t *pool);
 
+int acl_statement_options_equal(const acl_statement_t *left,
+                                const acl_statement_t *right);
+
+/* Orders statements as the store does: by about, kind and other. */
+int acl_statement_compare(const acl_statement_t *left,
+                          const acl_statement_t *right);
+
 /* acl_text_fault() of the first option that has one, or NULL. Only a statement
  * without any can be encoded. */
 const char *acl_statement_fault(const acl_statement_t *statement);

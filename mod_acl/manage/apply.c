@@ -40,22 +40,11 @@ typedef struct batch_t {
     apr_pool_t *pool;
 } batch_t;
 
-static int compare_batches(const acl_statement_t *left,
-                           const acl_statement_t *right)
-{
-    int order = strcmp(left->about, right->about);
-
-    if (order == 0) {
-        order = (int)left->kind - (int)right->kind;
-    }
-    return order ? order : strcmp(left->other, right->other);
-}
-
 static int by_batch_and_line(const void *left_item, const void *right_item)
 {
     const acl_statement_t *left = *(const acl_statement_t *const *)left_item;
     const acl_statement_t *right = *(const acl_statement_t *const *)right_item;
-    int order = compare_batches(left, right);
+    int order = acl_statement_compare(left, right);
 
     return order ? order : left->line - right->line;
 }
@@ -112,10 +101,7 @@ static acl_error_t *put(const batch_t *batch, const acl_statement_t *before,
     acl_statement_t *after = stated ? stated->statement : NULL;
     const acl_apply_t *apply = batch->apply;
     apr_pool_t *pool = batch->pool;
-    int same = before && after
-               && strcmp(acl_statement_encode(before, pool),
-                         acl_statement_encode(after, pool))
-                      == 0;
+    int same = before && after && acl_statement_options_equal(before, after);
 
     if (same) {
         after->id = before->id;
@@ -320,12 +306,13 @@ static acl_error_t *apply_next_batch(batch_t *batch, walk_t *walk)
 {
     const acl_statement_t *first = next_stated(walk);
 
-    if (walk->stored && (!first || compare_batches(walk->stored, first) < 0)) {
+    if (walk->stored
+        && (!first || acl_statement_compare(walk->stored, first) < 0)) {
         first = acl_statement_copy(walk->stored, batch->pool);
     }
     batch->stored = apr_array_make(batch->pool, 1, sizeof(item_t));
     batch->stated = apr_array_make(batch->pool, 1, sizeof(item_t));
-    while (walk->stored && compare_batches(walk->stored, first) == 0) {
+    while (walk->stored && acl_statement_compare(walk->stored, first) == 0) {
         if (!walk->stored->closed) {
             APR_ARRAY_PUSH(batch->stored, item_t) = (item_t){
                 .statement = acl_statement_copy(walk->stored, batch->pool)};
@@ -333,7 +320,7 @@ static acl_error_t *apply_next_batch(batch_t *batch, walk_t *walk)
         ACL_TRY(acl_cursor_next(&walk->stored, walk->cursor, batch->pool));
     }
     while (next_stated(walk)
-           && compare_batches(next_stated(walk), first) == 0) {
+           && acl_statement_compare(next_stated(walk), first) == 0) {
         ACL_TRY(add_stated(batch, next_stated(walk)));
         walk->index++;
     }

@@ -49,9 +49,7 @@ acl_error_t *acl_change_begin(acl_change_t **change, acl_store_t *store,
 static int is_same_statement(const acl_statement_t *before,
                              const acl_statement_t *after)
 {
-    return before->kind == after->kind
-           && strcmp(before->about, after->about) == 0
-           && strcmp(before->other, after->other) == 0
+    return acl_statement_compare(before, after) == 0
            && strcmp(before->role, after->role) == 0
            && strcmp(before->source, after->source) == 0;
 }
@@ -75,10 +73,8 @@ static acl_error_t *write_one(acl_change_t *change,
                               const acl_statement_t *before,
                               acl_statement_t *after, apr_pool_t *pool)
 {
-    int altered = before && after
-                  && strcmp(acl_statement_encode(before, pool),
-                            acl_statement_encode(after, pool))
-                         != 0;
+    int altered =
+        before && after && !acl_statement_options_equal(before, after);
 
     if (after) {
         ACL_TRY(acl_error_at(after, acl_validate_shape(after, pool), pool));

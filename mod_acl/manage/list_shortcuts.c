@@ -1,10 +1,8 @@
 #include "manage/list_shortcuts.h"
 
-#include <apr_hash.h>
-#include <apr_strings.h>
-
 #include "core/name.h"
 #include "core/path.h"
+#include "core/set.h"
 #include "store/query.h"
 
 enum { FIRST_BUDGET = 32 };
@@ -114,10 +112,7 @@ static acl_error_t *add_entrances(search_t *search,
         const acl_statement_t *statement = acl_array_at(found, i);
 
         if (is_of_use(shortcuts, statement)
-            && !apr_hash_get(search->seen, statement->about,
-                             APR_HASH_KEY_STRING)) {
-            apr_hash_set(search->seen, statement->about, APR_HASH_KEY_STRING,
-                         statement);
+            && acl_set_add(search->seen, statement->about)) {
             acl_array_add(search->entrances, statement->about);
         }
     }

@@ -21,8 +21,8 @@ struct acl_validation_t {
     apr_hash_t *dropped_groups; /* whose declaration was removed */
     apr_hash_t *cycle_starts;
     apr_hash_t *retyped; /* paths at and below which types may have changed */
-    apr_hash_t *linked; /* resources that got a link */
-    apr_pool_t *pool;   /* cleared when it passes */
+    apr_hash_t *linked;  /* resources that got a link */
+    apr_pool_t *pool;    /* cleared when it passes */
 };
 
 static void start_afresh(acl_validation_t *validation)
@@ -52,14 +52,6 @@ acl_error_t *acl_validation_make(acl_validation_t **validation,
     return acl_view_rules(&made->rules, made->view, pool);
 }
 
-static void add_to_set(apr_hash_t *set, const char *key)
-{
-    if (!apr_hash_get(set, key, APR_HASH_KEY_STRING)) {
-        key = apr_pstrdup(apr_hash_pool_get(set), key);
-        apr_hash_set(set, key, APR_HASH_KEY_STRING, key);
-    }
-}
-
 /* Users need no declaration, so which one it is makes no difference. */
 static const char *declared_part(const char *key)
 {
@@ -73,9 +65,9 @@ static void add_sample(acl_validation_t *validation,
                        const acl_statement_t *statement, apr_pool_t *pool)
 {
     const char *key = apr_pstrcat(
-        pool, acl_kind_name(statement->kind), "\n", declared_part(statement->about),
-        "\n", declared_part(statement->other), "\n", statement->role, "\n",
-        statement->net ? statement->net : "", "\n",
+        pool, acl_kind_name(statement->kind), "\n",
+        declared_part(statement->about), "\n", declared_part(statement->other),
+        "\n", statement->role, "\n", statement->net ? statement->net : "", "\n",
         statement->status ? statement->status : "", NULL);
     const acl_statement_t *sample =
         apr_hash_get(validation->samples, key, APR_HASH_KEY_STRING);
@@ -92,8 +84,9 @@ static void add_sample(acl_validation_t *validation,
 static acl_error_t *check_agreement(acl_validation_t *validation,
                                     const char *about, apr_pool_t *pool)
 {
-    const acl_query_t query = {
-        .kind = *about == '/' ? ACL_KIND_RESOURCE : ACL_KIND_USER, .about = about};
+    const acl_query_t query = {.kind = *about == '/' ? ACL_KIND_RESOURCE
+                                                     : ACL_KIND_USER,
+                               .about = about};
     apr_array_header_t *statements;
 
     ACL_TRY(acl_store_find(&statements, validation->view, &query, pool));
@@ -101,35 +94,32 @@ static acl_error_t *check_agreement(acl_validation_t *validation,
         const acl_statement_t *later = acl_array_at(statements, i);
 
         for (int j = 0; j < i; j++) {
-            ACL_TRY(acl_validate_agreement(acl_array_at(statements, j), later, pool));
+            ACL_TRY(acl_validate_agreement(acl_array_at(statements, j), later,
+                                           pool));
         }
     }
     return NULL;
 }
 
 static acl_error_t *note_addition(acl_validation_t *validation,
-                                  const acl_statement_t *after, apr_pool_t *pool)
+                                  const acl_statement_t *after,
+                                  apr_pool_t *pool)
 {
     int shared = 0;
 
     if (!after->closed) {
         add_sample(validation, after, pool);
     }
-    /* Every cycle passes through the far end of a link or a membership. */
+    acl_validate_note_cycle_start(validation->cycle_starts, after);
     if (after->kind == ACL_KIND_LINK) {
-        add_to_set(validation->cycle_starts, after->other);
-        add_to_set(validation->linked, after->about);
-    }
-    else if (after->kind == ACL_KIND_MEMBER
-             && acl_subject_name(after->about, ACL_GROUP_PREFIX)) {
-        add_to_set(validation->cycle_starts, after->other);
+        acl_set_add(validation->linked, after->about);
     }
     else if (after->kind == ACL_KIND_RESOURCE || after->kind == ACL_KIND_USER) {
         ACL_TRY(acl_writer_has_more(&shared, validation->writer, after->about,
                                     after->kind, 1, pool));
     }
     if (shared) {
-        add_to_set(validation->disputed, after->about);
+        acl_set_add(validation->disputed, after->about);
     }
     return NULL;
 }
@@ -148,10 +138,12 @@ static void note_resource(acl_validation_t *validation,
     before = before ? before : &nothing;
     after = after ? after : &nothing;
     if (before->inherit == ACL_NO && after->inherit != ACL_NO) {
-        add_to_set(validation->cycle_starts, before->about);
+        acl_set_add(validation->cycle_starts, before->about);
     }
-    if (before->inherit != after->inherit || differ(before->type, after->type)) {
-        add_to_set(validation->retyped, before->about ? before->about : after->about);
+    if (before->inherit != after->inherit
+        || differ(before->type, after->type)) {
+        acl_set_add(validation->retyped,
+                    before->about ? before->about : after->about);
     }
 }
 
@@ -164,7 +156,7 @@ acl_error_t *acl_validation_note(acl_validation_t *validation,
     if (acl_kind_is_rule(kind)) {
         validation->rules_changed = 1;
         if (kind == ACL_KIND_TYPE) {
-            add_to_set(validation->retyped, "/");
+            acl_set_add(validation->retyped, "/");
         }
         return NULL;
     }
@@ -172,7 +164,7 @@ acl_error_t *acl_validation_note(acl_validation_t *validation,
         note_resource(validation, before, after);
     }
     if (kind == ACL_KIND_GROUP && !after) {
-        add_to_set(validation->dropped_groups, before->about);
+        acl_set_add(validation->dropped_groups, before->about);
     }
     return after ? note_addition(validation, after, pool) : NULL;
 }
@@ -197,7 +189,8 @@ static acl_error_t *check_each(acl_validation_t *validation, apr_hash_t *set,
 }
 
 /* Reports the fault that comes first in the file. */
-static acl_error_t *check_samples(acl_validation_t *validation, apr_pool_t *pool)
+static acl_error_t *check_samples(acl_validation_t *validation,
+                                  apr_pool_t *pool)
 {
     acl_error_t *first = NULL;
     int first_line = 0;
@@ -224,7 +217,8 @@ static acl_error_t *check_samples(acl_validation_t *validation, apr_pool_t *pool
 
 /* A statement that was there before. Grants that have ended are history, and
  * may outlive what they name. */
-static acl_error_t *check_survivor(void *baton, const acl_statement_t *statement,
+static acl_error_t *check_survivor(void *baton,
+                                   const acl_statement_t *statement,
                                    apr_pool_t *scratch)
 {
     const acl_validation_t *validation = baton;
@@ -253,8 +247,10 @@ static acl_error_t *check_dropped_group(acl_validation_t *validation,
     const acl_query_t naming = {.other = group};
     const acl_query_t about = {.about = group};
 
-    ACL_TRY(acl_store_each(validation->view, &naming, check_survivor, validation, pool));
-    return acl_store_each(validation->view, &about, check_survivor, validation, pool);
+    ACL_TRY(acl_store_each(validation->view, &naming, check_survivor,
+                           validation, pool));
+    return acl_store_each(validation->view, &about, check_survivor, validation,
+                          pool);
 }
 
 static acl_error_t *check_link_count(acl_validation_t *validation,
@@ -262,18 +258,19 @@ static acl_error_t *check_link_count(acl_validation_t *validation,
 {
     int too_many;
 
-    ACL_TRY(acl_writer_has_more(&too_many, validation->writer, path, ACL_KIND_LINK,
-                                ACL_MAX_LINKS, pool));
-    return too_many ? acl_error(pool, ACL_ERR_LIMIT, "%s has more than %d links",
-                                acl_path_print(path, pool), ACL_MAX_LINKS)
-                    : NULL;
+    ACL_TRY(acl_writer_has_more(&too_many, validation->writer, path,
+                                ACL_KIND_LINK, ACL_MAX_LINKS, pool));
+    return too_many
+               ? acl_error(pool, ACL_ERR_LIMIT, "%s has more than %d links",
+                           acl_path_print(path, pool), ACL_MAX_LINKS)
+               : NULL;
 }
 
 static acl_error_t *add_cycle_start(void *starts, const acl_statement_t *link,
                                     apr_pool_t *scratch)
 {
     (void)scratch;
-    add_to_set(starts, link->other);
+    acl_set_add(starts, link->other);
     return NULL;
 }
 
@@ -285,7 +282,7 @@ static acl_error_t *reconsider_links(acl_validation_t *validation,
     const char *above = path;
 
     while ((above = acl_path_parent(above, pool))) {
-        if (apr_hash_get(validation->retyped, above, APR_HASH_KEY_STRING)) {
+        if (acl_set_has(validation->retyped, above)) {
             return NULL;
         }
     }
@@ -311,18 +308,24 @@ static acl_error_t *check_all(acl_validation_t *validation,
     const acl_query_t everything = {0};
     acl_view_t *view = validation->view;
 
-    if (validation->rules_changed || apr_hash_count(validation->dropped_groups)) {
+    if (validation->rules_changed
+        || apr_hash_count(validation->dropped_groups)) {
         ACL_TRY(acl_validate_rules(view, pool));
     }
     ACL_TRY(check_samples(validation, pool));
-    ACL_TRY(check_each(validation, validation->disputed, check_agreement, pool));
-    ACL_TRY(check_each(validation, validation->dropped_groups, check_dropped_group, pool));
-    if (validation->rules_changed && acl_rules_have_narrowed(validation->rules, rules)) {
-        ACL_TRY(acl_store_each(view, &everything, check_survivor, validation, pool));
+    ACL_TRY(
+        check_each(validation, validation->disputed, check_agreement, pool));
+    ACL_TRY(check_each(validation, validation->dropped_groups,
+                       check_dropped_group, pool));
+    if (validation->rules_changed
+        && acl_rules_have_narrowed(validation->rules, rules)) {
+        ACL_TRY(acl_store_each(view, &everything, check_survivor, validation,
+                               pool));
     }
     ACL_TRY(check_each(validation, validation->linked, check_link_count, pool));
     if (ignores_some_links(validation->rules)) {
-        ACL_TRY(check_each(validation, validation->retyped, reconsider_links, pool));
+        ACL_TRY(check_each(validation, validation->retyped, reconsider_links,
+                           pool));
     }
     return acl_validate_no_cycles(view, validation->cycle_starts, pool);
 }

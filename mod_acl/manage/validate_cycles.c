@@ -2,6 +2,7 @@
 
 #include <apr_strings.h>
 
+#include "core/name.h"
 #include "core/path.h"
 #include "core/resource.h"
 #include "manage/validate_names.h"
@@ -11,11 +12,11 @@ enum { MOST_NAMES_SHOWN = 8 };
 typedef struct node_t {
     const char *key;
     const acl_record_t *record;
-    const char *path_parent; /* until it has been followed */
-    acl_kind_t edge_kind;    /* of the statements that lead on, or 0 */
-    int next;                /* the statement to look at next */
+    const char *path_parent;     /* until it has been followed */
+    acl_kind_t edge_kind;        /* of the statements that lead on, or 0 */
+    int next;                    /* the statement to look at next */
     const acl_statement_t *edge; /* the one being followed, if any */
-    struct node_t *below;    /* on the stack */
+    struct node_t *below;        /* on the stack */
     int finished;
 } node_t;
 
@@ -31,7 +32,8 @@ static acl_error_t *push(search_t *search, const char *key)
     node_t *node = apr_palloc(graph->pool, sizeof(*node));
     acl_resource_t *resource;
 
-    *node = (node_t){.key = key, .edge_kind = ACL_KIND_MEMBER, .below = search->top};
+    *node = (node_t){
+        .key = key, .edge_kind = ACL_KIND_MEMBER, .below = search->top};
     apr_hash_set(search->nodes, key, APR_HASH_KEY_STRING, node);
     search->top = node;
     if (*key != '/') {
@@ -40,7 +42,8 @@ static acl_error_t *push(search_t *search, const char *key)
     ACL_TRY(acl_graph_resource(&resource, graph, key));
     node->record = resource->record;
     node->path_parent = resource->inherits ? resource->above->path : NULL;
-    node->edge_kind = acl_graph_follows_links(graph, resource) ? ACL_KIND_LINK : 0;
+    node->edge_kind =
+        acl_graph_follows_links(graph, resource) ? ACL_KIND_LINK : 0;
     return NULL;
 }
 
@@ -57,7 +60,8 @@ static const char *follow(node_t *node)
     return parent;
 }
 
-/* The stack, from FIRST up, is a cycle. The newest statement takes the blame. */
+/* The stack, from FIRST up, is a cycle. The newest statement takes the blame.
+ */
 static acl_error_t *report(const search_t *search, const node_t *first)
 {
     apr_pool_t *pool = search->graph->pool;
@@ -65,20 +69,23 @@ static acl_error_t *report(const search_t *search, const node_t *first)
     const acl_statement_t *blamed = NULL;
     int count = 0;
 
-    for (const node_t *node = search->top; node != first->below; node = node->below) {
+    for (const node_t *node = search->top; node != first->below;
+         node = node->below) {
         if (node->edge && (!blamed || node->edge->id > blamed->id)) {
             blamed = node->edge;
         }
         if (++count <= MOST_NAMES_SHOWN || node == first) {
-            names = apr_pstrcat(pool, acl_path_print(node->key, pool),
-                                count > MOST_NAMES_SHOWN + 1 ? " > ... > " : " > ",
-                                names, NULL);
+            names =
+                apr_pstrcat(pool, acl_path_print(node->key, pool),
+                            count > MOST_NAMES_SHOWN + 1 ? " > ... > " : " > ",
+                            names, NULL);
         }
     }
     return acl_error_at(blamed,
                         acl_error(pool, ACL_ERR_CONFLICT,
                                   "a cycle of %s, each within the next: %s",
-                                  *first->key == '/' ? "resources" : "groups", names),
+                                  *first->key == '/' ? "resources" : "groups",
+                                  names),
                         pool);
 }
 
@@ -101,6 +108,17 @@ static acl_error_t *search_from(search_t *search, const char *key)
         key = search->top ? follow(search->top) : NULL;
     } while (search->top);
     return NULL;
+}
+
+void acl_validate_note_cycle_start(apr_hash_t *starts,
+                                   const acl_statement_t *statement)
+{
+    /* The far ends are usually much fewer than the near ones. */
+    if (statement->kind == ACL_KIND_LINK
+        || (statement->kind == ACL_KIND_MEMBER
+            && acl_subject_name(statement->about, ACL_GROUP_PREFIX))) {
+        acl_set_add(starts, statement->other);
+    }
 }
 
 acl_error_t *acl_validate_no_cycles(acl_view_t *view, apr_hash_t *starts,

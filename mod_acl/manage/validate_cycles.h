@@ -3,9 +3,13 @@
 #ifndef ACL_MANAGE_VALIDATE_CYCLES_H
 #define ACL_MANAGE_VALIDATE_CYCLES_H
 
-#include <apr_hash.h>
-
+#include "core/set.h"
 #include "core/view.h"
+
+/* Adds to STARTS where a cycle through STATEMENT would be found, if it can be
+ * part of one. */
+void acl_validate_note_cycle_start(apr_hash_t *starts,
+                                   const acl_statement_t *statement);
 
 /* Refuses a cycle that can be reached from any key of STARTS: from a group by
  * way of the groups that it is in, or from a path by way of its parents. */

@@ -2,10 +2,20 @@
 
 #include <stdlib.h>
 
+#include "core/name.h"
 #include "store/clause.h"
 #include "store/record.h"
 
-enum { OLD_OPTIONS = 7, NEW_OPTIONS, ENTRY, CHANGESET, MADE, ACTOR, ADDRESS, NOTE };
+enum {
+    OLD_OPTIONS = 7,
+    NEW_OPTIONS,
+    ENTRY,
+    CHANGESET,
+    MADE,
+    ACTOR,
+    ADDRESS,
+    NOTE
+};
 
 /* SQLite takes a CROSS JOIN as the order in which to read. */
 static const char head[] =
@@ -13,13 +23,15 @@ static const char head[] =
     " new_options, entry, changeset, made, actor, address, note"
     " FROM audit CROSS JOIN changeset WHERE changeset.id = audit.changeset";
 
-static acl_error_t *read_side(const acl_statement_t **side, const acl_value_t *row,
-                              int column, apr_pool_t *pool)
+static acl_error_t *read_side(const acl_statement_t **side,
+                              const acl_value_t *row, int column,
+                              apr_pool_t *pool)
 {
     acl_statement_t *statement = NULL;
 
     if (row[column].text) {
-        ACL_TRY(acl_statement_from_row(&statement, row, row[column].text, pool));
+        ACL_TRY(
+            acl_statement_from_row(&statement, row, row[column].text, pool));
     }
     *side = statement;
     return NULL;
@@ -27,8 +39,8 @@ static acl_error_t *read_side(const acl_statement_t **side, const acl_value_t *r
 
 /* Adds the entries that match QUERY and the clause NAMING, if any. */
 static acl_error_t *add_entries(apr_array_header_t *entries, acl_db_t *db,
-                                const acl_audit_query_t *query, const char *naming,
-                                apr_pool_t *pool)
+                                const acl_audit_query_t *query,
+                                const char *naming, apr_pool_t *pool)
 {
     acl_clauses_t clauses = acl_clauses_make(head, pool);
     apr_array_header_t *rows;
@@ -36,10 +48,13 @@ static acl_error_t *add_entries(apr_array_header_t *entries, acl_db_t *db,
     acl_clauses_if_text(&clauses, naming, query->names);
     acl_clauses_if_number(&clauses, " AND audit.changeset = ?", query->change);
     acl_clauses_if_number(&clauses, " AND entry < ?", query->before_id);
-    acl_clauses_if_text(&clauses, " AND lower(actor) = lower(?)", query->actor);
+    acl_clauses_if_text(&clauses, " AND lower(actor) = ?",
+                        query->actor ? acl_name_fold(query->actor, pool)
+                                     : NULL);
     if (query->within && !query->within[1]) {
         /* Every path: reading newest first beats sorting them all. */
-        acl_clauses_bind(&clauses, " AND kind >= ?", ACL_NUMBER(ACL_KIND_RESOURCE));
+        acl_clauses_bind(&clauses, " AND kind >= ?",
+                         ACL_NUMBER(ACL_KIND_RESOURCE));
     }
     else if (query->within) {
         const char *below = acl_sql_below(query->within, pool);

@@ -6,7 +6,8 @@
 
 acl_clauses_t acl_clauses_make(const char *head, apr_pool_t *pool)
 {
-    return (acl_clauses_t){head, apr_array_make(pool, 8, sizeof(acl_value_t)), pool};
+    return (acl_clauses_t){head, apr_array_make(pool, 8, sizeof(acl_value_t)),
+                           pool};
 }
 
 void acl_clauses_add(acl_clauses_t *clauses, const char *text)
@@ -14,16 +15,18 @@ void acl_clauses_add(acl_clauses_t *clauses, const char *text)
     clauses->text = apr_pstrcat(clauses->pool, clauses->text, text, NULL);
 }
 
-void acl_clauses_bind(acl_clauses_t *clauses, const char *text, acl_value_t value)
+void acl_clauses_bind(acl_clauses_t *clauses, const char *text,
+                      acl_value_t value)
 {
     apr_pool_t *pool = clauses->pool;
     const char *mark;
 
     APR_ARRAY_PUSH(clauses->arguments, acl_value_t) = value;
     while ((mark = strchr(text, '?'))) {
-        clauses->text = apr_pstrcat(
-            pool, clauses->text, apr_pstrmemdup(pool, text, (apr_size_t)(mark - text)),
-            "$", apr_itoa(pool, clauses->arguments->nelts), NULL);
+        clauses->text =
+            apr_pstrcat(pool, clauses->text,
+                        apr_pstrmemdup(pool, text, (apr_size_t)(mark - text)),
+                        "$", apr_itoa(pool, clauses->arguments->nelts), NULL);
         text = mark + 1;
     }
     acl_clauses_add(clauses, text);
@@ -98,8 +101,7 @@ acl_error_t *acl_db_strings(apr_array_header_t **strings, acl_db_t *db,
         const acl_value_t *row = acl_array_at(*strings, i);
 
         if (!row[0].text) {
-            return acl_error(pool, ACL_ERR_STORE,
-                             "the store is damaged: a name is not text");
+            return acl_error_damage(pool, NULL, "a name is not text");
         }
         APR_ARRAY_IDX(*strings, i, const char *) = row[0].text;
     }

@@ -15,13 +15,15 @@ typedef struct acl_driver_t {
     const char *(*name)(const char *location, apr_pool_t *pool);
 
     /* As acl_store_create() and acl_store_check(). */
-    acl_error_t *(*create)(const char *location, const acl_store_access_t *access,
-                           apr_pool_t *pool);
+    acl_error_t *(*create)(const char *location,
+                           const acl_store_access_t *access, apr_pool_t *pool);
     acl_error_t *(*check)(const char *location, apr_pool_t *pool);
 
-    /* The driver's state for one store, until POOL goes. Connects to nothing. */
+    /* The driver's state for one store, until POOL goes. Connects to nothing.
+     */
     acl_error_t *(*attach)(void **backend, const char *location,
-                           const acl_store_options_t *options, apr_pool_t *pool);
+                           const acl_store_options_t *options,
+                           apr_pool_t *pool);
 
     /* A number that has grown if PART may have been written since the last
      * call. It runs for every request of a server, so must be cheap, and must
@@ -38,9 +40,13 @@ typedef struct acl_driver_t {
 
     /* Rolls back what was not committed, and takes the connection back. */
     void (*end)(void *connection);
+
+    /* A query that gives "ok" or what is wrong with the files; or NULL. */
+    const char *integrity_check;
 } acl_driver_t;
 
 extern const acl_driver_t acl_sqlite_driver;
+extern const acl_driver_t acl_postgres_driver; /* if ACL_WITH_POSTGRESQL */
 
 /* NULL if VERSION is the format that this release reads; else the refusal. */
 acl_error_t *acl_driver_check_format(apr_int64_t version, const char *name,

@@ -1,7 +1,6 @@
 #include "store/record.h"
 
-#include <apr_hash.h>
-#include <apr_strings.h>
+#include "core/set.h"
 
 /* A path with more statements than this is crowded. */
 enum { MOST_STATEMENTS = 256 };
@@ -18,10 +17,7 @@ acl_error_t *acl_statement_from_row(acl_statement_t **statement,
 
     if (!row[0].text || !acl_kind_name(kind) || !row[2].text || !row[4].text
         || !row[5].text || !options) {
-        return acl_error(pool, ACL_ERR_STORE,
-                         "the store is damaged: statement %" APR_INT64_T_FMT
-                         " cannot be read",
-                         row[3].number);
+        return acl_error_damage(pool, NULL, "a statement cannot be read");
     }
     *statement =
         acl_statement_make(kind, row[0].text, row[2].text, row[4].text, pool);
@@ -56,10 +52,11 @@ static acl_error_t *add_global_grants(apr_array_header_t *statements,
 
     ACL_TRY(acl_db_statements(
         &grants, db,
-        ACL_SQL("SELECT " ACL_STATEMENT_COLUMNS
-                " FROM global_role CROSS JOIN statement"
-                " WHERE other = $1 AND other <> '' AND kind = $2 AND role = name",
-                ACL_TEXT(subject), ACL_NUMBER(ACL_KIND_GRANT)),
+        ACL_SQL(
+            "SELECT " ACL_STATEMENT_COLUMNS
+            " FROM global_role CROSS JOIN statement"
+            " WHERE other = $1 AND other <> '' AND kind = $2 AND role = name",
+            ACL_TEXT(subject), ACL_NUMBER(ACL_KIND_GRANT)),
         pool));
     seen = grants->nelts ? apr_hash_make(pool) : NULL;
     for (int i = 0; i < grants->nelts; i++) {
@@ -67,8 +64,7 @@ static acl_error_t *add_global_grants(apr_array_header_t *statements,
         const char *key = apr_pstrcat(pool, grant->role, "\n",
                                       acl_statement_encode(grant, pool), NULL);
 
-        if (!apr_hash_get(seen, key, APR_HASH_KEY_STRING)) {
-            apr_hash_set(seen, key, APR_HASH_KEY_STRING, grant);
+        if (acl_set_add(seen, key)) {
             acl_array_add(statements, grant);
         }
     }
@@ -81,7 +77,8 @@ static acl_error_t *select_statements(apr_array_header_t **statements,
 {
     if (*about != '/') {
         ACL_TRY(acl_db_statements(
-            statements, db, ACL_SQL(SELECT_ABOUT IN_ORDER, ACL_TEXT(about)), pool));
+            statements, db, ACL_SQL(SELECT_ABOUT IN_ORDER, ACL_TEXT(about)),
+            pool));
         return add_global_grants(*statements, db, about, pool);
     }
     ACL_TRY(acl_db_statements(statements, db,
@@ -95,7 +92,8 @@ static acl_error_t *select_statements(apr_array_header_t **statements,
     }
     return acl_db_statements(statements, db,
                              ACL_SQL(SELECT_ABOUT " AND kind < $2" IN_ORDER,
-                                     ACL_TEXT(about), ACL_NUMBER(ACL_KIND_DENY)),
+                                     ACL_TEXT(about),
+                                     ACL_NUMBER(ACL_KIND_DENY)),
                              pool);
 }
 
@@ -124,7 +122,8 @@ acl_error_t *acl_record_load(acl_record_t **record, acl_db_t *db,
     if (subject) {
         ACL_TRY(acl_db_statements(
             &found, db,
-            ACL_SQL(SELECT_ABOUT " AND kind IN ($2, $3) AND other = $4" IN_ORDER,
+            ACL_SQL(SELECT_ABOUT
+                    " AND kind IN ($2, $3) AND other = $4" IN_ORDER,
                     ACL_TEXT(about), ACL_NUMBER(ACL_KIND_DENY),
                     ACL_NUMBER(ACL_KIND_GRANT), ACL_TEXT(subject)),
             pool));
@@ -132,7 +131,8 @@ acl_error_t *acl_record_load(acl_record_t **record, acl_db_t *db,
     else {
         ACL_TRY(select_statements(&found, &made->crowded, db, about, pool));
     }
-    statements = apr_palloc(pool, (apr_size_t)found->nelts * sizeof(*statements));
+    statements =
+        apr_palloc(pool, (apr_size_t)found->nelts * sizeof(*statements));
     for (int i = 0; i < found->nelts; i++) {
         statements[i] = *(const acl_statement_t *)acl_array_at(found, i);
         if (acl_kind_merges(statements[i].kind)) {
@@ -160,19 +160,22 @@ apr_size_t acl_record_size(const acl_record_t *record)
                 + acl_statement_string_size(&record->statements[i]);
     }
     if (has_separate_merged(record)) {
-        size += sizeof(acl_statement_t) + acl_statement_string_size(record->merged);
+        size +=
+            sizeof(acl_statement_t) + acl_statement_string_size(record->merged);
     }
     return size;
 }
 
-void acl_record_copy(acl_record_t *copy, const acl_record_t *record, void *space)
+void acl_record_copy(acl_record_t *copy, const acl_record_t *record,
+                     void *space)
 {
     int total = record->count + has_separate_merged(record);
     acl_statement_t *statements = space;
     char *strings = (char *)(statements + total);
 
     for (int i = 0; i < total; i++) {
-        statements[i] = i < record->count ? record->statements[i] : *record->merged;
+        statements[i] =
+            i < record->count ? record->statements[i] : *record->merged;
         acl_statement_move_strings(&statements[i], &strings);
     }
     *copy = *record;
@@ -187,7 +190,7 @@ acl_error_t *acl_rules_load(const acl_rules_t **rules, acl_db_t *db,
 {
     apr_array_header_t *statements;
 
-    ACL_TRY(acl_db_statements(&statements, db,
-                              ACL_SQL(SELECT_ABOUT, ACL_TEXT(ACL_RULES)), pool));
+    ACL_TRY(acl_db_statements(
+        &statements, db, ACL_SQL(SELECT_ABOUT, ACL_TEXT(ACL_RULES)), pool));
     return acl_rules_compile(rules, statements, pool);
 }

@@ -16,8 +16,7 @@ acl_error_t *acl_revision_latest(acl_revision_t *revision,
                       " FROM revision ORDER BY generation DESC LIMIT 1"),
         pool));
     if (!row || row[1].number == 0) {
-        return acl_error(pool, ACL_ERR_STORE,
-                         "the store is damaged: it has no revision");
+        return acl_error_damage(pool, NULL, "it has no revision");
     }
     *revision = (acl_revision_t){row[0].number, row[1].number};
     if (counters) {
@@ -51,15 +50,16 @@ acl_error_t *acl_revision_touched(const char **touched, acl_db_t *db,
 }
 
 acl_error_t *acl_revision_add(acl_db_t *db, apr_int64_t generation,
-                              const acl_counters_t *counters, const char *touched,
-                              apr_pool_t *pool)
+                              const acl_counters_t *counters,
+                              const char *touched, apr_pool_t *pool)
 {
-    ACL_TRY(acl_db_run(NULL, db,
-                       ACL_SQL("INSERT INTO revision VALUES ($1, $2, $3, $4, $5)",
-                               ACL_NUMBER(generation), ACL_NUMBER(acl_db_nonce()),
-                               ACL_NUMBER(counters->statement),
-                               ACL_NUMBER(counters->entry), ACL_TEXT(touched)),
-                       pool));
+    ACL_TRY(
+        acl_db_run(NULL, db,
+                   ACL_SQL("INSERT INTO revision VALUES ($1, $2, $3, $4, $5)",
+                           ACL_NUMBER(generation), ACL_NUMBER(acl_db_nonce()),
+                           ACL_NUMBER(counters->statement),
+                           ACL_NUMBER(counters->entry), ACL_TEXT(touched)),
+                   pool));
     return acl_db_run(NULL, db,
                       ACL_SQL("DELETE FROM revision WHERE generation <= $1",
                               ACL_NUMBER(generation - REVISIONS_KEPT)),

@@ -9,12 +9,11 @@ static acl_error_t *read_mark(apr_int64_t *mark, acl_store_t *store,
     acl_db_t *db;
 
     ACL_TRY(acl_db_begin(&db, store, ACL_PART_STATE, ACL_DB_READ, pool));
-    ACL_TRY(acl_db_row(&row, db, ACL_PLAIN_SQL("SELECT mark FROM revocation"), pool));
+    ACL_TRY(acl_db_row(&row, db, ACL_PLAIN_SQL("SELECT mark FROM revocation"),
+                       pool));
     acl_db_end(db);
     if (!row) {
-        return acl_error(pool, ACL_ERR_STORE,
-                         "the store %s is damaged: it has no revocation mark",
-                         store->name);
+        return acl_error_damage(pool, store->name, "it has no revocation mark");
     }
     *mark = row[0].number;
     return NULL;
@@ -48,5 +47,6 @@ acl_error_t *acl_store_revoke(acl_db_t *db, apr_pool_t *pool)
 {
     return acl_db_run(
         NULL, db,
-        ACL_SQL("UPDATE revocation SET mark = $1", ACL_NUMBER(acl_db_nonce())), pool);
+        ACL_SQL("UPDATE revocation SET mark = $1", ACL_NUMBER(acl_db_nonce())),
+        pool);
 }

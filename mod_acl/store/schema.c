@@ -63,20 +63,28 @@ static const char *first_rows(acl_part_t part, apr_pool_t *pool)
                              ");", NULL);
 }
 
-const char *acl_schema(acl_part_t part, const char *clustered, apr_pool_t *pool)
+static const char *replace(const char *rest, const char *word, const char *with,
+                           apr_pool_t *pool)
 {
-    const char *rest = part == ACL_PART_POLICY
-                           ? policy_schema
-                           : apr_pstrcat(pool, revocation_schema,
-                                         acl_state_schema, ";", NULL);
-    const char *schema = "";
-    const char *mark;
+    const char *done = "";
 
-    while ((mark = strstr(rest, ACL_SCHEMA_CLUSTERED))) {
-        schema = apr_pstrcat(pool, schema,
-                             apr_pstrmemdup(pool, rest, (apr_size_t)(mark - rest)),
-                             clustered, NULL);
-        rest = mark + strlen(ACL_SCHEMA_CLUSTERED);
+    for (const char *at; (at = strstr(rest, word)); rest = at + strlen(word)) {
+        done = apr_pstrcat(pool, done,
+                           apr_pstrmemdup(pool, rest, (apr_size_t)(at - rest)),
+                           with, NULL);
     }
-    return apr_pstrcat(pool, schema, rest, first_rows(part, pool), NULL);
+    return apr_pstrcat(pool, done, rest, NULL);
+}
+
+const char *acl_schema(acl_part_t part, const acl_dialect_t *dialect,
+                       apr_pool_t *pool)
+{
+    const char *schema =
+        part == ACL_PART_POLICY
+            ? policy_schema
+            : apr_pstrcat(pool, revocation_schema, acl_state_schema, NULL);
+
+    schema = replace(schema, "/*clustered*/", dialect->clustered, pool);
+    schema = replace(schema, " TEXT", dialect->text, pool);
+    return apr_pstrcat(pool, schema, first_rows(part, pool), NULL);
 }

@@ -8,13 +8,17 @@
 
 #include "store/db.h"
 
-#define ACL_SCHEMA_CLUSTERED "/*clustered*/"
+/* What a database writes for each of these. */
+typedef struct acl_dialect_t {
+    const char *clustered;
+    const char *text; /* for " TEXT": a type that is compared by bytes */
+} acl_dialect_t;
 
 /* The tables for sessions, tokens and counters; see store/state_schema.c. */
 extern const char *const acl_state_schema;
 
-/* All the statements that make an empty PART, with CLUSTERED for each mark. */
-const char *acl_schema(acl_part_t part, const char *clustered,
+/* All the statements that make an empty PART. */
+const char *acl_schema(acl_part_t part, const acl_dialect_t *dialect,
                        apr_pool_t *pool);
 
 #endif

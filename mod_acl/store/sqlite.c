@@ -35,6 +35,7 @@ typedef struct file_t {
     const char *path;
     acl_part_t part;
     int serving;
+    int is_backup;
     connection_t *in_memory; /* then the only one, shared by all */
 
     pthread_mutex_t mutex; /* guards the rest */
@@ -75,11 +76,12 @@ static acl_error_t *connect_to(connection_t **connection, file_t *file,
     /* No mmap_size: a truncated file would then crash the process. */
     error = acl_sqlite_script(
         &made->link,
-        apr_psprintf(pool,
-                     "PRAGMA synchronous = FULL; PRAGMA cache_size = -%d;"
-                     " PRAGMA wal_autocheckpoint = 200; PRAGMA temp_store = MEMORY;"
-                     " PRAGMA secure_delete = FAST;",
-                     file->serving ? SERVER_CACHE_KIB : COMMAND_CACHE_KIB),
+        apr_psprintf(
+            pool,
+            "PRAGMA synchronous = FULL; PRAGMA cache_size = -%d;"
+            " PRAGMA wal_autocheckpoint = 200; PRAGMA temp_store = MEMORY;"
+            " PRAGMA secure_delete = FAST;",
+            file->serving ? SERVER_CACHE_KIB : COMMAND_CACHE_KIB),
         pool);
     if (error) {
         disconnect(made);
@@ -119,8 +121,8 @@ static int look(apr_uint64_t *pulse, file_t *file)
     return cause;
 }
 
-static acl_error_t *take_pulse(apr_uint64_t *pulse, void *backend, acl_part_t part,
-                               apr_pool_t *pool)
+static acl_error_t *take_pulse(apr_uint64_t *pulse, void *backend,
+                               acl_part_t part, apr_pool_t *pool)
 {
     file_t *file = (file_t *)backend + part;
     int cause = look(pulse, file);
@@ -139,7 +141,8 @@ static acl_error_t *take_pulse(apr_uint64_t *pulse, void *backend, acl_part_t pa
  * child would keep the new one unreadable for all; so each lets go. */
 static void tick(void *backend)
 {
-    for (file_t *file = backend; file < (file_t *)backend + ACL_PART_COUNT; file++) {
+    for (file_t *file = backend; file < (file_t *)backend + ACL_PART_COUNT;
+         file++) {
         apr_uint64_t pulse;
 
         look(&pulse, file);
@@ -162,9 +165,10 @@ static void end(void *handle)
         return;
     }
     if (!sqlite3_get_autocommit(link->handle)
-        && acl_sqlite_run(NULL, link,
-                          ACL_PLAIN_SQL(connection->writing ? "ROLLBACK" : "COMMIT"),
-                          link->pool)) {
+        && acl_sqlite_run(
+            NULL, link,
+            ACL_PLAIN_SQL(connection->writing ? "ROLLBACK" : "COMMIT"),
+            link->pool)) {
         connection->failed = 1;
     }
     connection->writing = 0;
@@ -187,8 +191,8 @@ static void end(void *handle)
 
 /* An idle connection or a new one. *CHANGED says that the file may have
  * changed since the connection last looked at it. */
-static acl_error_t *acquire(connection_t **connection, int *changed, file_t *file,
-                            apr_pool_t *pool)
+static acl_error_t *acquire(connection_t **connection, int *changed,
+                            file_t *file, apr_pool_t *pool)
 {
     acl_sqlite_watch_t now;
 
@@ -225,10 +229,12 @@ static acl_error_t *start(connection_t *connection, int check_format,
                          "the store %s is read-only for this user", link->path);
     }
     ACL_TRY(acl_sqlite_run(
-        NULL, link, ACL_PLAIN_SQL(connection->writing ? "BEGIN IMMEDIATE" : "BEGIN"),
+        NULL, link,
+        ACL_PLAIN_SQL(connection->writing ? "BEGIN IMMEDIATE" : "BEGIN"),
         pool));
-    return check_format ? acl_sqlite_check_part(link, connection->file->part, pool)
-                        : NULL;
+    return check_format
+               ? acl_sqlite_check_part(link, connection->file->part, pool)
+               : NULL;
 }
 
 /* In memory, readers share the one connection outside any transaction. Each
@@ -236,7 +242,8 @@ static acl_error_t *start(connection_t *connection, int check_format,
 static acl_error_t *begin_in_memory(void **handle, const file_t *file,
                                     acl_db_mode_t mode, apr_pool_t *pool)
 {
-    connection_t *connection = apr_pmemdup(pool, file->in_memory, sizeof(*connection));
+    connection_t *connection =
+        apr_pmemdup(pool, file->in_memory, sizeof(*connection));
 
     *handle = connection;
     connection->writing = mode == ACL_DB_WRITE;
@@ -286,6 +293,7 @@ static acl_error_t *commit(void *handle, apr_pool_t *pool)
     connection_t *connection = handle;
     const file_t *file = connection->file;
     sqlite3 *database = connection->link.handle;
+    acl_error_t *error;
     int moved = 0;
 
     if (!connection->writing) {
@@ -298,16 +306,19 @@ static acl_error_t *commit(void *handle, apr_pool_t *pool)
                          "the store %s was removed or replaced meanwhile",
                          file->path);
     }
-    ACL_TRY(run(NULL, connection, ACL_PLAIN_SQL("COMMIT"), pool));
-    if (file->part == ACL_PART_POLICY && !file->in_memory) {
-        /* Empty the log, so that the file alone is the whole policy. If a long
-         * reader is in the way, the next commit does it. */
+    error = run(NULL, connection, ACL_PLAIN_SQL("COMMIT"), pool);
+    if (file->part == ACL_PART_POLICY && !file->in_memory && !file->is_backup) {
+        /* A backup that was copied into place has no log yet. */
+        sqlite3_exec(database, "PRAGMA journal_mode = WAL", NULL, NULL, NULL);
+        /* Empty the log, so that the file alone is the whole policy. After a
+         * failure, that gives back the space on a full disk. If a long reader
+         * is in the way, the next commit does it. */
         sqlite3_busy_timeout(database, CHECKPOINT_WAIT_MS);
         sqlite3_wal_checkpoint_v2(database, "main", SQLITE_CHECKPOINT_TRUNCATE,
                                   NULL, NULL);
         sqlite3_busy_timeout(database, wait_ms(file));
     }
-    return NULL;
+    return error;
 }
 
 static apr_status_t close_file(void *data)
@@ -334,19 +345,24 @@ static acl_error_t *attach(void **backend, const char *location,
         file_t *file = &files[part];
 
         file->location = location;
-        file->path = in_memory ? location : acl_sqlite_part_path(location, part, pool);
-        file->part = part;
+        file->is_backup = options->is_backup;
+        file->part = file->is_backup ? ACL_PART_POLICY : part;
+        file->path = in_memory
+                         ? location
+                         : acl_sqlite_part_path(location, file->part, pool);
         file->serving = options->serving && !in_memory;
         acl_sqlite_watch_start(&file->watch, file->path);
         pthread_mutex_init(&file->mutex, NULL);
-        apr_pool_cleanup_register(pool, file, close_file, apr_pool_cleanup_null);
+        apr_pool_cleanup_register(pool, file, close_file,
+                                  apr_pool_cleanup_null);
         if (in_memory) {
             ACL_TRY(connect_to(&file->in_memory, file, pool));
             ACL_TRY(acl_sqlite_make_part(&file->in_memory->link, part, pool));
         }
     }
-    return files->serving ? acl_ticker_start(tick, files, apr_time_from_msec(500), pool)
-                          : NULL;
+    return files->serving
+               ? acl_ticker_start(tick, files, apr_time_from_msec(500), pool)
+               : NULL;
 }
 
 static const char *name_of(const char *location, apr_pool_t *pool)
@@ -362,4 +378,6 @@ const acl_driver_t acl_sqlite_driver = {.name = name_of,
                                         .begin = begin,
                                         .run = run,
                                         .commit = commit,
-                                        .end = end};
+                                        .end = end,
+                                        .integrity_check =
+                                            "PRAGMA integrity_check(1)"};

@@ -3,6 +3,8 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <grp.h>
+#include <libgen.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -35,7 +37,8 @@ static acl_error_t *system_error(const char *doing, const char *path,
 {
     int cause = errno;
 
-    return acl_error(pool, ACL_ERR_STORE, "cannot %s %s: %pm", doing, path, &cause);
+    return acl_error(pool, ACL_ERR_STORE, "cannot %s %s: %pm", doing, path,
+                     &cause);
 }
 
 /* Takes over the descriptor FILE of the new PATH, which may be -1. */
@@ -78,8 +81,9 @@ static acl_error_t *renew_companions(const char *path,
         const char *name = apr_pstrcat(pool, path, companions[i], NULL);
 
         unlink(name);
-        ACL_TRY(hand_over(open(name, O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, 0600),
-                          name, ownership, pool));
+        ACL_TRY(
+            hand_over(open(name, O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, 0600),
+                      name, ownership, pool));
     }
     return NULL;
 }
@@ -90,6 +94,23 @@ static void remove_part(const char *path, apr_pool_t *pool)
     for (int i = 0; i < ACL_COUNT(companions); i++) {
         unlink(apr_pstrcat(pool, path, companions[i], NULL));
     }
+}
+
+/* Makes a new name for PATH last, where the file system allows. */
+static void sync_folder_of(const char *path, apr_pool_t *pool)
+{
+    int folder = open(dirname(apr_pstrdup(pool, path)), O_RDONLY | O_CLOEXEC);
+
+    if (folder >= 0) {
+        fsync(folder);
+        close(folder);
+    }
+}
+
+static ownership_t ownership_like(const struct stat *status, mode_t mode)
+{
+    return (ownership_t){geteuid() == 0 ? status->st_uid : (uid_t)-1,
+                         status->st_gid, mode};
 }
 
 /* The part is made under another name, so it appears whole or not at all. */
@@ -110,11 +131,13 @@ static acl_error_t *create_part(const char *location, acl_part_t part,
         error = system_error("create", path, pool);
     }
     remove_part(draft, pool);
+    sync_folder_of(path, pool);
     return error;
 }
 
 acl_error_t *acl_sqlite_create(const char *location,
-                               const acl_store_access_t *access, apr_pool_t *pool)
+                               const acl_store_access_t *access,
+                               apr_pool_t *pool)
 {
     ownership_t ownership = {(uid_t)-1, (gid_t)-1, SHARED_MODE};
     const char *state = acl_sqlite_part_path(location, ACL_PART_STATE, pool);
@@ -149,28 +172,116 @@ acl_error_t *acl_sqlite_supply_state(const char *location, apr_pool_t *pool)
     struct stat status;
     ownership_t ownership;
 
-    if (lstat(acl_sqlite_part_path(location, ACL_PART_STATE, pool), &status) == 0) {
+    if (lstat(acl_sqlite_part_path(location, ACL_PART_STATE, pool), &status)
+        == 0) {
         return NULL;
     }
     if (stat(location, &status) != 0) {
         return acl_sqlite_file_error(location, errno, pool);
     }
-    ownership = (ownership_t){geteuid() == 0 ? status.st_uid : (uid_t)-1,
-                              status.st_gid, SHARED_MODE};
+    ownership = ownership_like(&status, SHARED_MODE);
     return create_part(location, ACL_PART_STATE, &ownership, pool);
+}
+
+/* As immutable, FILE is read without locks and without companions. */
+static acl_error_t *open_unlocked(acl_sqlite_link_t *link, const char *file,
+                                  apr_pool_t *pool)
+{
+    return acl_sqlite_open(
+        link, file,
+        apr_pstrcat(pool, "file:", apr_pescape_path_segment(pool, file),
+                    "?immutable=1", NULL),
+        SQLITE_OPEN_READONLY | SQLITE_OPEN_URI, pool);
 }
 
 acl_error_t *acl_sqlite_check(const char *location, apr_pool_t *pool)
 {
-    /* As immutable, it is read without locks and without companions. */
-    const char *uri = apr_pstrcat(pool, "file:", apr_pescape_path_segment(pool, location),
-                                  "?immutable=1", NULL);
     acl_sqlite_link_t link;
     acl_error_t *error;
 
-    ACL_TRY(acl_sqlite_open(&link, location, uri,
-                            SQLITE_OPEN_READONLY | SQLITE_OPEN_URI, pool));
+    ACL_TRY(open_unlocked(&link, location, pool));
     error = acl_sqlite_check_part(&link, ACL_PART_POLICY, pool);
     acl_sqlite_close(&link);
     return error;
+}
+
+acl_error_t *acl_sqlite_set_aside(apr_array_header_t *kept,
+                                  const char *location, acl_part_t part,
+                                  apr_pool_t *pool)
+{
+    const char *path = acl_sqlite_part_path(location, part, pool);
+    const char *aside = apr_psprintf(pool, "%s.damaged-%" APR_INT64_T_FMT, path,
+                                     apr_time_now());
+    struct stat status;
+    ownership_t ownership;
+
+    if (stat(path, &status) != 0 || rename(path, aside) != 0) {
+        return system_error("set aside", path, pool);
+    }
+    (void)rename(apr_pstrcat(pool, path, "-wal", NULL),
+                 apr_pstrcat(pool, aside, "-wal", NULL));
+    acl_array_add(kept, aside);
+    ownership = ownership_like(&status, status.st_mode & ACCESSPERMS);
+    return create_part(location, part, &ownership, pool);
+}
+
+/* Backups */
+
+acl_error_t *acl_sqlite_check_backup(const char *file, apr_pool_t *pool)
+{
+    acl_sqlite_link_t link;
+    acl_error_t *error;
+
+    ACL_TRY(open_unlocked(&link, file, pool));
+    error = acl_sqlite_check_part(&link, ACL_PART_POLICY, pool);
+    if (!error
+        && acl_sqlite_script(&link, "SELECT mark FROM revocation", pool)) {
+        error = acl_error(
+            pool, ACL_ERR_INVALID,
+            "%s is a store's own file, not one that aclctl backup made", file);
+    }
+    acl_sqlite_close(&link);
+    return error;
+}
+
+static apr_status_t remove_draft(void *draft)
+{
+    unlink(draft);
+    return APR_SUCCESS;
+}
+
+acl_error_t *acl_sqlite_draft_backup(const char **draft, const char *file,
+                                     apr_pool_t *pool)
+{
+    const ownership_t private = {(uid_t)-1, (gid_t)-1, 0600};
+    char *name =
+        apr_pstrcat(pool, acl_sqlite_part_path(file, ACL_PART_POLICY, pool),
+                    ".XXXXXX", NULL);
+    acl_sqlite_link_t link;
+    acl_error_t *error;
+    struct stat status;
+
+    if (lstat(file, &status) == 0 && acl_sqlite_check_backup(file, pool)) {
+        return acl_error(pool, ACL_ERR_CONFLICT,
+                         "%s exists already, and is not a backup", file);
+    }
+    ACL_TRY(hand_over(mkstemp(name), file, &private, pool));
+    apr_pool_cleanup_register(pool, name, remove_draft, apr_pool_cleanup_null);
+    ACL_TRY(acl_sqlite_open(&link, name, name, SQLITE_OPEN_READWRITE, pool));
+    /* The policy's mark goes on last: in need, a backup can stand in for it. */
+    error = acl_sqlite_make_part(&link, ACL_PART_STATE, pool);
+    error = error ? error : acl_sqlite_make_part(&link, ACL_PART_POLICY, pool);
+    acl_sqlite_close(&link);
+    *draft = name;
+    return error;
+}
+
+acl_error_t *acl_sqlite_publish_backup(const char *draft, const char *file,
+                                       apr_pool_t *pool)
+{
+    if (rename(draft, file) != 0) {
+        return system_error("create", file, pool);
+    }
+    sync_folder_of(file, pool);
+    return NULL;
 }

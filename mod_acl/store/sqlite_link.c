@@ -11,11 +11,13 @@
 /* "aclP" and "aclS", in each file's header. */
 static const int application_ids[ACL_PART_COUNT] = {0x61636c50, 0x61636c53};
 
-acl_error_t *acl_sqlite_file_error(const char *path, int cause, apr_pool_t *pool)
+acl_error_t *acl_sqlite_file_error(const char *path, int cause,
+                                   apr_pool_t *pool)
 {
     if (cause == ENOENT) {
         return acl_error(pool, ACL_ERR_STORE,
-                         "the store %s is missing (aclctl init makes one)", path);
+                         "the store %s is missing (aclctl init makes one)",
+                         path);
     }
     return acl_error(pool, ACL_ERR_STORE, "cannot open the store %s: %pm", path,
                      &cause);
@@ -49,11 +51,11 @@ static acl_error_t *failure(const acl_sqlite_link_t *link, apr_pool_t *pool)
     case SQLITE_BUSY:
     case SQLITE_LOCKED:
         return acl_error(pool, ACL_ERR_STORE,
-                         "the store %s is locked by another process", link->path);
+                         "the store %s is locked by another process",
+                         link->path);
     case SQLITE_CORRUPT:
     case SQLITE_NOTADB:
-        return acl_error(pool, ACL_ERR_STORE, "the store %s is damaged: %s",
-                         link->path, detail);
+        return acl_error_damage(pool, link->path, detail);
     default:
         return acl_error(pool, ACL_ERR_STORE, "the store %s failed: %s",
                          link->path, detail);
@@ -68,7 +70,8 @@ acl_error_t *acl_sqlite_open(acl_sqlite_link_t *link, const char *name,
         return acl_error(pool, ACL_ERR_SYSTEM, "out of memory");
     }
     link->prepared = apr_hash_make(link->pool);
-    if (sqlite3_open_v2(target, &link->handle, flags | SQLITE_OPEN_NOMUTEX, NULL)
+    if (sqlite3_open_v2(target, &link->handle, flags | SQLITE_OPEN_NOMUTEX,
+                        NULL)
         != SQLITE_OK) {
         acl_error_t *error = failure(link, pool);
 
@@ -112,8 +115,8 @@ static acl_error_t *prepare(sqlite3_stmt **statement, acl_sqlite_link_t *link,
     for (char *at = numbered; (at = strchr(at, '$'));) {
         *at = '?';
     }
-    if (sqlite3_prepare_v3(link->handle, numbered, -1, SQLITE_PREPARE_PERSISTENT,
-                           statement, NULL)
+    if (sqlite3_prepare_v3(link->handle, numbered, -1,
+                           SQLITE_PREPARE_PERSISTENT, statement, NULL)
         != SQLITE_OK) {
         return failure(link, pool);
     }
@@ -150,7 +153,8 @@ static const acl_value_t *read_row(sqlite3_stmt *statement, apr_pool_t *pool)
             row[i] = ACL_NUMBER(sqlite3_value_int64(value));
         }
         else if (type == SQLITE_TEXT) {
-            row[i] = ACL_TEXT(apr_pstrdup(pool, (const char *)sqlite3_value_text(value)));
+            row[i] = ACL_TEXT(
+                apr_pstrdup(pool, (const char *)sqlite3_value_text(value)));
         }
     }
     return row;
@@ -193,11 +197,12 @@ acl_error_t *acl_sqlite_make_part(acl_sqlite_link_t *link, acl_part_t part,
 {
     return acl_sqlite_script(
         link,
-        apr_psprintf(pool,
-                     "BEGIN; PRAGMA application_id = %d;"
-                     " PRAGMA user_version = %d; %s COMMIT;",
-                     application_ids[part], ACL_STORE_FORMAT,
-                     acl_schema(part, "WITHOUT ROWID", pool)),
+        apr_psprintf(
+            pool,
+            "BEGIN; PRAGMA application_id = %d;"
+            " PRAGMA user_version = %d; %s COMMIT;",
+            application_ids[part], ACL_STORE_FORMAT,
+            acl_schema(part, &(acl_dialect_t){"WITHOUT ROWID", " TEXT"}, pool)),
         pool);
 }
 

@@ -4,7 +4,14 @@
 #include <apr_strings.h>
 #include <sodium.h>
 
+#include "core/name.h"
+
 enum { RECORD_CACHE_BYTES = 8 << 20 };
+
+int acl_store_is_uri(const char *location)
+{
+    return strstr(location, "://") != NULL;
+}
 
 static acl_error_t *choose_driver(const acl_driver_t **driver,
                                   const char *location, apr_pool_t *pool)
@@ -13,11 +20,22 @@ static acl_error_t *choose_driver(const acl_driver_t **driver,
     if (sodium_init() < 0) {
         return acl_error(pool, ACL_ERR_SYSTEM, "libsodium cannot start");
     }
-    if (strstr(location, "://")) {
-        return acl_error(pool, ACL_ERR_INVALID,
-                         "this build of mod_acl has no PostgreSQL support");
+    if (!acl_store_is_uri(location)) {
+        return NULL;
     }
+    if (!acl_subject_name(location, "postgresql://")
+        && !acl_subject_name(location, "postgres://")) {
+        return acl_error(pool, ACL_ERR_INVALID,
+                         "a store is a file or a postgresql:// URI");
+    }
+#ifdef ACL_WITH_POSTGRESQL
+    *driver = &acl_postgres_driver;
     return NULL;
+#else
+    return acl_error(pool, ACL_ERR_INVALID,
+                     "this build of mod_acl has no PostgreSQL support: install "
+                     "libpq's development files and build it again");
+#endif
 }
 
 acl_error_t *acl_driver_check_format(apr_int64_t version, const char *name,
@@ -31,14 +49,15 @@ acl_error_t *acl_driver_check_format(apr_int64_t version, const char *name,
                          name, version, ACL_STORE_FORMAT);
     }
     if (version < ACL_STORE_FORMAT) {
-        return acl_error(pool, ACL_ERR_STORE,
-                         "%s is empty, damaged or not a mod_acl store", name);
+        return acl_error_damage(pool, name,
+                                "it is empty, or not a mod_acl store");
     }
     return NULL;
 }
 
 acl_error_t *acl_store_create(const char *location,
-                              const acl_store_access_t *access, apr_pool_t *pool)
+                              const acl_store_access_t *access,
+                              apr_pool_t *pool)
 {
     const acl_driver_t *driver;
 
@@ -64,7 +83,8 @@ static apr_status_t close_store(void *data)
 }
 
 acl_error_t *acl_store_open(acl_store_t **store, const char *location,
-                            const acl_store_options_t *options, apr_pool_t *pool)
+                            const acl_store_options_t *options,
+                            apr_pool_t *pool)
 {
     static const acl_store_options_t defaults = {0};
     acl_store_t *made = apr_pcalloc(pool, sizeof(*made));
@@ -93,6 +113,7 @@ acl_error_t *acl_store_pulse(apr_uint64_t *pulse, acl_store_t *store,
                              acl_part_t part, apr_pool_t *pool)
 {
     *pulse = 0;
-    return store->serving ? store->driver->pulse(pulse, store->backend, part, pool)
-                          : NULL;
+    return store->serving
+               ? store->driver->pulse(pulse, store->backend, part, pool)
+               : NULL;
 }

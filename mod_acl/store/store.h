@@ -23,6 +23,7 @@ typedef struct acl_store_options_t {
     int serving;
     /* How old the last word from a database server may be; 0 for 1 s. */
     apr_interval_time_t max_staleness;
+    int is_backup; /* for store/transfer.c */
 } acl_store_options_t;
 
 /* Who may use the files of a new store. */
@@ -30,6 +31,9 @@ typedef struct acl_store_access_t {
     const char *group;    /* the server's group; NULL keeps the caller's */
     int policy_read_only; /* the group may write sessions, but not policy */
 } acl_store_access_t;
+
+/* Whether LOCATION names a database server, and so may hold a password. */
+int acl_store_is_uri(const char *location);
 
 /* Makes an empty store at LOCATION. Refuses to touch one that exists. */
 acl_error_t *acl_store_create(const char *location,

@@ -2,6 +2,8 @@
 #ifndef ACL_STORE_TICKER_H
 #define ACL_STORE_TICKER_H
 
+#include <pthread.h>
+
 #include <apr_time.h>
 
 #include "core/error.h"
@@ -10,5 +12,10 @@
  * is joined before any of POOL's cleanups run. */
 acl_error_t *acl_ticker_start(void (*tick)(void *baton), void *baton,
                               apr_interval_time_t interval, apr_pool_t *pool);
+
+/* A condition whose waits are not upset when the clock is set. */
+void acl_condition_init(pthread_cond_t *condition);
+void acl_condition_wait(pthread_cond_t *condition, pthread_mutex_t *mutex,
+                        apr_interval_time_t timeout);
 
 #endif
