@@ -14,6 +14,7 @@ else
 fi
 
 declare -gA PROCESS_IDS=()
+declare -gA PROCESS_STOP_SIGNALS=() # where TERM is not the one
 
 die() {
     echo "${0##*/}: $*" >&2
@@ -86,7 +87,7 @@ process_wait() {
 process_stop() {
     local id=${PROCESS_IDS[$1]:-}
     [[ $id ]] || return 0
-    kill "$id" 2>/dev/null || true
+    kill "-${PROCESS_STOP_SIGNALS[$1]:-TERM}" "$id" 2>/dev/null || true
     wait_for process_ended "$1" || kill -KILL -- "-$id"
     wait "$id" 2>/dev/null || true
     unset 'PROCESS_IDS[$1]'

@@ -1,6 +1,9 @@
 # shellcheck shell=bash
 # The store, reached through aclctl alone.
 
+# shellcheck source=tests/lib/postgres.sh
+. "$ROOT/tests/lib/postgres.sh"
+
 # store_make [NAME [INIT-OPTION...]]: makes an empty store and exports it as
 # ACL_STORE, for aclctl and for the servers that start from now on.
 store_make() {
@@ -10,6 +13,11 @@ store_make() {
         mkdir -p "$WORK/stores"
         install -d -m 2770 -g "$SERVER_GROUP" "$folder"
         export ACL_STORE=$folder/site.db
+        ;;
+    postgresql)
+        postgres_database "${1:-site}"
+        ACL_STORE=$(postgres_uri "${1:-site}" main)
+        export ACL_STORE
         ;;
     *) die "ACL_TEST_STORE: unknown kind of store '$ACL_TEST_STORE'" ;;
     esac

@@ -200,7 +200,7 @@ static void check_export(trial_t *trial)
 static void check_cache(trial_t *trial)
 {
     const acl_store_options_t serving = {.serving = 1};
-    const char *location = fixture_store_file();
+    const char *location = fixture_shared_store();
     acl_store_t *writer;
     acl_store_t *reader;
 

@@ -36,7 +36,7 @@ static void flip(site_t *site, int number)
 
 static void open_site(site_t *site)
 {
-    const char *location = fixture_store_file();
+    const char *location = fixture_shared_store();
 
     assert_ok(acl_store_open(&site->writer, location, NULL, fixture_pool));
     assert_ok(acl_store_open(&site->server, location,

@@ -6,6 +6,8 @@
 
 #include <apr_file_io.h>
 #include <apr_strings.h>
+#include <libpq-fe.h>
+#include <sodium.h>
 
 #include "core/decide.h"
 #include "core/path.h"
@@ -17,7 +19,8 @@ apr_pool_t *fixture_pool;
 int fixture_setup(void **state)
 {
     (void)state;
-    return apr_initialize() || apr_pool_create(&fixture_pool, NULL);
+    return sodium_init() < 0 || apr_initialize()
+           || apr_pool_create(&fixture_pool, NULL);
 }
 
 int fixture_teardown(void **state)
@@ -75,11 +78,40 @@ acl_error_t *fixture_apply(acl_store_t *store, const char *source,
     return error;
 }
 
+/* A new store on the server whose URI, up to the database's name, is in
+ * ACL_TEST_POSTGRESQL; or NULL if that is not set. */
+static const char *postgres_store(void)
+{
+    const char *server = getenv("ACL_TEST_POSTGRESQL");
+    const char *name =
+        apr_psprintf(fixture_pool, "unit_%08x", randombytes_random());
+    const char *location;
+    PGconn *connection;
+    PGresult *result;
+
+    if (!server) {
+        return NULL;
+    }
+    connection =
+        PQconnectdb(apr_pstrcat(fixture_pool, server, "postgres", NULL));
+    result = PQexec(connection,
+                    apr_pstrcat(fixture_pool, "CREATE DATABASE ", name, NULL));
+    assert_int_equal(PQresultStatus(result), PGRES_COMMAND_OK);
+    PQclear(result);
+    PQfinish(connection);
+    location = apr_pstrcat(fixture_pool, server, name, NULL);
+    assert_ok(
+        acl_store_create(location, &(acl_store_access_t){0}, fixture_pool));
+    return location;
+}
+
 acl_store_t *fixture_store(const char *policy)
 {
+    const char *location = postgres_store();
     acl_store_t *store;
 
-    assert_ok(acl_store_open(&store, ACL_STORE_IN_MEMORY, NULL, fixture_pool));
+    assert_ok(acl_store_open(&store, location ? location : ACL_STORE_IN_MEMORY,
+                             NULL, fixture_pool));
     assert_ok(fixture_apply(store, "test.acl", policy));
     return store;
 }
@@ -155,4 +187,11 @@ int fixture_allows(acl_store_t *store, const char *question)
     assert_ok(acl_decide(&verdict, judge, acl_array_at(words, 0), path, pool));
     apr_pool_destroy(pool);
     return verdict.allowed;
+}
+
+const char *fixture_shared_store(void)
+{
+    const char *location = postgres_store();
+
+    return location ? location : fixture_store_file();
 }

@@ -31,11 +31,16 @@ void fixture_assert_ok(const acl_error_t *error, const char *file, int line);
 void fixture_assert_fails(const acl_error_t *error, acl_code_t code,
                           const char *text, const char *file, int line);
 
-/* An in-memory store with POLICY applied as the source "test.acl". */
+/* A store with POLICY applied as the source "test.acl": in memory, or in
+ * PostgreSQL when tests/postgresql/units.t runs the test. */
 acl_store_t *fixture_store(const char *policy);
 
 /* The location of a new, empty store in a folder that goes with the pool. */
 const char *fixture_store_file(void);
+
+/* The same, or a PostgreSQL URI as above: for opening a store more than once.
+ */
+const char *fixture_shared_store(void);
 
 /* Applies POLICY to STORE as SOURCE, and commits. */
 acl_error_t *fixture_apply(acl_store_t *store, const char *source,
