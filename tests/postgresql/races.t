@@ -23,7 +23,7 @@ race() {
 
 for round in {1..6}; do
     is "$(race "revoke owner /owned/$round from user:"{x,y})" 1 "the last owner stays"
-    is "$(race "group add a$round group:b$round" "group add b$round group:a$round")" 1 \
+    is "$(race "group join a$round group:b$round" "group join b$round group:a$round")" 1 \
         "two halves of a cycle are not both made"
 done
 exits 0 aclctl verify

@@ -16,7 +16,7 @@ passwords alice bob carol dave
 server_files /a /b
 server_start
 login alice bob carol dave
-token=$(aclctl token create alice --label script --json | jq -r .secret)
+token=$(aclctl token create script --user alice --json | jq -r .secret)
 expect 200 GET /a -H "Authorization: Bearer $token"
 saved=$(aclctl export)
 
