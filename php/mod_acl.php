@@ -15,8 +15,8 @@ use RuntimeException;
  *     $gate->ids('view', '/orders');
  *     $gate->register('/orders/8', type: 'order', parents: ['/shops/north']);
  *
- * It talks to "aclctl api" through a pipe. A request back to the web server would wait for a free worker, and a busy
- * server has none.
+ * It talks to "aclctl api" through a pipe or a socket. A request back to the web server would wait for a free worker,
+ * and a busy server has none.
  *
  * Paths are plain, not percent-encoded. Whatever goes wrong throws a RuntimeException, whose code is the API's HTTP
  * status, so a failure never reads as an answer.
@@ -29,36 +29,38 @@ final class Gate
     /** @var resource|null */
     private $process = null;
 
-    /** @var array<int, resource> */
-    private array $pipes = [];
+    /** @var array<int, resource> aclctl's input, output and, if it is our process, errors */
+    private array $streams = [];
 
     /**
-     * @param string $store as in AclStore
+     * Needs a $store to run $aclctl on, or else a $socket.
+     *
      * @param string $token from "aclctl token create NAME --application"
      * @param string $ticket the request's ACL_TICKET
-     * @param list<string> $command how to run aclctl
+     * @param string|null $store as in AclStore
+     * @param string|null $socket a Unix socket that leads to "aclctl api"
      */
     public function __construct(
-        #[\SensitiveParameter] private readonly string $store,
         #[\SensitiveParameter] private readonly string $token,
         #[\SensitiveParameter] private readonly string $ticket,
-        private readonly array $command = ['aclctl'],
+        #[\SensitiveParameter] private readonly ?string $store = null,
+        private readonly string $aclctl = 'aclctl',
+        private readonly ?string $socket = null,
     ) {
     }
 
-    /** Takes all of that from the variables ACL_STORE, ACL_TOKEN_FILE, ACL_TICKET and, if it is set, ACLCTL. */
+    /** Takes all of that from the variables ACL_TOKEN_FILE, ACL_TICKET, ACL_STORE, ACLCTL and ACL_SOCKET. */
     public static function fromServer(): self
     {
-        $file = self::variable('ACL_TOKEN_FILE', 'name the file with the application\'s token by SetEnv');
+        $file = self::variable('ACL_TOKEN_FILE') ?? self::fail('ACL_TOKEN_FILE is not set');
         $token = is_readable($file) ? file_get_contents($file) : false;
-        if ($token === false) {
-            throw new RuntimeException("mod_acl: cannot read the application's token in $file", 500);
-        }
         return new self(
-            self::variable('ACL_STORE', 'repeat the value of AclStore by SetEnv'),
-            trim($token),
-            self::variable('ACL_TICKET', 'it needs "Require acl", "AclTicket On" and an application\'s token'),
-            [(string) ($_SERVER['ACLCTL'] ?? 'aclctl')],
+            trim($token ?: self::fail("cannot read the application's token in $file")),
+            self::variable('ACL_TICKET')
+                ?? self::fail('ACL_TICKET is not set; it needs "Require acl", "AclTicket On" and an application token'),
+            self::variable('ACL_STORE'),
+            self::variable('ACLCTL') ?? 'aclctl',
+            self::variable('ACL_SOCKET'),
         );
     }
 
@@ -157,13 +159,14 @@ final class Gate
         return str_replace('%2F', '/', rawurlencode($path));
     }
 
-    private static function variable(string $name, string $remedy): string
+    private static function variable(string $name): ?string
     {
-        $value = $_SERVER[$name] ?? '';
-        if (!is_string($value) || $value === '') {
-            throw new RuntimeException("mod_acl: $name is not set; $remedy", 500);
-        }
-        return $value;
+        return (string) ($_SERVER[$name] ?? '') ?: null;
+    }
+
+    private static function fail(string $message, int $status = 500): never
+    {
+        throw new RuntimeException("mod_acl: $message", $status);
     }
 
     /**
@@ -183,63 +186,70 @@ final class Gate
     private function call(string $method, string $path, array $body = []): array
     {
         $request = ['method' => $method, 'path' => $path, 'token' => $this->token, 'ticket' => $this->ticket];
-        $line = json_encode($body === [] ? $request : $request + ['body' => $body]);
-        if ($line === false) {
-            throw new RuntimeException('mod_acl: ' . json_last_error_msg(), 400);
-        }
+        $line = json_encode($body === [] ? $request : $request + ['body' => $body])
+            ?: self::fail(json_last_error_msg(), 400);
         $answer = json_decode($this->exchange("$line\n"), true);
         if (!is_int($answer['status'] ?? null)) {
             $this->stop();
-            throw new RuntimeException("mod_acl: {$this->command[0]} does not answer as aclctl does", 500);
+            self::fail('the answer is not one of "aclctl api"');
         }
-        if ($answer['status'] >= 300) {
-            throw new RuntimeException("mod_acl: {$answer['body']['error']['message']}", $answer['status']);
-        }
-        return $answer['body'];
+        return $answer['status'] < 300
+            ? $answer['body']
+            : self::fail($answer['body']['error']['message'], $answer['status']);
     }
 
     private function exchange(#[\SensitiveParameter] string $line): string
     {
-        $process = $this->process ??= $this->start();
-        [$input, $output, $errors] = $this->pipes;
-        $readable = [$output];
+        $this->streams = $this->streams ?: ($this->socket === null ? $this->start() : $this->connect());
+        $readable = [$this->streams[1]];
         $none = null;
         // A process that has ended takes no input, and says why on its standard error.
-        @fwrite($input, $line);
+        @fwrite($this->streams[0], $line);
         if (stream_select($readable, $none, $none, self::PATIENCE_SECONDS) !== 1) {
-            proc_terminate($process, 9);
+            if ($this->process !== null) {
+                proc_terminate($this->process, 9);
+            }
             $this->stop();
-            throw new RuntimeException('mod_acl: aclctl did not answer in time', 503);
+            self::fail('aclctl did not answer in time', 503);
         }
-        $answer = fgets($output);
+        $answer = @fgets($this->streams[1]);
         if ($answer === false) {
-            $reason = trim((string) stream_get_contents($errors));
+            $reason = $this->process === null ? '' : trim((string) stream_get_contents($this->streams[2]));
             $this->stop();
-            throw new RuntimeException("mod_acl: {$this->command[0]} failed: " . ($reason ?: 'is it there?'), 500);
+            self::fail($reason ?: 'no answer from ' . ($this->socket ?? $this->aclctl));
         }
         return $answer;
     }
 
-    /** @return resource */
-    private function start()
+    /** @return array<int, resource> */
+    private function start(): array
     {
         if (!function_exists('proc_open')) {
-            throw new RuntimeException('mod_acl: proc_open is among PHP\'s disable_functions', 500);
+            self::fail('proc_open is disabled; use ACL_SOCKET');
         }
-        $process = @proc_open(
-            [...$this->command, 'api'],
-            [['pipe', 'r'], ['pipe', 'w'], ['pipe', 'w']],
-            $this->pipes,
-            null,
-            ['ACL_STORE' => $this->store, 'PATH' => '/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/bin'],
-        );
-        return $process ?: throw new RuntimeException("mod_acl: cannot start {$this->command[0]}", 500);
+        $environment = [
+            'ACL_STORE' => $this->store ?? self::fail('neither ACL_STORE nor ACL_SOCKET is set'),
+            'PATH' => '/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/bin',
+        ];
+        $ends = [['pipe', 'r'], ['pipe', 'w'], ['pipe', 'w']];
+        $this->process = @proc_open([$this->aclctl, 'api'], $ends, $pipes, null, $environment)
+            ?: self::fail("cannot start $this->aclctl");
+        return $pipes;
     }
 
+    /** @return array<int, resource> */
+    private function connect(): array
+    {
+        $stream = @stream_socket_client("unix://$this->socket", error_message: $reason)
+            ?: self::fail("cannot connect to $this->socket: $reason");
+        return [$stream, $stream];
+    }
+
+    /** Dropping the streams closes them, which ends aclctl. */
     private function stop(): void
     {
+        $this->streams = [];
         if (is_resource($this->process)) {
-            array_map(fclose(...), $this->pipes);
             proc_close($this->process);
         }
         $this->process = null;

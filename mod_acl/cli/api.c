@@ -7,7 +7,9 @@
 #include "manage/json.h"
 #include "web/api.h"
 
-/* One line of input. Each string but PATH may be NULL. */
+enum { LINE_SIZE = 2 * ACL_MAX_WEB_BODY };
+
+/* One line of input. The last three may be NULL. */
 typedef struct question_t {
     const char *method;
     const char *path;
@@ -102,23 +104,23 @@ static acl_error_t *answer_line(acl_store_t *store, acl_accounts_t *accounts,
 
 static acl_error_t *run_api(acl_cli_t *cli, apr_pool_t *pool)
 {
-    acl_error_t *error = NULL;
+    char *line = apr_palloc(pool, LINE_SIZE);
     acl_accounts_t *accounts;
     acl_store_t *store;
     apr_pool_t *scratch;
-    char *line = NULL;
-    size_t size = 0;
 
     ACL_TRY(acl_cli_store(&store, cli));
     accounts = acl_accounts_make(store, pool);
     apr_pool_create(&scratch, pool);
-    while (!error && getline(&line, &size, stdin) > 0) {
-        error = acl_error_wrap(
-            pool, answer_line(store, accounts, line, scratch), NULL);
+    while (fgets(line, LINE_SIZE, stdin)) {
+        if (strlen(line) == LINE_SIZE - 1) {
+            return acl_error(pool, ACL_ERR_LIMIT,
+                             "a line is longer than 2 MiB");
+        }
+        ACL_TRY(answer_line(store, accounts, line, scratch));
         apr_pool_clear(scratch);
     }
-    free(line);
-    return error;
+    return NULL;
 }
 
 const acl_cli_command_t acl_cli_api_commands[] = {

@@ -9,7 +9,7 @@
     "\xEF\xBB\xBF" /* or Excel assumes a legacy encoding                       \
                     */
 
-enum { PAGES_IN_A_FILE = 50 };
+enum { ENTRIES_IN_A_FILE = 50000 };
 
 static const char *const columns[] = {
     "id",   "change", "at",    "actor",  "address", "note",   "action",
@@ -108,12 +108,16 @@ static const char *entry_row(const acl_audit_entry_t *entry, apr_pool_t *pool)
     return row;
 }
 
-/* Adds one page to ROWS, and moves the call's `after` on; NULL at the end. */
+/* Adds one page to ROWS, and moves the call's page on: `limit` is what is
+ * left to add, and `after` is NULL at the end. */
 static acl_error_t *add_page(apr_array_header_t *rows, acl_api_call_t *call,
                              const acl_audit_query_t *query,
                              apr_pool_t *scratch)
 {
-    acl_page_t page = {.after = call->page.after, .limit = ACL_PAGE_MOST};
+    acl_page_t page = {.after = call->page.after,
+                       .limit = call->page.limit < ACL_PAGE_MOST
+                                    ? call->page.limit
+                                    : ACL_PAGE_MOST};
 
     ACL_TRY(acl_history_list(&page, call->authority, query, scratch));
     for (int i = 0; i < page.items->nelts; i++) {
@@ -124,6 +128,7 @@ static acl_error_t *add_page(apr_array_header_t *rows, acl_api_call_t *call,
         }
         acl_array_add(rows, apr_pstrdup(call->pool, row));
     }
+    call->page.limit -= page.items->nelts;
     call->page.after = apr_pstrdup(call->pool, page.next);
     return NULL;
 }
@@ -163,16 +168,18 @@ static acl_error_t *export_audit(acl_api_call_t *call, apr_pool_t *pool)
     apr_array_header_t *rows = acl_array_make(pool);
     acl_audit_query_t query;
     apr_pool_t *scratch;
-    int pages = 0;
 
     ACL_TRY(read_query(&query, call, pool));
+    if (!acl_api_number(call, "limit")) {
+        call->page.limit = ENTRIES_IN_A_FILE;
+    }
     acl_array_add(rows, BYTE_ORDER_MARK);
     acl_array_add(rows, make_row(columns, pool));
     apr_pool_create(&scratch, pool);
     do {
         apr_pool_clear(scratch);
         ACL_TRY(add_page(rows, call, &query, scratch));
-    } while (call->page.after && ++pages < PAGES_IN_A_FILE);
+    } while (call->page.after && call->page.limit > 0);
     if (call->page.after) {
         ACL_TRY(add_sequel(rows, call, pool));
     }

@@ -106,6 +106,17 @@ like "$BODY" '^500 .*missing' 'a missing aclctl'
 probe bob can "$question" "{\"ACL_STORE\":\"$WORK/missing.db\"}"
 like "$BODY" '^500 .*missing.db' 'a missing store'
 
+# Through a socket, PHP needs neither the store nor aclctl.
+socket="{\"ACL_SOCKET\":\"$WORK/api.sock\",\"ACL_STORE\":\"\",\"ACLCTL\":\"$WORK/missing\"}"
+probe bob can "$question" "$socket"
+like "$BODY" '^500 .*cannot connect' 'a missing socket'
+process_start socket "$WORK/socket.log" socat "UNIX-LISTEN:$WORK/api.sock,fork,mode=666" "EXEC:$ACLCTL api"
+process_wait socket test -S "$WORK/api.sock"
+probe bob ids '["view","/many"]' "$socket"
+json_is length 1200
+probe bob can '["edit","/samples/1"]' "$socket"
+body_is false
+
 # All three workers are inside PHP before any of them asks.
 clients=()
 for client in 1 2 3; do

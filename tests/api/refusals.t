@@ -38,12 +38,11 @@ operations() {
 
 # statuses FILTER CURL-OPTION...: the distinct answers to the operations that FILTER selects.
 statuses() {
-    local method path
-    operations "$1" | while read -r method path; do
-        request "$method" "$API$path" "${@:2}"
-        [[ $BODY =~ \"code\":\"([a-z_]+)\" ]] || true
-        echo "$STATUS ${BASH_REMATCH[1]:-}"
-    done | sort -u
+    local method path options=()
+    while read -r method path; do
+        options+=(--next --silent --noproxy '*' --write-out ' %{http_code}\n' "${@:2}" --request "$method" "$URL$API$path")
+    done < <(operations "$1")
+    curl --disable "${options[@]:1}" | sed -E 's/.*"code":"([a-z_]+)".* ([0-9]+)$/\2 \1/' | sort -u
 }
 
 # Who may call at all
