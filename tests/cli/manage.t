@@ -93,7 +93,7 @@ prints 'map(.actor) | unique | join(" ")' alice log bob
 prints length 4 log /docs --below --by ALICE
 fails read_logs --as alice log
 exits 0 aclctl grant owner /vault to user:alice mfa=yes
-fails 'nothing at /vault' --as alice grant editor /vault to user:bob
+fails 'may not grant' --as alice grant editor /vault to user:bob
 exits 0 aclctl --as alice --as-mfa grant editor /vault to user:bob
 
 # The rest of the policy
