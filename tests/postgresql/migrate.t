@@ -4,6 +4,7 @@ ACL_TEST_STORE=sqlite
 . "${0%/*}/../lib/test.sh"
 . "$ROOT/tests/lib/load.sh"
 
+store_make site
 {
     echo 'user alice name="Éloïse \\ \"q\""'
     echo 'grant viewer /a to user:alice'

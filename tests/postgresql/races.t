@@ -4,6 +4,7 @@ ACL_TEST_STORE=postgresql
 . "${0%/*}/../lib/test.sh"
 . "$ROOT/tests/lib/load.sh"
 
+store_make site
 {
     for round in {1..6}; do
         echo "group a$round"

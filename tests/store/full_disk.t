@@ -27,10 +27,10 @@ seq -f 'grant viewer /b/%g to anyone' 20000 >"$WORK/large.acl"
 echo 'grant viewer /b to anyone' >>"$WORK/large.acl"
 exits 2 aclctl apply "$WORK/large.acl"
 has "$ERR" 'disk is full' "the error names the cause"
-exits 2 aclctl backup "$disk/backup.db"
-is "$(compgen -G "$disk/backup*" || true)" '' "no part of a backup is left"
 
 cat /dev/zero >"$disk/filler" 2>/dev/null || true
+exits 2 aclctl backup "$disk/backup.db"
+is "$(compgen -G "$disk/backup*" || true)" '' "no part of a backup is left"
 expect 200 as=alice GET /a
 expect 403 as=alice GET /b
 expect 500 as=bob POST /_acl/login -d user=bob --data-urlencode "password=$PASSWORD"

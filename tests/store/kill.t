@@ -9,8 +9,9 @@ ACL_TEST_STORE=sqlite
 write_policy() {
     echo "grant viewer / to anyone"
     echo "deny * /$1 to anyone"
-    seq -f "resource /m/$1/%g type=t" 3000
+    seq -f "resource /m/$1/%g type=t" 1000
 }
+store_make site
 write_policy a >"$WORK/old.acl"
 write_policy z >"$WORK/new.acl"
 policy <"$WORK/new.acl"
