@@ -173,6 +173,7 @@ const acl_cli_command_t acl_cli_passwd_commands[] = {
     {.name = "factor reset",
      .arguments = "USER",
      .summary = "Remove a second factor that was lost",
+     .examples = "factor reset alice",
      .least = 1,
      .most = 1,
      .delegates = 1,
