@@ -3,6 +3,9 @@
 /**
  * Stands in for every script of the five example sites. It shows what it was
  * asked for, and links to the URLs that the example's policy has tests for.
+ *
+ * It is one file, so that it can be copied under any name.
+ * phpcs:disable PSR1.Files.SideEffects
  */
 
 declare(strict_types=1);

@@ -30,17 +30,16 @@ struct acl_multipart_t {
     char window[WINDOW_SIZE];
 };
 
-/* The boundary. PHP takes the first "boundary" in lower case, or else in any
- * case, wherever it stands: that must be the parameter of this name. */
+/* PHP takes the first "boundary" in lower case, or else in any case, wherever
+ * it stands. So the first in any case must be that one, and a parameter. */
 static const char *find_boundary(const char *content_type, apr_pool_t *pool)
 {
-    const char *start = strstr(content_type, BOUNDARY);
+    const char *start = strcasestr(content_type, BOUNDARY);
+    const char *lower = strstr(content_type, BOUNDARY);
     const char *end;
 
-    start = start ? start : strcasestr(content_type, BOUNDARY);
     if (!start || start == content_type || !strchr("; \t", start[-1])
-        || start[strlen(BOUNDARY)] != '='
-        || strcasestr(content_type, BOUNDARY) != start) {
+        || start[strlen(BOUNDARY)] != '=' || (lower && lower != start)) {
         return NULL;
     }
     start += strlen(BOUNDARY "=");

@@ -243,7 +243,7 @@ static acl_error_t *parse_reference(acl_route_t *route, const char *text,
     return acl_name_unknown("placeholder", name, known, pool);
 }
 
-/* Takes the placeholders out of the decoded PATH, whose braces all count. */
+/* TEXT is decoded first, so even an encoded brace counts as one. */
 static acl_error_t *parse_target(acl_route_t *route, const char *text,
                                  apr_pool_t *pool)
 {

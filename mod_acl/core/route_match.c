@@ -225,10 +225,14 @@ static apr_int64_t count_strangers(const acl_route_t *route,
     return count;
 }
 
-static int has_strangers(const acl_route_t *route, const acl_input_t *input)
+static int has_strangers(const attempt_t *attempt)
 {
-    int word_is_one = route->word && !acl_array_has(route->others, route->word)
-                      && !acl_route_parameter(route, route->word);
+    const acl_route_t *route = attempt->route;
+    const acl_input_t *input = attempt->input;
+    const char *key =
+        route->word ? acl_fields_key(route->word, attempt->pool) : NULL;
+    int word_is_one = key && !acl_array_has(route->others, key)
+                      && !acl_route_parameter(route, key);
 
     return count_strangers(route, input->query) > word_is_one
            || (input->body && count_strangers(route, input->body) > 0);
@@ -337,8 +341,8 @@ static acl_error_t *try_route(attempt_t *attempt)
     attempt->values = apr_pcalloc(
         attempt->pool, sizeof(char *) * (apr_size_t)route->captures->nelts);
     attempt->items = acl_array_make(attempt->pool);
-    attempt->fits = path_fits(attempt)
-                    && !(route->others && has_strangers(route, attempt->input));
+    attempt->fits =
+        path_fits(attempt) && !(route->others && has_strangers(attempt));
     if (attempt->fits && route->word) {
         ACL_TRY(match_word(attempt));
     }

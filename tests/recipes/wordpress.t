@@ -9,16 +9,13 @@ database=$WORK/mariadb
 mariadb_options=(--no-defaults "--user=$SERVER_USER" "--datadir=$database/data"
     --innodb-log-file-size=8M)
 
-sql() {
-    mariadb --no-defaults "--socket=$database/socket" -e "$1" 2>/dev/null
-}
-
 mkdir "$database"
 server_own "$database"
 mariadb-install-db "${mariadb_options[@]}" --skip-test-db >"$WORK/mariadb.log" 2>&1
 process_start mariadb "$WORK/mariadb.log" mariadbd "${mariadb_options[@]}" \
     "--socket=$database/socket" --skip-networking --skip-grant-tables
-process_wait mariadb sql 'CREATE DATABASE wordpress'
+process_wait mariadb test -S "$database/socket"
+mariadb --no-defaults "--socket=$database/socket" -e 'CREATE DATABASE wordpress'
 
 mkdir -p "$site"
 cp -RL /usr/share/wordpress/* "$site"
@@ -83,7 +80,9 @@ done
 expect 401 POST /blog/hello-world/ -d s=marmalade
 expect 401 GET "/wp-json/wp/v2/pages/$secret"
 expect 403 GET /index.php/members/minutes/
-expect 400 GET '/search/marmalade+-/../../blog'
+# httpd resolves the dots, but WordPress goes by the URL as it was sent.
+request GET '/search/marmalade+-/../../blog'
+like "$STATUS" '^40[03]$' "$REQUEST is refused"
 expect 401 GET /wp-content/uploads/members/plan.txt
 expect 200 as=mel GET /wp-content/uploads/members/plan.txt
 expect 303 GET /members/minutes/ -H 'Accept: text/html'

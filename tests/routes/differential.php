@@ -3,6 +3,7 @@
 // Usage: differential.php PORT names|queries|multipart, from php.t.
 // Whenever the gate lets a request through, it must have judged the value that
 // PHP then sees. For a lone parameter, it must refuse exactly the arrays.
+// phpcs:disable PSR1.Files.SideEffects
 
 const FORM = 'application/x-www-form-urlencoded';
 
@@ -75,11 +76,11 @@ function part()
 {
     $end = usually("\r\n", "\n", "\r");
     $name = usually('name="a_b"', 'name=a_b', "name='a_b'", 'NAME="a.b"', 'name ="a_b"', 'name=="a_b"', 'name="a\\_b"');
-    $extra = usually('', '; filename="f"', '; filename=""', '; name="x"', '; x="\\"; name=y"', "; x='", '; filename*=f');
+    $more = usually('', '; filename="f"', '; filename=""', '; name="x"', '; x="\\"; name=y"', "; x='", '; filename*=f');
     return '--X' . usually('', ' ', 'Y', '--') . $end
         . usually('', "Content-Type: text/plain$end", "Content-Disposition: form-data; name=x$end", "\0$end")
         . usually('Content-Disposition:', 'content-disposition:', 'Content-Disposition :', ' Content-Disposition:')
-        . ' form-data;' . usually(' ', '', ';', "$end ") . pick($name, $name, 'name="x"') . $extra . $end . $end
+        . ' form-data;' . usually(' ', '', ';', "$end ") . pick($name, $name, 'name="x"') . $more . $end . $end
         . usually('1', '2', '', "1\r", "1\n--", '1--X', str_repeat('x', 5120) . multipart('a_b', '3')) . $end;
 }
 

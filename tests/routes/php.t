@@ -4,7 +4,7 @@
 # variants: event prefork
 . "${0%/*}/../lib/test.sh"
 
-policy <<'END'
+policy site <<'END'
 grant member / to anyone
 resource /v/closed inherit=no
 route /routed.php?a_b={v:optional} to /v/{v}
