@@ -68,7 +68,7 @@ dokuwiki_site() {
 \$conf['updatecheck'] = 0;
 \$conf['dnslookups'] = 0;
 END
-    server_own "$WIKI_DATA"
+    server_own "$WORK/dokuwiki"
     server_modules headers rewrite
 }
 

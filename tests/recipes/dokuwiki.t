@@ -23,6 +23,7 @@ login ada mel wren
 expect 302 GET /dokuwiki/
 expect 200 GET $wiki
 body_has 'Welcome, everybody.'
+body_lacks 'class="error"'
 expect 200 GET '/dokuwiki/lib/exe/css.php?t=dokuwiki'
 expect 200 GET /dokuwiki/lib/tpl/dokuwiki/images/logo.png
 expect 401 GET "$wiki?id=office:printer"
@@ -86,6 +87,13 @@ expect 200 GET "$wiki?id=start&q=marmalade" -H 'X-DokuWiki-Do: search' -H 'X_Dok
 body_has 'Welcome back.'
 expect 401 GET /dokuwiki/feed.php
 expect 401 POST /dokuwiki/lib/exe/ajax.php -d 'call=qsearch&q=plans'
+
+# Leave to read everything is not leave to change it, however it is spelled.
+policy reader <<<'grant viewer /whole-wiki to user:mel'
+expect 200 as=mel GET "$wiki?do=search&q=marmalade"
+expect 200 as=mel GET "$wiki?id=start&idx=members"
+expect 403 as=mel POST "$wiki?id=start" -d 'do=sa+ve'
+expect 403 as=mel POST "$wiki?id=start&idx=0" -d 'do=save'
 
 server_new open "$MPM-bare"
 server_php
