@@ -19,12 +19,39 @@ static ap_conf_vector_t *copy_config(const request_rec *r)
                                     ap_create_per_dir_config(r->pool));
 }
 
+/* A file that is included by name has no URI, so no <Location> fits it. It gets
+ * the module's settings for the URL that it would have, or else its parent's,
+ * and they are mandatory since `Require acl` is not seen either. */
+static void place_nameless(request_rec *r)
+{
+    ap_conf_vector_t *config = r->per_dir_config;
+    char *no_uri = r->uri;
+    const char *path = acl_url_of_file(r, r->pool);
+    acl_section_t *section;
+
+    if (path) {
+        r->uri = apr_pstrdup(r->pool, path);
+        ap_location_walk(r);
+    }
+    section = apr_pmemdup(r->pool, acl_section_of(path ? r : r->main),
+                          sizeof(*section));
+    r->uri = no_uri;
+    r->per_dir_config = config;
+    if (section->has_require > 0) {
+        section->mandatory = ACL_MANDATORY_ON;
+    }
+    ap_set_module_config(config, &acl_module, section);
+}
+
 /* httpd skips every access check for a subrequest or an internal redirect that
  * has its parent's configuration, although its URL is another. */
 static int force_checks(request_rec *r)
 {
     if ((r->main || r->prev) && acl_host_of(r->server)->location) {
         r->per_dir_config = copy_config(r);
+        if (r->main && !*r->uri) {
+            place_nameless(r);
+        }
     }
     return OK;
 }
@@ -56,11 +83,10 @@ static int is_mandatory(const request_rec *r, const acl_section_t *section)
                && acl_host_of(r->server)->location);
 }
 
-/* As if only the innermost `Require acl` lines stood here, one of which must
- * pass. Where none is for R's method, the method alone decides. */
-static acl_ruling_t *rule_by_requirements(request_rec *r)
+/* One of the LINEs for R's method must pass. NULL if there is none. */
+static acl_ruling_t *rule_by_lines(request_rec *r,
+                                   const acl_requirement_t *line)
 {
-    const acl_requirement_t *line = acl_section_of(r)->requirements;
     acl_ruling_t *ruling = NULL;
 
     for (; line && (!ruling || (ruling->status != OK && !ruling->error));
@@ -69,7 +95,25 @@ static acl_ruling_t *rule_by_requirements(request_rec *r)
             ruling = acl_gate_rule(r, line->action);
         }
     }
-    return ruling ? ruling : acl_gate_rule(r, NULL);
+    return ruling;
+}
+
+/* As if there were no `Require` lines but the module's. Where none is for R's
+ * method, the method alone decides. */
+static acl_ruling_t *rule_by_requirements(request_rec *r)
+{
+    const acl_clause_t *clause = acl_section_of(r)->clauses;
+    acl_ruling_t *innermost = NULL;
+
+    for (; clause; clause = clause->also) {
+        acl_ruling_t *ruling = rule_by_lines(r, clause->lines);
+
+        if (ruling && ruling->status != OK) {
+            return ruling;
+        }
+        innermost = innermost ? innermost : ruling;
+    }
+    return innermost ? innermost : acl_gate_rule(r, NULL);
 }
 
 /* Whatever skipped the policy may have skipped a foreign login too. */

@@ -5,10 +5,10 @@
 #include <mod_auth.h>
 
 #include "httpd/dav.h"
-#include "httpd/directives.h"
 #include "httpd/gate.h"
 #include "httpd/identity.h"
 #include "httpd/refusal.h"
+#include "httpd/require.h"
 
 static authz_status check_authorization(request_rec *r, const char *line,
                                         const void *parsed)
@@ -127,7 +127,7 @@ int acl_authz_repeat(request_rec *r)
 void acl_authz_register(apr_pool_t *pool)
 {
     static const authz_provider provider = {check_authorization,
-                                            acl_directives_require};
+                                            acl_require_parse};
 
     ap_register_auth_provider(pool, AUTHZ_PROVIDER_GROUP, "acl",
                               AUTHZ_PROVIDER_VERSION, &provider,

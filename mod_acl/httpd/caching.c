@@ -94,7 +94,7 @@ static int is_generated(const request_rec *r)
     return r->handler
            || (r->content_type
                && starts_with(r->content_type, "application/x-httpd-"))
-           || r->output_filters->frec->ftype < AP_FTYPE_CONTENT_SET
+           || r->output_filters->frec->ftype == AP_FTYPE_RESOURCE
            || r->finfo.filetype != APR_REG;
 }
 

@@ -60,6 +60,15 @@ void *acl_host_merge(apr_pool_t *pool, void *outer, void *inner)
     return merged;
 }
 
+void acl_host_need_store(const cmd_parms *cmd)
+{
+    acl_host_t *host = acl_host_of(cmd->server);
+
+    if (!host->needs_store) {
+        host->needs_store = cmd->directive;
+    }
+}
+
 void acl_host_complete(acl_host_t *host)
 {
     const acl_host_t defaults = {
@@ -107,8 +116,21 @@ static void merge_sections(acl_section_t *merged, const acl_section_t *outer,
     INHERIT_NUMBER(has_require);
     INHERIT_NUMBER(replaces);
     INHERIT_NUMBER(body_limit);
-    INHERIT_POINTER(requirements);
     INHERIT_POINTER(group_sources);
+}
+
+/* NOLINTNEXTLINE(misc-no-recursion): as deep as sections overlap. */
+static acl_clause_t *merge_clauses(apr_pool_t *pool, acl_clause_t *outer,
+                                   acl_clause_t *inner)
+{
+    acl_clause_t *merged;
+
+    if (!inner || !outer || !inner->adds) {
+        return inner ? inner : outer;
+    }
+    merged = apr_pmemdup(pool, inner, sizeof(*inner));
+    merged->also = merge_clauses(pool, outer, inner->also);
+    return merged;
 }
 
 void *acl_section_merge(apr_pool_t *pool, void *outer, void *inner)
@@ -116,5 +138,7 @@ void *acl_section_merge(apr_pool_t *pool, void *outer, void *inner)
     acl_section_t *merged = apr_palloc(pool, sizeof(*merged));
 
     merge_sections(merged, outer, inner);
+    merged->clauses = merge_clauses(pool, ((acl_section_t *)outer)->clauses,
+                                    ((acl_section_t *)inner)->clauses);
     return merged;
 }

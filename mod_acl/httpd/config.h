@@ -35,6 +35,13 @@ typedef struct acl_requirement_t {
     const struct acl_requirement_t *next;
 } acl_requirement_t;
 
+/* The `Require acl` lines of one section, of which one must pass. */
+typedef struct acl_clause_t {
+    const acl_requirement_t *lines;
+    int adds;                  /* to outer ones, by `AuthMerging And` */
+    struct acl_clause_t *also; /* the next of those, or NULL */
+} acl_clause_t;
+
 /* One AclGroupsFrom line. */
 typedef struct acl_group_source_t {
     const char *variable;
@@ -69,8 +76,7 @@ typedef struct acl_section_t {
     /* It stands in a <Location> whose lines replace those of the files. */
     int replaces;
     apr_off_t body_limit;
-    /* Those of the innermost section that has any, outside .htaccess. */
-    const acl_requirement_t *requirements;
+    acl_clause_t *clauses; /* for AclMandatory, so none from .htaccess */
     const acl_group_source_t *group_sources;
 } acl_section_t;
 
@@ -88,6 +94,9 @@ void *acl_host_create(apr_pool_t *pool, server_rec *s);
 void *acl_host_merge(apr_pool_t *pool, void *outer, void *inner);
 void *acl_section_create(apr_pool_t *pool, char *path);
 void *acl_section_merge(apr_pool_t *pool, void *outer, void *inner);
+
+/* Notes that the directive which CMD is at needs an AclStore. */
+void acl_host_need_store(const cmd_parms *cmd);
 
 /* Gives what is still unset in HOST its default. */
 void acl_host_complete(acl_host_t *host);

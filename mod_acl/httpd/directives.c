@@ -4,7 +4,7 @@
 #include <apr_strings.h>
 #include <http_core.h>
 
-#include "core/name.h"
+#include "core/array.h"
 #include "core/path.h"
 #include "web/template.h"
 
@@ -36,15 +36,6 @@ static int consists_of(const char *text, const char *characters)
 static void *host_slot(cmd_parms *cmd)
 {
     return (char *)acl_host_of(cmd->server) + (apr_size_t)cmd->info;
-}
-
-static void need_store(cmd_parms *cmd)
-{
-    acl_host_t *host = acl_host_of(cmd->server);
-
-    if (!host->needs_store) {
-        host->needs_store = cmd->directive;
-    }
 }
 
 /* Quantities */
@@ -154,7 +145,7 @@ static const char *set_console(cmd_parms *cmd, void *section, const char *text)
     host->console = ap_cstr_casecmp(text, "On") == 0;
     host->console_origin = read_origin(text, cmd->pool);
     if (host->console || host->console_origin) {
-        need_store(cmd);
+        acl_host_need_store(cmd);
         return NULL;
     }
     return ap_cstr_casecmp(text, "Off") == 0
@@ -245,7 +236,7 @@ static const char *set_mandatory(cmd_parms *cmd, void *config, int on)
     }
     else {
         section->mandatory = ACL_MANDATORY_ON;
-        need_store(cmd);
+        acl_host_need_store(cmd);
     }
     return fault;
 }
@@ -312,87 +303,6 @@ static const char *add_group_source(cmd_parms *cmd, void *config,
     source->separator = separator ? separator : ",";
     source->next = section->group_sources;
     section->group_sources = source;
-    return NULL;
-}
-
-/* Require acl */
-
-static int is_named(const ap_directive_t *directive, const char *prefix)
-{
-    return ap_cstr_casecmpn(directive->directive, prefix, strlen(prefix)) == 0;
-}
-
-/* Whether LINE is one that grants when the policy allows. */
-static int is_positive(const ap_directive_t *line)
-{
-    if (!is_named(line, "Require")
-        || ap_cstr_casecmpn(line->args, "not", strlen("not")) == 0) {
-        return 0;
-    }
-    while (line && !is_named(line, "<RequireNone")) {
-        line = line->parent;
-    }
-    return !line;
-}
-
-/* For acl_section_t's `replaces`. In a <Location> or an <If> that says nothing
- * of merging, LINE makes httpd forget what <Directory>, <Files> and .htaccess
- * require. `AuthMerging Off` says that this is meant. */
-static int replaces_files(const ap_directive_t *line)
-{
-    const ap_directive_t *section = line->parent;
-
-    while (section
-           && (is_named(section, "<Require") || is_named(section, "<Limit"))) {
-        section = section->parent;
-    }
-    if (!section
-        || !(is_named(section, "<Location") || is_named(section, "<If")
-             || is_named(section, "<Else"))) {
-        return ACL_INHERIT;
-    }
-    for (line = section->first_child; line; line = line->next) {
-        if (is_named(line, "AuthMerging")) {
-            return ap_cstr_casecmp(line->args, "And") == 0 ? ACL_INHERIT : 0;
-        }
-    }
-    return 1;
-}
-
-const char *acl_directives_require(cmd_parms *cmd, const char *line,
-                                   const void **parsed)
-{
-    acl_requirement_t *requirement =
-        apr_pcalloc(cmd->pool, sizeof(*requirement));
-    acl_section_t *section = ap_set_config_vectors(
-        cmd->server, cmd->context, cmd->path, &acl_module, cmd->pool);
-
-    if (*line) {
-        const acl_error_t *fault;
-
-        requirement->action = ap_getword_conf(cmd->pool, &line);
-        fault = acl_name_check("action", requirement->action, cmd->pool);
-        if (fault || *line) {
-            return apr_pstrcat(cmd->pool, "Require acl: ",
-                               fault ? fault->message : "takes one action",
-                               NULL);
-        }
-    }
-    requirement->methods = cmd->limited;
-    *parsed = requirement;
-    section->has_require = 1;
-
-    /* .htaccess is read while requests run, and must not bend AclMandatory. */
-    if (ap_check_cmd_context(cmd, NOT_IN_HTACCESS)) {
-        return NULL;
-    }
-    need_store(cmd);
-    if (is_positive(cmd->directive)) {
-        requirement->next = section->requirements;
-        section->requirements = requirement;
-    }
-    section->replaces = replaces_files(cmd->directive);
-    acl_host_of(cmd->server)->has_replacing |= section->replaces > 0;
     return NULL;
 }
 

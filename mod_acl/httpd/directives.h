@@ -6,8 +6,4 @@
 
 extern const command_rec acl_directives[];
 
-/* Reads what follows `Require acl`; *PARSED becomes an acl_requirement_t. */
-const char *acl_directives_require(cmd_parms *cmd, const char *line,
-                                   const void **parsed);
-
 #endif

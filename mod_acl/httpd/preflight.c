@@ -51,24 +51,28 @@ static apr_status_t make_empty(ap_filter_t *f, apr_bucket_brigade *brigade)
 
 int acl_preflight_admit(request_rec *r)
 {
-    acl_exchange_t *exchange = acl_state_of(r)->exchange;
-
-    if (acl_section_of(r)->preflight == ACL_PREFLIGHT_ANSWER) {
-        exchange->preflight = 1;
-        r->status = HTTP_NO_CONTENT;
-        ap_run_insert_filter(r); /* for `Header set Access-Control-...` */
-        return DONE;
+    acl_state_of(r)->exchange->preflight = 1;
+    if (acl_section_of(r)->preflight != ACL_PREFLIGHT_ANSWER) {
+        return DECLINED;
     }
-    if (!exchange->preflight) {
-        exchange->preflight = 1;
-        ap_add_output_filter_handle(empty_filter, NULL, r, r->connection);
-    }
-    return DECLINED;
+    r->status = HTTP_NO_CONTENT;
+    ap_run_insert_filter(r); /* for `Header set Access-Control-...` */
+    return DONE;
 }
 
-/* As a protocol filter, it outlasts internal redirects and errors. */
+static void insert_filter(request_rec *r)
+{
+    const acl_exchange_t *exchange = r->main ? NULL : acl_exchange_find(r);
+
+    if (exchange && exchange->preflight) {
+        ap_add_output_filter_handle(empty_filter, NULL, r, r->connection);
+    }
+}
+
 void acl_preflight_register(void)
 {
     empty_filter = ap_register_output_filter("ACL_PREFLIGHT", make_empty, NULL,
-                                             AP_FTYPE_PROTOCOL);
+                                             AP_FTYPE_PROTOCOL - 1);
+    ap_hook_insert_filter(insert_filter, NULL, NULL, APR_HOOK_MIDDLE);
+    ap_hook_insert_error_filter(insert_filter, NULL, NULL, APR_HOOK_MIDDLE);
 }

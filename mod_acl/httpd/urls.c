@@ -57,8 +57,7 @@ static const char *below(const char *root, const char *file)
     return file[size] == '/' ? file + size : NULL;
 }
 
-/* For a file that is included by name from a page under an Alias. */
-static const char *aliased_path(request_rec *r, apr_pool_t *pool)
+const char *acl_url_of_file(request_rec *r, apr_pool_t *pool)
 {
     for (request_rec *page = r->main; page; page = page->main) {
         const char *rest = below(ap_context_document_root(page), r->filename);
@@ -67,7 +66,7 @@ static const char *aliased_path(request_rec *r, apr_pool_t *pool)
             return apr_pstrcat(pool, ap_context_prefix(page), rest, NULL);
         }
     }
-    return NULL;
+    return below(ap_document_root(r), r->filename);
 }
 
 static int has_path_info(const request_rec *r)
@@ -168,7 +167,7 @@ static acl_error_t *add_known_urls(acl_urls_t *urls, request_rec *r,
                                    const acl_url_t *incoming, apr_pool_t *pool)
 {
     const char *file = below(ap_document_root(r), r->filename);
-    const char *path = *r->uri ? r->uri : aliased_path(r, pool);
+    const char *path = *r->uri ? r->uri : acl_url_of_file(r, pool);
 
     if (file && has_path_info(r)) {
         file = apr_pstrcat(pool, file, r->path_info, NULL);

@@ -23,6 +23,11 @@ typedef struct acl_urls_t {
 /* R's URL before translation. Its path is NULL if it cannot be decoded. */
 acl_url_t acl_url_incoming(request_rec *r);
 
+/* For a subrequest that names a file: the path that would lead there, by the
+ * Alias of a page that includes it or by the DocumentRoot. NULL if none does.
+ */
+const char *acl_url_of_file(request_rec *r, apr_pool_t *pool);
+
 /* INCOMING is NULL for a request that was never translated. Refuses a URL
  * that a backend might read in another way than httpd does. */
 acl_error_t *acl_urls_gather(acl_urls_t *urls, request_rec *r,

@@ -48,7 +48,7 @@ check_caches() {
     expect 200 as=alice GET /private/a.txt
     header_is Cache-Control private,max-age=600
     expect 401 GET /private/a.txt
-    header_has Cache-Control private
+    header_has Cache-Control no-store
     expect 200 from=127.1.2.3 GET /campus/a.txt
     header_has Cache-Control private
     expect 401 GET /campus/a.txt

@@ -31,6 +31,9 @@ server_php
 server_files /{public,members,campus,staff,admin,dl,both,either}/a.txt /public/withdrawn.txt
 echo_at /public/form.php /either/echo.php
 server_conf <<'END'
+<Files echo.php>
+    CGIPassAuth On
+</Files>
 <Location /dl>
     Require acl download
 </Location>

@@ -12,7 +12,7 @@ grant publisher /action to user:bob
 grant member /foreign to user:carol
 END
 server_modules access_compat auth_basic authn_file proxy proxy_http
-server_files "${parts[@]/%//a.txt}" /{action,foreign,data,basic,order,app,app/data,app/basic,app/off/data}/a.txt \
+server_files /{satisfy,location,htaccess,limit,sibling}/a.txt /{action,foreign,data,basic,order,app,app/data,app/basic,app/off/data}/a.txt \
     /.htpasswd /app/.htpasswd
 server_file /htaccess/.htaccess 'Require all granted'
 server_file /action/.htaccess 'Require acl view'
@@ -126,6 +126,22 @@ expect 401 GET /foreign/a.txt
 header_has WWW-Authenticate site
 expect 401 basic=carol:wrong GET /foreign/a.txt
 expect 200 basic=carol GET /foreign/a.txt
+
+note 'a gate over the whole host keeps every earlier requirement'
+server_set GATE ungated
+server_conf whole <<'END'
+<Location /status>
+    Require ip 127.9.0.0/16
+</Location>
+<Location />
+    Require acl
+</Location>
+END
+server_files /status
+server_restart
+expect 403 as=alice GET /status
+expect 200 from=127.9.0.1 GET /status
+expect 403 as=alice GET /.htpasswd
 
 note '.htaccess can turn nothing off'
 for line in 'AclMandatory Off' 'AclObserve On'; do

@@ -35,16 +35,16 @@ END
 server_start
 login alice bob
 
-told='.headers | with_entries(select(.key | test("^x.?acl")))'
+told='[.headers | to_entries | sort_by(.key)[] | select(.key | test("^x.?acl")).value]'
 forged=(-H 'X-Acl-User: root' -H 'X_Acl_Groups: admins' -H 'x-acl-ticket: 1')
 expect 200 as=alice GET '/app/secret/a%20b' "${forged[@]}"
-json_is "$told | [.[]]" '["alice","user","staff","","/app/secret/a%20b","view"]'
+json_is "$told" '["view","user","staff","","/app/secret/a%20b","alice"]'
 json_is .headers.cookie null
 header_is Cache-Control private
 expect 200 GET /app/open "${forged[@]}"
-json_is "$told | [.[]]" '["visitor","","","/app/open","view"]'
+json_is "$told" '["view","visitor","","","/app/open"]'
 expect 200 as=alice GET /quiet/x "${forged[@]}"
-json_is "$told" '{}'
+json_is "$told" '[]'
 expect 200 as=alice GET /app/x --http1.1 -H 'Connection: X-Acl-User, x-acl-class, X-Hop' -H 'X-Hop: 1'
 json_is '.headers | [.["x-acl-user"], .["x-acl-class"], .["x-hop"]]' '["alice","user",null]'
 
