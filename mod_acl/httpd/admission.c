@@ -1,5 +1,6 @@
 #include "httpd/admission.h"
 
+#include <apr_strings.h>
 #include <http_core.h>
 #include <http_request.h>
 
@@ -245,8 +246,12 @@ int acl_admission_confirm(request_rec *r)
     r->user = NULL;
     status = acl_authz_repeat(r);
     status = status == OK ? admit(r) : status;
-    if (!r->user && status == DECLINED) {
-        r->user = user;
+    if (status == DECLINED) {
+        r->user = r->user ? r->user : user;
+        /* The filters went in by what was known before. */
+        if (state->exchange->restricted && !r->main) {
+            acl_caching_forbid(r);
+        }
     }
     return status;
 }

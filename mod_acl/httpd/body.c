@@ -2,7 +2,6 @@
 
 #include <apr_strings.h>
 #include <http_protocol.h>
-#include <http_request.h>
 #include <util_filter.h>
 
 #include "httpd/state.h"
@@ -247,20 +246,13 @@ static apr_status_t replay(ap_filter_t *f, apr_bucket_brigade *brigade,
     }
 }
 
-/* An internal redirect drops the filter, so each request_rec gets its own. */
-static void insert_filter(request_rec *r)
+void acl_body_insert(request_rec *r, acl_body_t *body)
 {
-    const acl_exchange_t *exchange = r->main ? NULL : acl_exchange_find(r);
-
-    if (exchange && exchange->body && !acl_request_is_error_document(r)) {
-        ap_add_input_filter_handle(replay_filter, exchange->body, r,
-                                   r->connection);
-    }
+    ap_add_input_filter_handle(replay_filter, body, r, r->connection);
 }
 
 void acl_body_register(void)
 {
     replay_filter = ap_register_input_filter("ACL_REPLAY", replay, NULL,
                                              REPLAY_FILTER_TYPE);
-    ap_hook_insert_filter(insert_filter, NULL, NULL, APR_HOOK_MIDDLE);
 }

@@ -22,6 +22,9 @@ int acl_body_is_announced(const request_rec *r);
 acl_error_t *acl_body_read(const acl_body_t **body, request_rec *r,
                            const acl_rules_t *rules);
 
+/* Has the handler of R read BODY. An internal redirect undoes that. */
+void acl_body_insert(request_rec *r, acl_body_t *body);
+
 void acl_body_register(void);
 
 #endif

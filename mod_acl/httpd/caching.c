@@ -2,10 +2,7 @@
 
 #include <apr_strings.h>
 #include <http_protocol.h>
-#include <http_request.h>
 #include <util_filter.h>
-
-#include "httpd/state.h"
 
 /* After mod_expires and mod_headers, which may say "public". */
 #define PRIVATE_FILTER_TYPE (AP_FTYPE_PROTOCOL - 1)
@@ -88,57 +85,28 @@ static apr_status_t make_private(ap_filter_t *f, apr_bucket_brigade *brigade)
     return ap_pass_brigade(f->next, brigade);
 }
 
-/* Whether R's content may differ by who asks: anything but a plain file. */
-static int is_generated(const request_rec *r)
-{
-    return r->handler
-           || (r->content_type
-               && starts_with(r->content_type, "application/x-httpd-"))
-           || r->output_filters->frec->ftype == AP_FTYPE_RESOURCE
-           || r->finfo.filetype != APR_REG;
-}
-
-static void add_private_filter(request_rec *r)
-{
-    r->no_cache = 1;
-    ap_add_output_filter_handle(private_filter, NULL, r, r->connection);
-}
-
 void acl_caching_forbid(request_rec *r)
 {
-    if (!r->no_cache) {
-        add_private_filter(r);
+    const ap_filter_t *f = r->output_filters;
+
+    while (f && f->frec != private_filter) {
+        f = f->next;
+    }
+    r->no_cache = 1;
+    if (!f) {
+        ap_add_output_filter_handle(private_filter, NULL, r, r->connection);
     }
 }
 
-static void insert_filter(request_rec *r)
+void acl_caching_insert(request_rec *r, const acl_state_t *state)
 {
-    const acl_exchange_t *exchange = r->main ? NULL : acl_exchange_find(r);
+    const acl_exchange_t *exchange = state->exchange;
 
-    /* The module's pages say for themselves how they may be cached. */
-    if (!exchange || acl_state_find(r)->page) {
-        return;
+    if (exchange->restricted || (exchange->personal && state->is_generated)) {
+        acl_caching_forbid(r);
     }
-    if (exchange->restricted) {
-        add_private_filter(r);
-    }
-    else if (exchange->admitted && is_generated(r)) {
-        if (exchange->personal) {
-            add_private_filter(r);
-        }
-        else {
-            apr_table_mergen(r->headers_out, "Vary", "Cookie");
-        }
-    }
-}
-
-static void insert_error_filter(request_rec *r)
-{
-    const acl_exchange_t *exchange = r->main ? NULL : acl_exchange_find(r);
-
-    if (exchange
-        && (exchange->restricted || exchange->personal || exchange->refusal)) {
-        add_private_filter(r);
+    else if (exchange->admitted && state->is_generated) {
+        apr_table_mergen(r->headers_out, "Vary", "Cookie");
     }
 }
 
@@ -146,7 +114,4 @@ void acl_caching_register(void)
 {
     private_filter = ap_register_output_filter("ACL_PRIVATE", make_private,
                                                NULL, PRIVATE_FILTER_TYPE);
-    ap_hook_insert_filter(insert_filter, NULL, NULL, APR_HOOK_REALLY_LAST);
-    ap_hook_insert_error_filter(insert_error_filter, NULL, NULL,
-                                APR_HOOK_REALLY_LAST);
 }

@@ -2,9 +2,12 @@
 #ifndef ACL_HTTPD_CACHING_H
 #define ACL_HTTPD_CACHING_H
 
-#include <httpd.h>
+#include "httpd/state.h"
 
-/* For when the handler of R, which is no subrequest, is already running. */
+/* Marks the response of R, which is no subrequest, as STATE demands. */
+void acl_caching_insert(request_rec *r, const acl_state_t *state);
+
+/* Makes it private whatever R was admitted as, even once its handler runs. */
 void acl_caching_forbid(request_rec *r);
 
 void acl_caching_register(void);

@@ -1,5 +1,7 @@
 #include "httpd/config.h"
 
+#include <apr_strings.h>
+
 #define DEFAULT_URL_PREFIX "/_acl"
 
 enum { DEFAULT_STALENESS_MILLIS = 1000 };
@@ -32,9 +34,10 @@ void *acl_host_create(apr_pool_t *pool, server_rec *s)
 static void merge_hosts(acl_host_t *merged, const acl_host_t *outer,
                         const acl_host_t *inner)
 {
-    merged->console_origin = inner->console != ACL_INHERIT
-                                 ? inner->console_origin
-                                 : outer->console_origin;
+    const acl_host_t *console = inner->console != ACL_INHERIT ? inner : outer;
+
+    merged->console_origin = console->console_origin;
+    merged->site_origin = console->site_origin;
     merged->needs_store = inner->needs_store;
     merged->has_replacing = inner->has_replacing || outer->has_replacing;
     INHERIT_POINTER(location);

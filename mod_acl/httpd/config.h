@@ -19,8 +19,9 @@ typedef struct acl_host_t {
     const char *prefix;
     int console;
     const char *console_origin; /* where the console is instead, or NULL */
-    const char *login_page;     /* the operator's template, or NULL */
-    const char *refusal_page;   /* likewise */
+    const char *site_origin; /* of the site that this console is for, or NULL */
+    const char *login_page;  /* the operator's template, or NULL */
+    const char *refusal_page; /* likewise */
     acl_account_settings_t account;
     /* The first directive here that is useless without a store, or NULL. */
     const ap_directive_t *needs_store;

@@ -137,13 +137,18 @@ static const char *read_origin(const char *text, apr_pool_t *pool)
     return apr_pstrcat(pool, uri.scheme, "://", uri.hostinfo, NULL);
 }
 
-static const char *set_console(cmd_parms *cmd, void *section, const char *text)
+static const char *set_console(cmd_parms *cmd, void *section, const char *text,
+                               const char *site)
 {
     acl_host_t *host = acl_host_of(cmd->server);
 
     (void)section;
     host->console = ap_cstr_casecmp(text, "On") == 0;
     host->console_origin = read_origin(text, cmd->pool);
+    host->site_origin = site ? read_origin(site, cmd->pool) : NULL;
+    if (site && !(host->console && host->site_origin)) {
+        return complain(cmd, site, "the site's origin, following On");
+    }
     if (host->console || host->console_origin) {
         acl_host_need_store(cmd);
         return NULL;
@@ -313,8 +318,9 @@ const command_rec acl_directives[] = {
                   "how old the last word from a database server may be"),
     AP_INIT_TAKE1("AclPrefix", set_prefix, NULL, RSRC_CONF,
                   "the URL path of the module's own pages"),
-    AP_INIT_TAKE1("AclConsole", set_console, NULL, RSRC_CONF,
-                  "On, Off, or the origin that serves the console instead"),
+    AP_INIT_TAKE12("AclConsole", set_console, NULL, RSRC_CONF,
+                   "On and perhaps the site's origin, Off, or the origin that "
+                   "serves the console instead"),
     AP_INIT_TAKE1("AclLoginPage", set_page, HOST_SLOT(login_page), RSRC_CONF,
                   "a template that replaces the login page"),
     AP_INIT_TAKE1("AclRefusalPage", set_page, HOST_SLOT(refusal_page),

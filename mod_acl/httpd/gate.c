@@ -3,7 +3,9 @@
 #include <apr_strings.h>
 #include <http_core.h>
 
+#include "core/path.h"
 #include "httpd/body.h"
+#include "httpd/dav.h"
 #include "httpd/headers.h"
 #include "httpd/identity.h"
 #include "httpd/preflight.h"
@@ -164,13 +166,6 @@ static acl_error_t *hear(hearing_t *hearing)
     return NULL;
 }
 
-static void excuse(request_rec *r, acl_ruling_t *ruling)
-{
-    ruling->excused = ruling->status != OK && !ruling->error
-                      && (acl_section_of(r)->observe > 0
-                          || acl_preflight_is_welcome(acting_for(r)));
-}
-
 /* For PUT. What a backend has is known from the policy at best. */
 static acl_switch_t file_exists(const request_rec *r)
 {
@@ -222,7 +217,9 @@ static void make_ruling(acl_ruling_t *ruling, request_rec *r, apr_pool_t *pool)
     if (hearing.view) {
         acl_store_release(hearing.view);
     }
-    excuse(r, ruling);
+    ruling->excused = ruling->status != OK && !ruling->error
+                      && (acl_section_of(r)->observe > 0
+                          || acl_preflight_is_welcome(acting_for(r)));
 }
 
 acl_ruling_t *acl_gate_rule(request_rec *r, const char *action)
@@ -251,34 +248,63 @@ acl_ruling_t *acl_gate_rule(request_rec *r, const char *action)
     return ruling;
 }
 
-acl_ruling_t *acl_gate_overturn(request_rec *r, const acl_ruling_t *allowed,
-                                const acl_error_t *error)
+static acl_error_t *begin_webdav(request_rec *r, const acl_ruling_t *ruling)
 {
-    acl_ruling_t *ruling = apr_pmemdup(r->pool, allowed, sizeof(*ruling));
-    int status = HTTP_FORBIDDEN;
+    const acl_section_t *section = acl_section_of(r);
+    acl_dav_gate_t gate = {
+        .store = acl_host_of(r->server)->site->store,
+        .caller = &ruling->identity->caller,
+        .action = ruling->action,
+        .declared = section->webdav > 0,
+        .observing = section->observe > 0,
+    };
 
+    ACL_TRY(acl_path_canonical(&gate.path, ruling->path, r->pool));
+    return acl_dav_begin(r, &gate);
+}
+
+/* 0 if ERROR is a failure of the server, and no refusal. */
+static int webdav_status(request_rec *r, const acl_ruling_t *allowed,
+                         const acl_error_t *error)
+{
     switch (error->code) {
     case ACL_ERR_FORBIDDEN:
-        status = refusal_status(r, allowed);
-        break;
+        return refusal_status(r, allowed);
     case ACL_ERR_READ_ONLY:
     case ACL_ERR_LIMIT:
-        break;
+        return HTTP_FORBIDDEN;
     case ACL_ERR_CONFLICT:
-        status = HTTP_CONFLICT;
-        break;
+        return HTTP_CONFLICT;
     case ACL_ERR_INVALID:
-        status = HTTP_BAD_REQUEST;
-        break;
+        return HTTP_BAD_REQUEST;
     case ACL_ERR_NOT_FOUND:
-        status = HTTP_NOT_FOUND;
-        break;
+        return HTTP_NOT_FOUND;
     default:
-        ruling->error = error;
-        status = acl_failure_status(error);
+        return 0;
     }
-    turn_down(ruling, status, "webdav", error->message, r->pool);
-    ruling->logged = 0;
-    excuse(r, ruling);
+}
+
+acl_ruling_t *acl_gate_review(request_rec *r, const acl_ruling_t *allowed)
+{
+    const acl_state_t *state = acl_state_of(r);
+    const char *reason = ACL_REASON_MALFORMED;
+    const acl_error_t *error =
+        state->is_generated ? acl_urls_check_raw(state->exchange->first) : NULL;
+    int status = HTTP_FORBIDDEN;
+    acl_ruling_t *ruling;
+
+    if (!error && r->method_number != M_GET) {
+        reason = "webdav";
+        error = begin_webdav(r, allowed);
+        status = error ? webdav_status(r, allowed, error) : OK;
+    }
+    if (!error) {
+        return NULL;
+    }
+    ruling = apr_pmemdup(r->pool, allowed, sizeof(*ruling));
+    ruling->error = status ? NULL : error;
+    turn_down(ruling, status ? status : acl_failure_status(error), reason,
+              error->message, r->pool);
+    ruling->excused = status && acl_section_of(r)->observe > 0;
     return ruling;
 }

@@ -8,8 +8,8 @@
  * ACTION may be NULL. Asking again costs nothing, and logs nothing. */
 acl_ruling_t *acl_gate_rule(request_rec *r, const char *action);
 
-/* A ruling that overturns ALLOWED for ERROR, which came up after it. */
-acl_ruling_t *acl_gate_overturn(request_rec *r, const acl_ruling_t *allowed,
-                                const acl_error_t *error);
+/* The checks that can only be made just before R's handler, in which WebDAV
+ * also prepares its changes. NULL, or a ruling that overturns ALLOWED. */
+acl_ruling_t *acl_gate_review(request_rec *r, const acl_ruling_t *allowed);
 
 #endif

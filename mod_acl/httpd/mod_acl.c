@@ -7,14 +7,14 @@
  *   post_perdir_config  admission.c  makes httpd check every subrequest
  *   access checks       authz.c      `Require acl`, which asks gate.c
  *   type_checker        admission.c  AclMandatory; records what was let in
- *   insert_filter       caching.c, body.c
+ *   insert_filter       here         cache headers; replay of a body
  *   handler             here         exports the identity, or serves a page
  *   log_transaction     log.c        the verdict for LogFormat
  */
 #include <httpd.h>
+#include <http_protocol.h>
 #include <http_request.h>
 
-#include "core/path.h"
 #include "httpd/admission.h"
 #include "httpd/authz.h"
 #include "httpd/body.h"
@@ -73,41 +73,62 @@ static int map_to_storage(request_rec *r)
     return status;
 }
 
-static acl_error_t *begin_webdav(request_rec *r, const acl_ruling_t *ruling)
+static int is_generated(const request_rec *r)
 {
-    const acl_section_t *section = acl_section_of(r);
-    acl_dav_gate_t gate = {
-        .store = acl_host_of(r->server)->site->store,
-        .caller = &ruling->identity->caller,
-        .action = ruling->action,
-        .declared = section->webdav > 0,
-        .observing = section->observe > 0,
-    };
-
-    ACL_TRY(acl_path_canonical(&gate.path, ruling->path, r->pool));
-    return acl_dav_begin(r, &gate);
+    return r->handler || r->finfo.filetype != APR_REG
+           || (r->content_type && strstr(r->content_type, "/x-httpd-"))
+           || r->output_filters->frec->ftype == AP_FTYPE_RESOURCE;
 }
 
-static int check_webdav(request_rec *r, const acl_state_t *state)
+/* The module's pages say for themselves how they may be cached. */
+static void insert_filter(request_rec *r)
 {
-    const acl_error_t *error;
+    acl_state_t *state = acl_state_find(r);
+
+    if (!state || state->page || r->main) {
+        return;
+    }
+    state->is_generated = is_generated(r);
+    acl_caching_insert(r, state);
+    if (state->exchange->preflight) {
+        acl_preflight_insert(r);
+    }
+    if (state->exchange->body && !acl_request_is_error_document(r)) {
+        acl_body_insert(r, state->exchange->body);
+    }
+}
+
+/* httpd drops the filters of a request that ends in an error. */
+static void insert_error_filter(request_rec *r)
+{
+    const acl_exchange_t *exchange = r->main ? NULL : acl_exchange_find(r);
+
+    if (!exchange) {
+        return;
+    }
+    if (exchange->restricted || exchange->personal || exchange->refusal) {
+        acl_caching_forbid(r);
+    }
+    if (exchange->preflight) {
+        acl_preflight_insert(r);
+    }
+}
+
+static int review(request_rec *r, const acl_state_t *state)
+{
     acl_ruling_t *ruling;
 
-    if (r->main || r->method_number == M_GET || !state->admitted
-        || state->admitted->status != OK) {
+    if (r->main || !state->admitted || state->admitted->status != OK
+        || acl_request_is_error_document(r)) {
         return DECLINED;
     }
-    error = begin_webdav(r, state->admitted);
-    if (!error) {
+    ruling = acl_gate_review(r, state->admitted);
+    if (ruling && ruling->excused) {
+        state->exchange->observed = 1;
+        acl_log_ruling(r, ruling);
         return DECLINED;
     }
-    ruling = acl_gate_overturn(r, state->admitted, error);
-    if (!ruling->excused) {
-        return acl_refusal_answer(r, ruling);
-    }
-    state->exchange->observed = 1;
-    acl_log_ruling(r, ruling);
-    return DECLINED;
+    return ruling ? acl_refusal_answer(r, ruling) : DECLINED;
 }
 
 static int export_identity(request_rec *r, const acl_state_t *state)
@@ -144,7 +165,7 @@ static int handler(request_rec *r)
     }
     acl_refusal_withdraw(r);
     state->in_handler = 1;
-    status = check_webdav(r, state);
+    status = review(r, state);
     return status == DECLINED ? export_identity(r, state) : status;
 }
 
@@ -155,6 +176,9 @@ static void register_hooks(apr_pool_t *pool)
 
     ap_hook_translate_name(translate_name, NULL, NULL, APR_HOOK_REALLY_FIRST);
     ap_hook_map_to_storage(map_to_storage, NULL, NULL, APR_HOOK_REALLY_FIRST);
+    ap_hook_insert_filter(insert_filter, NULL, NULL, APR_HOOK_REALLY_LAST);
+    ap_hook_insert_error_filter(insert_error_filter, NULL, NULL,
+                                APR_HOOK_REALLY_LAST);
     ap_hook_handler(handler, NULL, caches, APR_HOOK_REALLY_FIRST);
     acl_site_register();
     acl_authz_register(pool);

@@ -85,6 +85,7 @@ static void describe_plainly(acl_web_request_t *request, request_rec *r)
         .prefix = host->prefix,
         .console = host->console,
         .console_origin = host->console_origin,
+        .site_origin = host->site_origin,
         .login_page = host->login_page,
         .refusal_page = host->refusal_page,
     };
@@ -223,6 +224,10 @@ int acl_pages_serve(request_rec *r)
         return HTTP_NOT_FOUND;
     }
     if (acl_request_is_error_document(r) && exchange->answer) {
+        if (exchange->refusal
+            && !exchange->refusal->error) { /* for the access log */
+            acl_identity_set_user(r, exchange->refusal->summary->user);
+        }
         return send_response(r, exchange->answer);
     }
     status = serve(&response, r);

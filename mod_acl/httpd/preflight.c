@@ -60,19 +60,13 @@ int acl_preflight_admit(request_rec *r)
     return DONE;
 }
 
-static void insert_filter(request_rec *r)
+void acl_preflight_insert(request_rec *r)
 {
-    const acl_exchange_t *exchange = r->main ? NULL : acl_exchange_find(r);
-
-    if (exchange && exchange->preflight) {
-        ap_add_output_filter_handle(empty_filter, NULL, r, r->connection);
-    }
+    ap_add_output_filter_handle(empty_filter, NULL, r, r->connection);
 }
 
 void acl_preflight_register(void)
 {
     empty_filter = ap_register_output_filter("ACL_PREFLIGHT", make_empty, NULL,
                                              AP_FTYPE_PROTOCOL - 1);
-    ap_hook_insert_filter(insert_filter, NULL, NULL, APR_HOOK_MIDDLE);
-    ap_hook_insert_error_filter(insert_filter, NULL, NULL, APR_HOOK_MIDDLE);
 }

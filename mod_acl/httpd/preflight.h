@@ -11,6 +11,9 @@ int acl_preflight_is_welcome(request_rec *r);
  * answered it, and DECLINED if its handler is to run. */
 int acl_preflight_admit(request_rec *r);
 
+/* Empties the response of R, which was let through so. */
+void acl_preflight_insert(request_rec *r);
+
 void acl_preflight_register(void);
 
 #endif

@@ -68,6 +68,8 @@ typedef struct acl_state_t {
     int nested;    /* one of the module's hooks is running the other hooks */
     int sidelined; /* only other modules' requirements are being checked */
     int arranged_status; /* of a refusal that may yet come to nothing */
+    int is_generated; /* no plain file answers it; known from insert_filter on
+                       */
     int in_handler;
 } acl_state_t;
 

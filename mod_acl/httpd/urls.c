@@ -149,18 +149,16 @@ static acl_error_t *add_readings(acl_urls_t *urls, acl_url_t url,
     return NULL;
 }
 
-/* With nocanon, the backend gets the dot segments that httpd has resolved. */
-static acl_error_t *check_raw_path(const request_rec *r, apr_pool_t *pool)
+acl_error_t *acl_urls_check_raw(const request_rec *r)
 {
     const char *raw = r->unparsed_uri;
-    char *path = apr_pstrmemdup(pool, raw, strcspn(raw, "?"));
+    char *path = apr_psprintf(r->pool, "/%.*s", (int)strcspn(raw, "?"), raw);
     const char *canonical;
 
     if (ap_unescape_url_keep2f(path, 1) != OK) {
-        return ambiguous("cannot be decoded", pool);
+        return ambiguous("cannot be decoded", r->pool);
     }
-    return acl_path_canonical(&canonical, apr_pstrcat(pool, "/", path, NULL),
-                              pool);
+    return acl_path_canonical(&canonical, path, r->pool);
 }
 
 static acl_error_t *add_known_urls(acl_urls_t *urls, request_rec *r,
@@ -202,9 +200,6 @@ acl_error_t *acl_urls_gather(acl_urls_t *urls, request_rec *r,
         if (strpbrk(urls->items[i].path, "%;\\")) {
             ACL_TRY(add_readings(urls, urls->items[i], r, pool));
         }
-    }
-    if (r->proxyreq && apr_table_get(r->notes, "proxy-nocanon")) {
-        return check_raw_path(r, pool);
     }
     return NULL;
 }

@@ -33,4 +33,8 @@ const char *acl_url_of_file(request_rec *r, apr_pool_t *pool);
 acl_error_t *acl_urls_gather(acl_urls_t *urls, request_rec *r,
                              const acl_url_t *incoming, apr_pool_t *pool);
 
+/* Refuses the dot segments that httpd has resolved in R's path, since scripts
+ * and nocanon backends get that path as it was sent. */
+acl_error_t *acl_urls_check_raw(const request_rec *r);
+
 #endif

@@ -34,7 +34,7 @@ rejects 'captures the name' 'AclGroupsFrom GROUPS , ^cn='
 rejects 'cannot read' 'AclLoginPage nowhere.html'
 rejects broken.html 'AclRefusalPage "@WORK@/broken.html"'
 rejects 'takes one action' $'<Location />\nRequire acl view edit\n</Location>'
-rejects 'cannot occur within' $'<Location />\nAclStore x.db\n</Location>'
+rejects 'AclStore not allowed' $'<Location />\nAclStore x.db\n</Location>'
 rejects '<Limit>' $'<Location />\n<Limit GET>\nAclObserve On\n</Limit>\n</Location>'
 
 ACL_STORE=

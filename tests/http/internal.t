@@ -119,6 +119,11 @@ header_is Cache-Control private
 expect 200 GET /blog/news
 json_is '.server | [.ACL_CLASS, .ACL_RESOURCE]' '["visitor","/blog/news"]'
 
+note 'a script sees the path as it was sent'
+expect 403 as=bob GET /blog/members/post/../../news
+expect 403 as=bob GET /blog/members/%2E%2e/index.php
+expect 200 as=bob GET /blog/members/../../open.txt
+
 note 'rewriting in the server, and Alias'
 only_alice /plain/leak 'content of /private/a.txt'
 only_alice /plain/secret 'content of /open.txt'

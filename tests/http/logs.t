@@ -45,7 +45,7 @@ verdict '/private/a.txt - login 401'
 browse 403 as=bob GET '/private/a%20b%22%3Cc%3E?secret=1'
 body_lacks '<c>'
 once 'acl-refused address=127.0.0.1 user=bob method=GET path=/private/a%20b%22%3Cc%3E action=view resource=/private/a%20b%22%3Cc%3E reason=no-right$'
-sleep 1; cat $SERVER_ROOT/logs/verdicts.log >&2
+verdict '/private/a .* bob deny 403'
 request as=alice GET /private/a.txt
 verdict '/private/a.txt alice allow 200'
 
