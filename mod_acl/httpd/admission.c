@@ -20,6 +20,30 @@ static ap_conf_vector_t *copy_config(const request_rec *r)
                                     ap_create_per_dir_config(r->pool));
 }
 
+static int is_mandatory(const request_rec *r, const acl_section_t *section)
+{
+    return section->mandatory == ACL_MANDATORY_ON
+           || (section->mandatory == ACL_MANDATORY_WITH_STORE
+               && acl_host_of(r->server)->location);
+}
+
+/* A rewrite with [PT] takes R out of the <Location> that it came to, GATED. */
+static void keep_gated(request_rec *r, const acl_section_t *gated)
+{
+    acl_section_t *section =
+        apr_pmemdup(r->pool, acl_section_of(r), sizeof(*section));
+
+    if (is_mandatory(r, gated)
+        || (gated->has_require > 0 && section->has_require <= 0)) {
+        section->mandatory = ACL_MANDATORY_ON;
+        section->observe =
+            section->has_require > 0 ? section->observe : gated->observe;
+        section->clauses = gated->clauses ? gated->clauses : section->clauses;
+        r->per_dir_config = copy_config(r);
+        ap_set_module_config(r->per_dir_config, &acl_module, section);
+    }
+}
+
 /* A file that is included by name has no URI, so no <Location> fits it. It gets
  * the module's settings for the URL that it would have, or else its parent's,
  * and they are mandatory since `Require acl` is not seen either. */
@@ -48,11 +72,16 @@ static void place_nameless(request_rec *r)
  * has its parent's configuration, although its URL is another. */
 static int force_checks(request_rec *r)
 {
+    const acl_state_t *state = acl_state_find(r);
+
     if ((r->main || r->prev) && acl_host_of(r->server)->location) {
         r->per_dir_config = copy_config(r);
         if (r->main && !*r->uri) {
             place_nameless(r);
         }
+    }
+    if (state && state->incoming_section && r->uri != r->parsed_uri.path) {
+        keep_gated(r, state->incoming_section);
     }
     return OK;
 }
@@ -75,13 +104,6 @@ static int check_replaced_requirements(request_rec *r, acl_state_t *state)
     r->per_dir_config = config;
     r->user = user;
     return status;
-}
-
-static int is_mandatory(const request_rec *r, const acl_section_t *section)
-{
-    return section->mandatory == ACL_MANDATORY_ON
-           || (section->mandatory == ACL_MANDATORY_WITH_STORE
-               && acl_host_of(r->server)->location);
 }
 
 /* One of the LINEs for R's method must pass. NULL if there is none. */
@@ -240,7 +262,7 @@ int acl_admission_confirm(request_rec *r)
     if (state->was_directory && !r->main && !r->prev) {
         state->exchange->meaning = NULL;
     }
-    state->has_incoming = 0;
+    state->incoming_section = NULL;
     state->files_config = NULL;
     state->rulings = NULL;
     r->user = NULL;

@@ -150,7 +150,8 @@ static acl_error_t *hear(hearing_t *hearing)
     acl_ruling_t *ruling = hearing->ruling;
     acl_urls_t urls;
     const acl_error_t *fault = acl_urls_gather(
-        &urls, r, state->has_incoming ? &state->incoming : NULL, hearing->pool);
+        &urls, r, state->incoming_section ? &state->incoming : NULL,
+        hearing->pool);
 
     ruling->path = urls.count ? urls.items[0].path : r->uri;
     if (r->main) {

@@ -133,11 +133,23 @@ static const char *verdict_of(const acl_exchange_t *exchange)
 static int log_transaction(request_rec *r)
 {
     acl_exchange_t *exchange = acl_exchange_find(r);
-    const char *verdict = exchange ? verdict_of(exchange) : NULL;
+    const request_rec *last = r;
+    const char *verdict;
 
-    if (verdict && exchange->refusal) {
+    if (!exchange) {
+        return DECLINED;
+    }
+    while (last->next) {
+        last = last->next;
+    }
+    if (exchange->refusal && !exchange->refusal->logged
+        && !ap_is_HTTP_ERROR(last->status) && last->status != HTTP_SEE_OTHER) {
+        exchange->refusal = NULL;
+    }
+    if (exchange->refusal) {
         acl_log_ruling(r, exchange->refusal);
     }
+    verdict = verdict_of(exchange);
     for (; verdict && r; r = r->next) {
         apr_table_addn(r->notes, "acl-verdict", verdict);
     }

@@ -42,7 +42,7 @@ static int translate_name(request_rec *r)
         return DECLINED;
     }
     state->incoming = acl_url_incoming(r);
-    state->has_incoming = 1;
+    state->incoming_section = acl_section_of(r);
     state->page = acl_pages_find(host, state->incoming.path);
     if (state->page) {
         return acl_pages_claim(r);

@@ -53,7 +53,8 @@ typedef struct acl_exchange_t {
 typedef struct acl_state_t {
     acl_exchange_t *exchange;
     acl_url_t incoming;
-    int has_incoming;
+    /* What the <Location>s say of that; NULL if it is not to be judged. */
+    const acl_section_t *incoming_section;
     const char *page; /* what follows the prefix in the module's own URL */
     ap_conf_vector_t *files_config; /* before <Location> was merged in */
 

@@ -9,6 +9,7 @@ site_policy <<END
 $(closed "${parts[@]/#//}" /proxied /action /foreign)
 role publisher publish
 grant publisher /action to user:bob
+grant viewer /action to user:bob
 grant member /foreign to user:carol
 END
 server_modules access_compat auth_basic authn_file proxy proxy_http
