@@ -6,8 +6,8 @@
 
 # litmus_results [USER PASSWORD]: the verdict of each of litmus's tests.
 litmus_results() {
-    (cd "$SERVER_ROOT" && litmus --keep-going "$URL/dav/" "$@" 2>&1 || true) |
-        sed "s/.*\r//; s/:$PORT//g"
+    env --chdir "$SERVER_ROOT" litmus --keep-going "$URL/dav/" "$@" 2>&1 |
+        sed "s/.*\r//; s/:$PORT//g" || true
 }
 
 server_new bare "$MPM-bare"

@@ -69,7 +69,6 @@ server_modules() {
 
 # server_conf [SECTION] <TEXT: adds to the end of the configuration. With a
 # SECTION name, replaces what was last given under that name.
-# shellcheck disable=SC2120
 server_conf() {
     if (($#)); then
         cat >"$SERVER_ROOT/conf/extra.$1.in"
