@@ -197,7 +197,7 @@ acl_error_t *acl_application_create(acl_issued_t *issued, acl_store_t *store,
     start(&draft, ACL_CREDENTIAL_APPLICATION, pool);
     ACL_TRY(set_label(&draft, pool));
     ACL_TRY(set_path(&draft, pool));
-    ACL_TRY(set_expiry(&draft, DAYS(5 * 365), pool));
+    ACL_TRY(set_expiry(&draft, 5 * DAYS(365), pool));
     return finish(&draft, pool);
 }
 

@@ -120,7 +120,7 @@ static acl_error_t *post_login(acl_web_response_t *response,
 {
     const char *pending;
     acl_error_t *error;
-    acl_login_t login;
+    acl_login_t login = {0};
     call_t call;
 
     ACL_TRY(begin(&call, response, request));
@@ -264,7 +264,7 @@ static acl_error_t *post_invitation(acl_web_response_t *response,
 {
     const char *repeated;
     acl_error_t *error;
-    acl_login_t login;
+    acl_login_t login = {0};
     call_t call;
 
     ACL_TRY(begin(&call, response, request));

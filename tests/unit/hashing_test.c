@@ -63,10 +63,8 @@ static void other_forms_and_costs_are_refused(void **state)
         "$apr1$NFuaCbaz$5sonbTw12Cl8J8w7aK9ym0\n",
         "$2y$31$/OzE8Xd2mo6WPB6dn9Nsqefwv5FVo6JRlaPZkh2fXLWjJxfjwIFby",
         "$2y$05$/OzE8Xd2mo6WPB6dn9Nsqe",
-        "$5$rounds=999999999$G.Rbbj45$fu3ExYeMuaRg09w."
-        "gXplqhrzeDEBjVqKLQ1JNHMBCcA",
-        "$argon2id$v=19$m=999999,t=1,p=1$S3dTNmx1U295bDJjQVIzbg$"
-        "TEdgxW0Va6jlasoZmqsj9i+bx8lY63hDjM7YGt8kiaE",
+        "$5$rounds=9999999$G$fu3ExYeMuaRg09w.gXplqhrzeDEBjVqKLQ1JNHMBCcA",
+        "$argon2id$v=19$m=999999,t=1,p=1$S3dTNmx1U29$TEdgxW0Va6jlasoZmqsj9i",
     };
 
     (void)state;
