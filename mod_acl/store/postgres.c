@@ -82,15 +82,16 @@ static void end(void *handle)
     connection_t *connection = handle;
     backend_t *backend = connection->backend;
     acl_postgres_link_t *link = &connection->link;
-    apr_pool_t *scratch;
+    apr_pool_t *scratch = NULL;
 
     if (link->handle && PQtransactionStatus(link->handle) != PQTRANS_IDLE) {
-        if (apr_pool_create_unmanaged(&scratch) != APR_SUCCESS) {
-            abort();
-        }
-        if (acl_postgres_script(NULL, link, "ROLLBACK", scratch)) {
+        /* Closing rolls back too. No pool can be made while APR shuts down. */
+        if (apr_pool_create_unmanaged(&scratch) != APR_SUCCESS
+            || acl_postgres_script(NULL, link, "ROLLBACK", scratch)) {
             acl_postgres_close(link);
         }
+    }
+    if (scratch) {
         apr_pool_destroy(scratch);
     }
     pthread_mutex_lock(&backend->mutex);
