@@ -120,14 +120,14 @@ static acl_error_t *read_deny(const acl_statement_t **deny,
     const char *action = acl_api_text(call, "action");
     apr_array_header_t *actions;
 
+    *deny = acl_statement_make(ACL_KIND_DENY, acl_api_text(call, "resource"),
+                               acl_api_text(call, "subject"), action, pool);
     if (strcmp(action, "*") != 0) {
         ACL_TRY(acl_actions_parse(&actions, action, pool));
         if (actions->nelts != 1) {
             return acl_error(pool, ACL_ERR_INVALID, "name one action, or *");
         }
     }
-    *deny = acl_statement_make(ACL_KIND_DENY, acl_api_text(call, "resource"),
-                               acl_api_text(call, "subject"), action, pool);
     return NULL;
 }
 

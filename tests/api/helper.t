@@ -2,6 +2,7 @@
 # The PHP helper and the sample application, on a server with three workers.
 # variants: event prefork
 . "${0%/*}/../lib/test.sh"
+. "${0%/*}/../lib/example.sh"
 
 policy <"$ROOT/demo/samples/policy.acl"
 {
@@ -12,13 +13,8 @@ policy <"$ROOT/demo/samples/policy.acl"
 } | policy probe
 passwords alice bob carol
 
-export SAMPLES=$WORK/samples SAMPLES_DATA=$WORK/data ACLCTL=$WORK/aclctl
-cp -RL "$ROOT/demo/samples" "$SAMPLES"
+samples_site
 cp "$ROOT/tests/api/probe.php" "$SAMPLES/public/"
-cp "$(type -P aclctl)" "$ACLCTL"
-mkdir "$SAMPLES_DATA"
-aclctl token create samples --application >"$SAMPLES_DATA/token" 2>/dev/null
-server_own "$SAMPLES_DATA"
 server_php
 server_conf <"$SAMPLES/httpd.conf"
 server_conf <<END
@@ -117,12 +113,14 @@ json_is length 1200
 probe bob can '["edit","/samples/1"]' "$socket"
 body_is false
 
-# All three workers are inside PHP before any of them asks.
+# All three workers are inside PHP before any of them asks. They enter one by one, since php-fpm may start only one
+# child for a burst of connections.
 clients=()
 for client in 1 2 3; do
     curl --silent --noproxy '*' --max-time 120 -b "$WORK/bob.jar" --get -d crowd=3 -d call=can \
         --data-urlencode "arguments=$question" "$URL/probe.php" >"$WORK/answer.$client" &
     clients+=($!)
+    wait_for grep -Eqs "^.{$client}" "$SAMPLES_DATA/arrivals"
 done
 wait "${clients[@]}" || true
 is "$(cat "$WORK"/answer.*)" truetruetrue 'the helper answers while every worker is busy'

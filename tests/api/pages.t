@@ -2,7 +2,7 @@
 # The frame of the module's own URLs: assets, console pages and their headers.
 . "${0%/*}/../lib/test.sh"
 
-policy <<<'user alice'
+policy <<<$'user alice\ngrant owner /a to user:alice'
 passwords alice
 server_conf console <<<'AclConsole On'
 server_start
@@ -45,6 +45,11 @@ server_restart
 expect 303 as=alice GET '/_acl/share?resource=/a'
 header_is Location 'https://console.example/_acl/share?resource=/a'
 expect 404 as=alice GET /_acl/api/v1/grants
+
+server_conf console <<<'AclConsole On https://site.example'
+server_restart
+expect 201 as=alice POST /_acl/api/v1/links --json '{"resource":"/a"}'
+like "$(json .url)" '^https://site.example/_acl/link' "a link leads to the site, not to the console's host"
 
 server_conf console <<<''
 server_restart
