@@ -6,9 +6,13 @@
 #include "manage/entitlement.h"
 #include "manage/pager.h"
 #include "manage/perimeter.h"
+#include "manage/residents.h"
 #include "manage/scan.h"
 
 enum { SUGGESTIONS = 8 /* of each kind */, LEAST_LETTERS = 2 };
+
+/* After this many hidden people, it pays to go through the perimeter. */
+enum { PATIENCE = 100 };
 
 static const char *name_of(const char *subject, const acl_statement_t *declared)
 {
@@ -110,7 +114,28 @@ static acl_error_t *reads_users(int *reads, const acl_authority_t *authority,
 typedef struct listing_t {
     acl_pager_t pager;
     const acl_authority_t *authority;
+    int hidden;
+    const acl_residents_t *residents; /* NULL until it pays */
 } listing_t;
+
+static acl_error_t *is_visible(int *visible, listing_t *listing,
+                               const char *subject, apr_pool_t *scratch)
+{
+    int excluded = 0;
+
+    *visible = 0;
+    if (listing->residents) {
+        ACL_TRY(acl_residents_exclude(&excluded, listing->residents, subject,
+                                      scratch));
+    }
+    if (!excluded) {
+        ACL_TRY(acl_party_is_visible(visible, listing->authority, subject,
+                                     scratch));
+    }
+    return !*visible && ++listing->hidden == PATIENCE ? acl_residents_find(
+               &listing->residents, listing->authority, listing->pager.pool)
+                                                      : NULL;
+}
 
 static acl_error_t *consider_party(void *baton, const acl_statement_t *declared,
                                    apr_pool_t *scratch)
@@ -122,8 +147,7 @@ static acl_error_t *consider_party(void *baton, const acl_statement_t *declared,
     if (acl_strings_equal(listing->pager.after, declared->about)) {
         return NULL; /* declared by another source too */
     }
-    ACL_TRY(acl_party_is_visible(&visible, listing->authority, declared->about,
-                                 scratch));
+    ACL_TRY(is_visible(&visible, listing, declared->about, scratch));
     if (!visible) {
         return NULL;
     }

@@ -339,6 +339,7 @@ json_t *acl_json_entry(const void *item, apr_pool_t *pool)
 {
     const acl_audit_entry_t *entry = item;
     const acl_statement_t *statement = acl_entry_statement(entry);
+    const char *kind = acl_kind_name(statement->kind);
     const char *action = entry->before ? "changed" : "added";
 
     return joined(json_pack("{sI sI so so so so ss so so ss so so}", "id",
@@ -347,12 +348,11 @@ json_t *acl_json_entry(const void *item, apr_pool_t *pool)
                             acl_json_time(entry->at, pool), "actor",
                             acl_json_text(entry->actor, pool), "address",
                             acl_json_text(entry->address, pool), "note",
-                            acl_json_text(entry->note, pool), "kind",
-                            acl_kind_name(statement->kind), "about",
-                            key_of_statement(statement->about, pool), "other",
-                            key_of_statement(statement->other, pool), "action",
-                            entry->after ? action : "removed", "before",
-                            policy_line(entry->before, pool), "after",
+                            acl_json_text(entry->note, pool), "kind", kind,
+                            "about", key_of_statement(statement->about, pool),
+                            "other", key_of_statement(statement->other, pool),
+                            "action", entry->after ? action : "removed",
+                            "before", policy_line(entry->before, pool), "after",
                             policy_line(entry->after, pool)),
                   origin(statement, pool));
 }

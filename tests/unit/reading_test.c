@@ -248,6 +248,33 @@ static void people_are_seen_by_their_grants(void **state)
     assert_true(party->may_manage);
 }
 
+static void a_few_people_are_found_among_many(void **state)
+{
+    const char *policy =
+        "role boss read_users\n"
+        "grant boss /m to user:zmia\n"
+        "user zmia\nuser zidle\nuser zlinked\nuser znested\nuser zpast\nuser "
+        "zfar\n"
+        "group inner user:znested\n"
+        "group outer group:inner\n"
+        "group away user:zfar user:znested\n"
+        "grant viewer /m/x to group:outer\n"
+        "grant viewer /m/x to user:zpast until=2001-01-01\n"
+        "resource /v part-of=/m\n"
+        "grant viewer /v to user:zlinked\n"
+        "grant viewer /a to group:away user:zlinked user:zpast\n";
+
+    (void)state;
+    for (int i = 0; i < 110; i++) {
+        policy = apr_psprintf(fixture_pool,
+                              "%suser a%d\ngrant viewer /a to user:a%d\n",
+                              policy, i, i);
+    }
+    acting_start(policy);
+    assert_string_equal(all(users, "zmia", NULL, NULL, acl_json_user, "user"),
+                        "zidle zlinked zmia znested");
+}
+
 static const char *suggested(const char *who, const char *search)
 {
     acl_page_t page = {.search = search};
@@ -356,6 +383,7 @@ int main(void)
         FIXTURE_TEST(lists_leap_over_what_is_not_theirs),
         FIXTURE_TEST(a_resource_says_what_may_be_done_with_it),
         FIXTURE_TEST(people_are_seen_by_their_grants),
+        FIXTURE_TEST(a_few_people_are_found_among_many),
         FIXTURE_TEST(owners_find_people_but_cannot_list_them),
         FIXTURE_TEST(the_history_takes_read_logs),
         FIXTURE_TEST(powers_and_definitions_follow_rights_and_tokens),
