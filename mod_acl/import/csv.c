@@ -235,7 +235,7 @@ static acl_error_t *read_grantee(const char **subject, acl_import_t *import,
 
 static acl_error_t *take_grant(acl_import_t *import, const acl_row_t *row)
 {
-    const char *subject;
+    const char *subject = NULL;
 
     ACL_TRY(need(row, ROLE, import->scratch));
     ACL_TRY(need(row, PATH, import->scratch));

@@ -55,11 +55,17 @@ static int is_collection(const json_t *json)
     return json_is_array(json) || json_is_object(json);
 }
 
-static const char *text_at(const json_t *object, const char *key)
+/* "" for anything but a string. */
+static const char *text_of(const json_t *json)
 {
-    const char *text = json_string_value(json_object_get(object, key));
+    const char *text = json_string_value(json);
 
     return text ? text : "";
+}
+
+static const char *text_at(const json_t *object, const char *key)
+{
+    return text_of(json_object_get(object, key));
 }
 
 static acl_error_t *refuse(const moop_t *moop, const char *complaint)
@@ -85,12 +91,12 @@ static acl_error_t *descend(const char **path, const moop_t *moop,
 {
     apr_pool_t *scratch = moop->import->scratch;
 
-    if (!name || !*name || strchr(name, '/')) {
+    *path =
+        apr_pstrcat(scratch, parent, "/", acl_path_print(name, scratch), NULL);
+    if (!*name || strchr(name, '/')) {
         return refuse(moop, "the name of an organism, assembly or gene set "
                             "must be text, not empty and without a slash");
     }
-    *path =
-        apr_pstrcat(scratch, parent, "/", acl_path_print(name, scratch), NULL);
     return NULL;
 }
 
@@ -130,8 +136,7 @@ static acl_error_t *read_gene_sets(const moop_t *moop, const char *assembly,
                             "true");
     }
     for (int i = 0; i < items->nelts; i++) {
-        const char *name =
-            json_string_value(APR_ARRAY_IDX(items, i, item_t).value);
+        const char *name = text_of(APR_ARRAY_IDX(items, i, item_t).value);
         const char *path;
 
         ACL_TRY(descend(&path, moop, assembly, name));
@@ -154,7 +159,7 @@ static acl_error_t *read_assemblies(const moop_t *moop, const char *organism,
         const char *path;
 
         ACL_TRY(descend(&path, moop, organism,
-                        is_listed ? json_string_value(item.value) : item.key));
+                        is_listed ? text_of(item.value) : item.key));
         ACL_TRY(
             read_gene_sets(moop, path, is_listed ? json_true() : item.value));
     }
@@ -226,10 +231,9 @@ static int is_public(const json_t *entry, apr_pool_t *pool)
         items_of(json_object_get(entry, "groups"), pool);
 
     for (int i = 0; i < groups->nelts; i++) {
-        const char *name =
-            json_string_value(APR_ARRAY_IDX(groups, i, item_t).value);
+        const char *name = text_of(APR_ARRAY_IDX(groups, i, item_t).value);
         const apr_array_header_t *words =
-            apr_cstr_split(name ? name : "", " \t\n\r\v", 0, pool);
+            apr_cstr_split(name, " \t\n\r\v", 0, pool);
 
         if (words->nelts == 1
             && acl_word_is(acl_array_at(words, 0), "public")) {
@@ -250,11 +254,10 @@ static acl_error_t *locate(const char **assembly, const char **gene_set,
     *gene_set = NULL;
     ACL_TRY(state_organism(&organism, moop, text_at(entry, "organism")));
     ACL_TRY(descend(assembly, moop, organism, text_at(entry, "assembly")));
-    if (!set || json_is_null(set)
-        || (json_is_string(set) && !*json_string_value(set))) {
+    if (!set || json_is_null(set) || (json_is_string(set) && !*text_of(set))) {
         return NULL;
     }
-    return descend(gene_set, moop, *assembly, json_string_value(set));
+    return descend(gene_set, moop, *assembly, text_of(set));
 }
 
 static acl_error_t *survey_entry(moop_t *moop, const item_t *item)
@@ -308,12 +311,12 @@ static acl_error_t *load(apr_array_header_t **items, const char *file,
 
     ACL_TRY(acl_text_read(&text, file, pool));
     json = json_loads(text, JSON_REJECT_DUPLICATES, &fault);
+    *items = items_of(json, pool);
     if (!json) {
         return acl_error(pool, ACL_ERR_INVALID, "%s:%d: this is not JSON: %s",
                          acl_text_name(file), fault.line, fault.text);
     }
     apr_pool_cleanup_register(pool, json, release, apr_pool_cleanup_null);
-    *items = items_of(json, pool);
     return NULL;
 }
 

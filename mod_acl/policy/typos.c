@@ -86,7 +86,7 @@ static void count_at(census_t *census, const char *text, unsigned uses,
 static void count_in(census_t *census, const char *text, unsigned uses,
                      const acl_statement_t *statement)
 {
-    if (text && acl_review_covers(census->review, statement)) {
+    if (text && statement && acl_review_covers(census->review, statement)) {
         count_at(census, text, uses | STATED, statement->line);
     }
     else if (text) {
