@@ -37,15 +37,15 @@ static int keep_directives(void *directives, const char *name,
  * CDN-Cache-Control and its like, Surrogate-Control and X-Accel-Expires. */
 static int is_cache_header(const char *name)
 {
-    static const char suffix[] = "-Control";
     apr_size_t size = strlen(name);
+    apr_size_t least = strlen("Cache-Control");
 
-    if (size < sizeof(suffix)
-        || !starts_with(name + size - strlen(suffix), suffix)) {
-        return starts_with(name, "X-Accel-Expires");
+    if (size < least) {
+        return 0;
     }
-    return ap_strcasestr(name, "Cache-Control")
-           || starts_with(name, "Surrogate-Control");
+    return starts_with(name + size - least, "Cache-Control")
+           || starts_with(name, "Surrogate-Control")
+           || starts_with(name, "X-Accel-Expires");
 }
 
 /* Removes the cache headers; what *KEPT gets of them is still true. */

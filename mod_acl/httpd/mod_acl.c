@@ -75,8 +75,11 @@ static int map_to_storage(request_rec *r)
 
 static int is_generated(const request_rec *r)
 {
+    static const char script[] = "application/x-httpd-";
+
     return r->handler || r->finfo.filetype != APR_REG
-           || (r->content_type && strstr(r->content_type, "/x-httpd-"))
+           || (r->content_type
+               && strncmp(r->content_type, script, strlen(script)) == 0)
            || r->output_filters->frec->ftype == AP_FTYPE_RESOURCE;
 }
 

@@ -1,25 +1,34 @@
 #include "httpd/state.h"
 
-static acl_exchange_t *make_exchange(request_rec *r)
+/* It belongs to the first request_rec, which outlives all others. */
+static acl_exchange_t *exchange_for(request_rec *r)
 {
-    acl_exchange_t *exchange = apr_pcalloc(r->pool, sizeof(*exchange));
+    acl_state_t *state;
 
-    exchange->first = r;
-    exchange->cookie = apr_table_get(r->headers_in, "Cookie");
-    exchange->authorization = apr_table_get(r->headers_in, "Authorization");
-    return exchange;
+    while (r->prev || r->main) {
+        r = r->prev ? r->prev : r->main;
+    }
+    state = acl_state_find(r);
+    if (!state) {
+        state = apr_pcalloc(r->pool, sizeof(*state));
+        state->exchange = apr_pcalloc(r->pool, sizeof(*state->exchange));
+        state->exchange->first = r;
+        state->exchange->cookie = apr_table_get(r->headers_in, "Cookie");
+        state->exchange->authorization =
+            apr_table_get(r->headers_in, "Authorization");
+        ap_set_module_config(r->request_config, &acl_module, state);
+    }
+    return state->exchange;
 }
 
-/* NOLINTNEXTLINE(misc-no-recursion): LimitInternalRecursion bounds it. */
-acl_state_t *acl_state_of(request_rec *r)
+acl_state_t *acl_state_make(request_rec *r)
 {
+    acl_exchange_t *exchange = exchange_for(r);
     acl_state_t *state = acl_state_find(r);
-    request_rec *parent = r->prev ? r->prev : r->main;
 
     if (!state) {
         state = apr_pcalloc(r->pool, sizeof(*state));
-        state->exchange =
-            parent ? acl_state_of(parent)->exchange : make_exchange(r);
+        state->exchange = exchange;
         ap_set_module_config(r->request_config, &acl_module, state);
     }
     return state;

@@ -100,8 +100,15 @@ static inline acl_exchange_t *acl_exchange_find(const request_rec *r)
     return state ? state->exchange : NULL;
 }
 
+acl_state_t *acl_state_make(request_rec *r);
+
 /* R's state, made if need be. */
-acl_state_t *acl_state_of(request_rec *r);
+static inline acl_state_t *acl_state_of(request_rec *r)
+{
+    acl_state_t *state = acl_state_find(r);
+
+    return state ? state : acl_state_make(r);
+}
 
 /* The request_rec that answers the client: R, unless that is a subrequest. */
 static inline request_rec *acl_request_top(request_rec *r)

@@ -72,6 +72,13 @@ expect 200 POST '/row.php?id=1' -H 'Content-Type: application/octet-stream' --da
 json_is .body_sha256 "${digest%% *}"
 expect 403 POST /row.php -H 'Content-Type: multipart/form-data; boundary=x' -d 'id=1'
 
+expect 415 POST '/row.php?id=1' -H 'Content-Encoding: gzip' -d x=1
+
+note 'a method that the application is asked to pretend'
+expect 403 as=bob POST '/row.php?id=1' -H 'X-HTTP-Method-Override: DELETE'
+expect 403 as=bob POST '/row.php?id=1' -H 'X_HTTP_Method_Override: DELETE'
+expect 200 as=bob POST '/row.php?id=1' -H 'X-HTTP-Method-Override: GET'
+
 note 'AclBodyLimit'
 long=id=1\&text=$(printf 'x%.0s' {1..20000})
 expect 200 POST /small.php -d id=1

@@ -166,6 +166,9 @@ body_has 'outside secret'
 note 'ErrorDocument'
 browse 404 GET /errors/nothing
 body_lacks 'content of'
+browse 404 as=bob GET /errors/nothing
+body_lacks 'content of'
+log_lacks 'acl-refused .*/errors/'
 expect 404 as=alice GET /errors/nothing
 body_is 'content of /errors/secret.html'
 browse 403 as=bob GET /private/b.txt

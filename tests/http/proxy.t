@@ -10,7 +10,7 @@ END
 server_new backend event-bare
 server_php
 echo_at /index.php
-server_conf <<<'FallbackResource /index.php'
+server_conf <<<$'FallbackResource /index.php\n<Files index.php>\nCGIPassAuth On\n</Files>'
 server_start
 backend=$URL
 
@@ -52,6 +52,9 @@ note 'a token is for the gate alone'
 token=$(aclctl token create backup --user alice --json | jq -r .secret)
 expect 200 GET /app/secret -H "Authorization: Bearer $token"
 json_is '.headers | [.["x-acl-user"], .authorization]' '["alice",null]'
+
+expect 200 as=alice GET /app/secret -H 'Authorization: Bearer mine'
+json_is .headers.authorization 'Bearer mine'
 
 note 'paths that the backend reads in its own way'
 only_alice /app/secret alice

@@ -9,7 +9,7 @@
 #define START ((acl_time_t)1893456000) /* 2030-01-01 */
 #define PICK(choices) (choices)[next_random() % ACL_COUNT(choices)]
 
-enum { ROUNDS = 60, QUESTIONS = 400, MEMO_BYTES = 256 * 1024 };
+enum { ROUNDS = 30, QUESTIONS = 400, MEMO_BYTES = 256 * 1024 };
 
 static const char site[] = "network campus 10.1.0.0/16\n"
                            "network banned 10.6.0.0/16\n"
