@@ -62,7 +62,7 @@ Include "@WORK@/acl.conf"
     AclStore "$first"
     AclConsole http://console.example
     RewriteEngine On
-    RewriteRule ^/_ /index.html
+    RewriteRule ^/_ /index.html [R]
 </VirtualHost>
 <VirtualHost *>
     ServerName console.example
@@ -117,8 +117,7 @@ log_has 'acl-error .*no AclStore'
 note "the module's pages outlast a catch-all rewrite, but not a move of the host"
 on first 200 GET /_acl/login
 body_has 'type="password"'
-on first 200 GET /_aclx
-body_lacks 'type="password"'
+on first 302 GET /_aclx
 on moved 302 GET /_acl/login
 header_is Location https://first.example/_acl/login
 

@@ -9,13 +9,16 @@ server_files /private/a.txt
 server_start
 login alice bob
 
-# always STATUS CURL-OPTION...: many requests at once, on several connections.
+# statuses CURL-OPTION...: of many requests at once, on several connections.
+statuses() {
+    curl --disable --silent --noproxy '*' --insecure --http1.1 --parallel --parallel-immediate \
+        --parallel-max 8 --output /dev/null --write-out '%{http_code}\n' "$@" \
+        "$URL/private/a.txt#[1-32]" 2>/dev/null | sort -u
+}
+
+# always STATUS CURL-OPTION...
 always() {
-    local statuses
-    statuses=$(curl --disable --silent --noproxy '*' --insecure --http1.1 --parallel --parallel-immediate \
-        --parallel-max 8 --output /dev/null --write-out '%{http_code}\n' "${@:2}" \
-        "$URL/private/a.txt?[1-32]" 2>/dev/null | sort -u)
-    is "$statuses" "$1" "every answer is $1"
+    is "$(statuses "${@:2}")" "$1" "every answer is $1"
 }
 alice=(--cookie "$WORK/alice.jar")
 bob=(--cookie "$WORK/bob.jar")
@@ -35,18 +38,21 @@ policy more <<<'group staff'
 always 403 "${bob[@]}"
 
 note 'a date that passes'
-end=$((EPOCHSECONDS + 3))
-policy more <<<"grant viewer /private to user:bob until=$(date -u -d "@$end" +%FT%TZ)
-grant viewer /private to anyone from=$(date -u -d "@$end" +%FT%TZ)
-deny view /private to user:alice"
+end=$((EPOCHSECONDS + 2))
+date=$(date -u -d "@$end" +%FT%TZ)
+policy more <<END
+grant viewer /private to user:bob until=$date
+grant viewer /private to net:here from=$date
+network here 127.5.0.0/16
+END
+statuses "${bob[@]}" >/dev/null
+statuses --interface 127.5.0.1 >/dev/null
 has_passed() {
-    request as=bob GET /private/a.txt
-    request GET /private/a.txt
     ((EPOCHSECONDS >= end))
 }
 wait_for has_passed
-always 200
-always 403 "${alice[@]}"
+always 403 "${bob[@]}"
+always 200 --interface 127.5.0.1
 policy more <<<'group staff'
 
 note 'accounts'
