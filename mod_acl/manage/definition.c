@@ -160,10 +160,9 @@ static acl_error_t *put_manual(const definition_t *definition,
 static acl_error_t *require_no_file(const definition_t *definition,
                                     apr_pool_t *pool)
 {
-    return definition->in_files->nelts
-               ? acl_manual_refusal(acl_array_at(definition->in_files, 0),
-                                    definition->change->view, pool)
-               : NULL;
+    return definition->in_files->nelts ? acl_manual_refusal(
+               acl_array_at(definition->in_files, 0), definition->change, pool)
+                                       : NULL;
 }
 
 static acl_error_t *remove_definition(const definition_t *definition,
@@ -381,8 +380,7 @@ static acl_error_t *require_files_kept(const definition_t *definition,
 
             if (!acl_array_has(words, word)
                 && (!named_only || acl_options_name(words, word, pool))) {
-                return acl_manual_refusal(statement, definition->change->view,
-                                          pool);
+                return acl_manual_refusal(statement, definition->change, pool);
             }
         }
     }

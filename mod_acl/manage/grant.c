@@ -176,7 +176,7 @@ acl_error_t *acl_grant_delete(acl_change_t *change, apr_int64_t id,
     }
     return acl_statement_is_manual(grant)
                ? acl_change_put(change, grant, NULL, pool)
-               : acl_manual_refusal(grant, change->view, pool);
+               : acl_manual_refusal(grant, change, pool);
 }
 
 acl_error_t *acl_grant_revoke_like(acl_change_t *change,
@@ -220,7 +220,7 @@ static acl_error_t *replace_role(const acl_statement_t **result,
 
     ACL_TRY(require_unended(grant, change->now, pool));
     if (!acl_statement_is_manual(grant)) {
-        return acl_manual_refusal(grant, change->view, pool);
+        return acl_manual_refusal(grant, change, pool);
     }
     ACL_TRY(draft(&successor, change, grant, edit, pool));
     ACL_TRY(require_successor(change, grant, change->now, pool));

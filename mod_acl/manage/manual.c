@@ -12,13 +12,13 @@ int acl_statement_is_manual(const acl_statement_t *statement)
 }
 
 acl_error_t *acl_manual_refusal(const acl_statement_t *statement,
-                                acl_view_t *view, apr_pool_t *pool)
+                                const acl_change_t *change, apr_pool_t *pool)
 {
     acl_statement_t place = *statement;
     apr_array_header_t *sources;
 
-    ACL_TRY(acl_store_sources(&sources, view, pool));
-    for (int i = 0; i < sources->nelts; i++) {
+    ACL_TRY(acl_store_sources(&sources, change->view, pool));
+    for (int i = 0; !change->judge && i < sources->nelts; i++) {
         const acl_source_t *source = acl_array_at(sources, i);
 
         if (strcmp(source->name, statement->source) == 0 && *source->file
@@ -67,7 +67,7 @@ acl_error_t *acl_manual_drop(acl_change_t *change,
 
         ACL_TRY(acl_statement_is_manual(statement)
                     ? acl_change_put(change, statement, NULL, pool)
-                    : acl_manual_refusal(statement, change->view, pool));
+                    : acl_manual_refusal(statement, change, pool));
     }
     return NULL;
 }
@@ -148,7 +148,7 @@ typedef struct edit_t {
 
 static acl_error_t *mind_statement(edit_t *edit,
                                    const acl_statement_t *statement,
-                                   acl_view_t *view, apr_pool_t *pool)
+                                   const acl_change_t *change, apr_pool_t *pool)
 {
     int is_manual = acl_statement_is_manual(statement);
     apr_array_header_t *stated;
@@ -165,7 +165,7 @@ static acl_error_t *mind_statement(edit_t *edit,
         }
         else if (!is_manual && is_named) {
             if (!acl_array_has(edit->values, word)) {
-                return acl_manual_refusal(statement, view, pool);
+                return acl_manual_refusal(statement, change, pool);
             }
             acl_array_add(edit->implied, word);
         }
@@ -190,7 +190,7 @@ acl_error_t *acl_manual_set(acl_change_t *change, const acl_statement_t *blank,
         const acl_statement_t *statement = acl_array_at(found, i);
 
         after.spelling = statement->spelling;
-        ACL_TRY(mind_statement(&edit, statement, change->view, pool));
+        ACL_TRY(mind_statement(&edit, statement, change, pool));
     }
     for (int i = 0; i < edit.values->nelts; i++) {
         if (!acl_array_has(edit.implied, acl_array_at(edit.values, i))) {

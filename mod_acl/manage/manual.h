@@ -7,9 +7,10 @@
 
 int acl_statement_is_manual(const acl_statement_t *statement);
 
-/* The conflict that names the file and line of STATEMENT. */
+/* The conflict that names the source and line of STATEMENT. Only the operator
+ * is told where the file lies. */
 acl_error_t *acl_manual_refusal(const acl_statement_t *statement,
-                                acl_view_t *view, apr_pool_t *pool);
+                                const acl_change_t *change, apr_pool_t *pool);
 
 /* The statements of any source with LIKE's kind and about, and with its other
  * and role where those are not "". */

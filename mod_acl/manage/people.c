@@ -69,8 +69,8 @@ static acl_error_t *dissolve(acl_change_t *change,
     ACL_TRY(acl_statements_like(&declarations, change->view, declared, pool));
     for (int i = 0; i < declarations->nelts; i++) {
         if (!acl_statement_is_manual(acl_array_at(declarations, i))) {
-            return acl_manual_refusal(acl_array_at(declarations, i),
-                                      change->view, pool);
+            return acl_manual_refusal(acl_array_at(declarations, i), change,
+                                      pool);
         }
     }
     ACL_TRY(acl_store_each(change->view, &grants, end_grant, change, pool));

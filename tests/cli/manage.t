@@ -97,11 +97,14 @@ fails 'may not grant' --as alice grant editor /vault to user:bob
 exits 0 aclctl --as alice --as-mfa grant editor /vault to user:bob
 
 # The rest of the policy
-policy site <<'END'
+cat >"$WORK/site.acl" <<'END'
 status draft public
 user filed email=filed@example.org
+grant admin / to user:chief
 END
-fails ':2 states "user filed' user edit filed email=other@example.org
+exits 0 aclctl apply "$WORK/site.acl" --source site
+fails "$WORK/site.acl:2 states" user edit filed email=other@example.org
+fails 'aclctl: site:2 states' --as chief user edit filed email=other@example.org
 prints '.[].source' site source list
 exits 0 aclctl network set campus 10.0.0.0/8
 exits 0 aclctl role set reviewer view comment@below
