@@ -48,6 +48,10 @@ static acl_error_t *add_entries(apr_array_header_t *entries, acl_db_t *db,
     acl_clauses_if_text(&clauses, naming, query->names);
     acl_clauses_if_number(&clauses, " AND audit.changeset = ?", query->change);
     acl_clauses_if_number(&clauses, " AND entry < ?", query->before_id);
+    acl_clauses_if_number(
+        &clauses,
+        " AND entry < (SELECT min(entry) FROM audit WHERE changeset = ?)",
+        query->before_change);
     acl_clauses_if_text(&clauses, " AND lower(actor) = ?",
                         query->actor ? acl_name_fold(query->actor, pool)
                                      : NULL);

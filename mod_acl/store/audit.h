@@ -25,7 +25,8 @@ typedef struct acl_audit_query_t {
     const char *names;  /* a path or subject, as `about` or `other` */
     const char *within; /* `about` is this path or lies below it */
     const char *actor;
-    apr_int64_t before_id; /* the last id of the page before */
+    apr_int64_t before_change; /* older than this change, which must exist */
+    apr_int64_t before_id;     /* the last id of the page before */
     int limit;
 } acl_audit_query_t;
 

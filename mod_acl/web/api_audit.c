@@ -22,6 +22,8 @@ static acl_error_t *read_query(acl_audit_query_t *query,
     const char *subject = acl_api_text(call, "subject");
 
     *query = (acl_audit_query_t){.change = acl_api_number(call, "change"),
+                                 .before_change =
+                                     acl_api_number(call, "before_change"),
                                  .names = resource ? resource : subject,
                                  .within = acl_api_text(call, "within"),
                                  .actor = acl_api_text(call, "actor")};

@@ -90,6 +90,8 @@ expect 403 as=bob GET /docs/a
 # History
 api 200 root GET "/audit?change=$change"
 json_is '[.items[] | [.actor, .about, .action]]' '[["alice","/docs/a","changed"]]'
+api 200 root GET "/audit?before_change=$change&limit=1"
+json_is '[.items[] | [.kind, .action]]' '[["deny","removed"]]'
 api 204 root POST /audit/undo "{\"change\":$change}"
 expect 200 as=bob GET /docs/a
 api 200 root GET '/audit.csv?actor=alice'

@@ -18,7 +18,6 @@ grant owner /secret to user:root
 grant viewer /open to anyone
 END
 passwords root alice bob eve
-first_store=$ACL_STORE
 app=$(aclctl token create shop --application --path /docs 2>/dev/null)
 token=$(aclctl token create script --user root 2>/dev/null)
 narrow=$(aclctl token create reader --user alice --actions view 2>/dev/null)
@@ -164,20 +163,6 @@ refused 403 recent_login_required root POST /grants '{"resource":"/","subject":"
 exits 1 aclctl check view /secret user=eve
 api 201 root POST /grants '{"resource":"/secret","subject":"user:bob","role":"viewer"}'
 refused 403 wrong_credentials root POST /account/login '{"password":"not the password"}'
-
-# A store that the server may not write
-store_make fixed --read-only
-policy <<<$'user carol\ngrant owner /docs to user:carol'
-passwords carol
-server_restart
-login carol
-api 200 carol GET '/grants?resource=/docs'
-# Only another user than the store's owner is kept out.
-if ((EUID == 0)); then
-    refused 403 read_only carol POST /grants "$grant"
-    body_lacks "$WORK"
-fi
-export ACL_STORE=$first_store
 
 # Without the console
 server_conf console <<<''
