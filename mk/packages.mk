@@ -4,6 +4,7 @@
 PACKAGES_deps := build
 PACKAGES_test := build server test browser demo
 PACKAGES_test-sanitized := build server test demo
+PACKAGES_test-postgresql := build server test
 PACKAGES_test-recipes := build server test recipes
 PACKAGES_lint := build lint
 PACKAGES_fuzz := build fuzz

@@ -7,12 +7,11 @@
  */
 #include "manage/tree_plan.h"
 
-#include <apr_hash.h>
-
 #include "core/name.h"
 #include "core/path.h"
 #include "core/resource.h"
-#include "store/query.h"
+#include "core/set.h"
+#include "manage/scan.h"
 
 /* Statements, also by their subject. */
 typedef struct heritage_t {
@@ -31,11 +30,6 @@ typedef struct pin_t {
     apr_array_header_t *result;
     apr_pool_t *pool;
 } pin_t;
-
-static int same_text(const char *left, const char *right)
-{
-    return left && right ? strcmp(left, right) == 0 : left == right;
-}
 
 static acl_statement_t *bring(pin_t *pin, const acl_statement_t *statement)
 {
@@ -155,8 +149,7 @@ static acl_error_t *widen(apr_array_header_t **subjects, const pin_t *pin,
             const char *group = record->statements[j].other;
 
             if (record->statements[j].kind == ACL_KIND_MEMBER
-                && !apr_hash_get(seen, group, APR_HASH_KEY_STRING)) {
-                apr_hash_set(seen, group, APR_HASH_KEY_STRING, group);
+                && acl_set_add(seen, group)) {
                 acl_array_add(*subjects, group);
             }
         }
@@ -214,7 +207,7 @@ static int outlasts(const pin_t *pin, const acl_statement_t *wide,
     acl_time_t start = acl_grant_start(wide);
     acl_time_t end = acl_grant_end(wide);
 
-    return (!wide->net || same_text(wide->net, narrow->net))
+    return (!wide->net || acl_strings_equal(wide->net, narrow->net))
            && (wide->mfa != ACL_YES || narrow->mfa == ACL_YES)
            && (start <= pin->now || start <= acl_grant_start(narrow))
            && (!end || (acl_grant_end(narrow) && acl_grant_end(narrow) <= end));
@@ -236,8 +229,8 @@ static int was_given(const pin_t *pin, const char *subject, const char *right,
                             : descends(pin, grant, right))
             && outlasts(pin, grant, offer)
             && (!lent
-                || (same_text(grant->role, offer->role)
-                    && same_text(subject, offer->other)))) {
+                || (acl_strings_equal(grant->role, offer->role)
+                    && acl_strings_equal(subject, offer->other)))) {
             return 1;
         }
     }
@@ -384,9 +377,10 @@ static int keeps_attributes(const pin_t *pin)
     const acl_resource_t *resource = pin->resource;
     const acl_statement_t *own = resource->record->merged;
 
-    return ((own && own->type) || same_text(resource->type, pin->parent->type))
+    return ((own && own->type)
+            || acl_strings_equal(resource->type, pin->parent->type))
            && ((own && own->status)
-               || same_text(resource->status, pin->parent->status))
+               || acl_strings_equal(resource->status, pin->parent->status))
            && (resource->links == resource->record
                || resource->links == pin->parent->links);
 }
