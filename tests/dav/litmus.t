@@ -6,7 +6,7 @@
 
 # litmus_results [USER PASSWORD]: the verdict of each of litmus's tests.
 litmus_results() {
-    env --chdir "$SERVER_ROOT" litmus --keep-going "$URL/dav/" "$@" 2>&1 |
+    env --chdir "$SERVER_ROOT" --unset TESTS litmus --keep-going "$URL/dav/" "$@" 2>&1 |
         sed "s/.*\r//; s/:$PORT//g" || true
 }
 
