@@ -1,9 +1,9 @@
 /* The admin console: its sections, and the right that opens each. */
 
-import { me } from './lib/api.js';
+import { managesAnything, me } from './lib/api.js';
 import { ownUrl } from './lib/http.js';
 import { named } from './lib/labels.js';
-import { managesAnything, start } from './lib/shell.js';
+import { start } from './lib/shell.js';
 
 const isAdmin = () => me.powers.admin;
 const readsUsers = () => me.powers.read_users;

@@ -8,10 +8,13 @@ import { card, closeButton, emptyState, errorNotice, hint } from './lib/parts.js
 import { sharingPanel } from './panels/sharing.js';
 
 /** @import { Content } from './lib/dom.js' */
+/** @import { Resource } from './lib/types.js' */
 
 const query = new URLSearchParams(location.search);
 const path = query.get('resource');
 const isFramed = parent !== window;
+const title = h('div', {}, h('h1', {}, 'Sharing'));
+const content = h('div', { class: 'screen' }, h('p', { class: 'loading' }, 'Loading…'));
 
 function leave() {
   if (isFramed) {
@@ -21,6 +24,15 @@ function leave() {
   }
 }
 
+/**
+ * @param {Resource} resource
+ * @returns {string} such as "report.pdf" or "sample 7"
+ */
+function nameOf(resource) {
+  const name = resource.path === '/' ? 'the whole site' : pathTitle(resource.path);
+  return resource.type && /^\d+$/.test(name) ? `${resource.type} ${name}` : name;
+}
+
 /** @returns {Promise<Content>} */
 async function renderContent() {
   if (!path) {
@@ -28,10 +40,13 @@ async function renderContent() {
   }
   await loadMe();
   const resource = await api('GET /resource', { path });
+  document.title = `Share ${nameOf(resource)}`;
+  fill(title, h('h1', {}, document.title), h('p', { class: 'muted' }, pathText(resource.path)));
   return [
     ...await sharingPanel(resource, {
       target: query.get('target') ?? undefined,
       hrefOf: (other) => ownUrl('share', { resource: other }),
+      redraw: show,
     }),
     hint('Logged in as ', h('a', { href: ownUrl('account'), target: '_top' }, me.name ?? me.user)),
   ];
@@ -47,13 +62,15 @@ function renderFailure(error) {
     : errorNotice(error);
 }
 
-document.title = path ? `Share ${pathTitle(path.replace(/\/+$/, ''))}` : 'Sharing';
+async function show() {
+  content.setAttribute('aria-busy', 'true');
+  fill(content, await renderContent().catch(renderFailure));
+  content.removeAttribute('aria-busy');
+}
+
 document.body.classList.toggle('framed', isFramed);
-const content = h('div', { class: 'screen', 'aria-busy': 'true' }, h('p', { class: 'loading' }, 'Loading…'));
 const main = h('main', { tabindex: -1 },
-  h('div', { class: 'title' },
-    h('div', {}, h('h1', {}, document.title), path && h('p', { class: 'muted' }, pathText(path))),
-    (isFramed || history.length > 1) && closeButton('Close', leave)),
+  h('div', { class: 'title' }, title, (isFramed || history.length > 1) && closeButton('Close', leave)),
   content);
 document.body.prepend(main);
 
@@ -65,5 +82,4 @@ if (isFramed) {
     }
   });
 }
-fill(content, await renderContent().catch(renderFailure));
-content.removeAttribute('aria-busy');
+show();

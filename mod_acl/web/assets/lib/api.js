@@ -22,6 +22,12 @@ export async function loadMe() {
   }
 }
 
+/** @returns {boolean} whether any part of the admin console is open to the caller */
+export function managesAnything() {
+  const { perimeters, ...powers } = me.powers;
+  return perimeters.length > 0 || Object.values(powers).includes(true);
+}
+
 /** @type {Promise<boolean> | null} One dialog serves all the calls that wait. */
 let loggingIn = null;
 

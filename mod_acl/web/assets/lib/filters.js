@@ -13,7 +13,7 @@ import { remember } from './router.js';
  */
 export function filters(fields, onchange) {
   const element = h('form', {
-    class: 'fields',
+    class: 'fields filters',
     role: 'search',
     onsubmit: (event) => event.preventDefault(),
     oninput: afterTyping(() => {

@@ -39,12 +39,14 @@ export function ownUrl(page, query = {}) {
  * @param {string} call a method and a path: "GET /grants"
  * @param {Query} [query]
  * @param {unknown} [body]
+ * @param {RequestCredentials} [credentials] "omit" asks as a visitor without a login
  * @returns {Promise<any>}
  */
-export async function request(call, query, body) {
+export async function request(call, query, body, credentials) {
   const [method, path] = call.split(' ');
   const response = await fetch(ownUrl(`api/v1${path}`, query), {
     method,
+    credentials,
     headers: { Accept: 'application/json', ...(body ? { 'Content-Type': 'application/json' } : {}) },
     body: JSON.stringify(body),
   }).catch(() => {

@@ -1,6 +1,6 @@
 /* A field for choosing a subject, which suggests as one types. */
 
-import { api } from './api.js';
+import { api, managesAnything } from './api.js';
 import { afterTyping, fill, h, turns, uniqueId } from './dom.js';
 import { field, input } from './form.js';
 import { describeSubject, named } from './labels.js';
@@ -59,6 +59,9 @@ export class SubjectPicker {
     this.#show([]);
     if (this.#chosen || this.#isSubject(text)) {
       return this.#chosen ?? text;
+    }
+    if (!managesAnything()) {
+      throw new Error(`You may not look people up yet. Write user:${text} or group:${text}.`);
     }
     const exact = (await this.#search(text)).filter(
       ({ subject }) => describeSubject(subject).name.toLowerCase() === text.toLowerCase());

@@ -40,12 +40,6 @@ const isOpen = (section) => section.opens?.() ?? true;
  */
 const front = (section) => Object.keys(section.screens)[0];
 
-/** @returns {boolean} whether any part of the admin console is open to the caller */
-export function managesAnything() {
-  const { perimeters, ...powers } = me.powers;
-  return perimeters.length > 0 || Object.values(powers).includes(true);
-}
-
 /**
  * @param {Site} site
  * @param {HTMLElement} navigation
@@ -121,6 +115,7 @@ export async function start(site) {
     const name = asked || ([...links.keys()].map(front)[0] ?? '');
     const current = site.sections.find((section) => Object.hasOwn(section.screens, name));
     links.forEach((link, section) => link.setAttribute('aria-current', section === current ? 'page' : 'false'));
+    document.querySelector('nav [aria-current=page]')?.scrollIntoView({ block: 'nearest', inline: 'center' });
     main.setAttribute('aria-busy', 'true');
     const content = await renderScreen(current, name, query).catch(failure);
     if (isLast()) {
@@ -138,5 +133,4 @@ export async function start(site) {
     scrollTo(0, 0);
   });
   await show();
-  document.querySelector('nav [aria-current=page]')?.scrollIntoView({ block: 'nearest', inline: 'center' });
 }

@@ -33,19 +33,28 @@ export function moment(time) {
 }
 
 /**
+ * A date in a policy file is a day in UTC, and so turns at some other hour here.
  * @param {string} time
- * @returns {HTMLElement}
+ * @returns {boolean}
  */
-export function day(time) {
-  return timeElement(time, DAY.format(new Date(time)));
+function isMidnight(time) {
+  return new Date(time).setHours(0, 0, 0, 0) === Date.parse(time);
+}
+
+/**
+ * @param {string} start
+ * @returns {HTMLElement} with the hour, while that still matters
+ */
+export function firstDay(start) {
+  return isMidnight(start) || Date.parse(start) <= Date.now() ? timeElement(start, DAY.format(new Date(start))) : moment(start);
 }
 
 /**
  * @param {string} end
- * @returns {HTMLElement}
+ * @returns {HTMLElement} with the hour, unless the whole day is included
  */
 export function lastDay(end) {
-  return timeElement(end, DAY.format(lastMoment(end)));
+  return isMidnight(end) ? timeElement(end, DAY.format(lastMoment(end))) : moment(end);
 }
 
 /**

@@ -9,7 +9,7 @@ import {
 } from '../lib/labels.js';
 import { pagedTable } from '../lib/paged.js';
 import { badge, card, hint, inline, removeButton, rowButton } from '../lib/parts.js';
-import { day, endToField, fieldToEnd, fieldToStart, inDays, lastDay, startToField } from '../lib/time.js';
+import { endToField, fieldToEnd, fieldToStart, firstDay, inDays, lastDay, startToField } from '../lib/time.js';
 
 /** @import { Content } from '../lib/dom.js' */
 /** @import { Paged } from '../lib/paged.js' */
@@ -22,7 +22,7 @@ import { day, endToField, fieldToEnd, fieldToStart, inDays, lastDay, startToFiel
  */
 export function period(start, end) {
   // A corrected grant that has always been valid starts in 1970.
-  const from = start && Date.parse(start) > 1000 && day(start);
+  const from = start && Date.parse(start) > 1000 && firstDay(start);
   if (from && end) {
     return h('span', {}, from, ' to ', lastDay(end));
   }
@@ -51,7 +51,10 @@ export function conditions({ state, net, mfa }) {
 export function roleField(roles, current) {
   const known = roles.find(({ name }) => name.toLowerCase() === current?.toLowerCase());
   const names = [...(current && !known ? [current] : []), ...roles.map(({ name }) => name)];
-  const control = select('role', names, known?.name);
+  // Any other role that happens to come first could be a powerful one.
+  const hasDefault = current || names.length === 1 || names[0] === 'viewer';
+  const control = select('role', hasDefault ? names : [['', 'Choose…'], ...names], known?.name);
+  control.required = true;
   const rights = hint();
   const describe = () => fill(rights, roles.find(({ name }) => name === control.value)?.rights.map(splitRight).map(
     ({ name, reach }, i) => `${i ? ', ' : 'Rights: '}${name}${reach && ` (${REACHES[reach].toLowerCase()})`}`));

@@ -4,7 +4,7 @@ import { api, me } from '../lib/api.js';
 import { confirmDialog, formDialog } from '../lib/dialog.js';
 import { h } from '../lib/dom.js';
 import { changes, checkbox, field, input, linesInput, pathInput, splitEntries } from '../lib/form.js';
-import { fileNotice, isFromFile, pathText, resourceLink, sourceLabel, subjectLink } from '../lib/labels.js';
+import { fileNotice, isFromFile, pathText, pathTitle, resourceLink, sourceLabel, subjectLink } from '../lib/labels.js';
 import { pagedTable } from '../lib/paged.js';
 import { button, card, facts, hint, inline, removeButton } from '../lib/parts.js';
 import { SubjectPicker } from '../lib/picker.js';
@@ -99,7 +99,7 @@ function summaryCard(resource) {
   const { admin, delegate, read_logs: readsLogs } = me.powers;
   const removable = mayShare && sources.length > 0 && !sources.some(isFromFile);
   return card({
-    title: pathText(path),
+    title: path === '/' ? pathTitle(path) : pathText(path),
     actions: [
       mayShare && button('Edit', () => editResource(resource), { about: path }),
       removable && button('Remove', () => removeResource(path), { kind: 'danger', about: path }),
@@ -178,7 +178,7 @@ export async function resourcePanel(path, redraw) {
   const resource = await api('GET /resource', { path });
   return [
     summaryCard(resource),
-    ...await sharingPanel(resource, { hrefOf: (other) => route('resources', { path: other }), onStatus: redraw }),
+    ...await sharingPanel(resource, { hrefOf: (other) => route('resources', { path: other }), redraw }),
     me.powers.admin && deniesCard(resource, redraw),
   ];
 }

@@ -1,8 +1,9 @@
 /* Who has access to one resource, and the ways to change that. */
 
-import { api } from '../lib/api.js';
-import { h } from '../lib/dom.js';
+import { api, me } from '../lib/api.js';
+import { fill, h } from '../lib/dom.js';
 import { checkbox, dateInput, field, fieldRow, form, select } from '../lib/form.js';
+import { request } from '../lib/http.js';
 import { icon } from '../lib/icons.js';
 import { describeSubject, isFromFile, named, pathText, place } from '../lib/labels.js';
 import { pagedList } from '../lib/paged.js';
@@ -21,7 +22,7 @@ import { linksCard } from './links.js';
  * @typedef {object} SharingOptions
  * @property {(path: string) => string} hrefOf where another resource's sharing is
  * @property {string} [target] the URL that share links open
- * @property {() => unknown} [onStatus] called when the status has changed
+ * @property {() => unknown} redraw called when the resource, or what the caller may do to it, has changed
  */
 
 /**
@@ -105,11 +106,22 @@ function caveats({ judged_as: judgedAs, denies, inherit }, { hrefOf }) {
 }
 
 /**
+ * A rule can open a resource with no grant to show for it, so this asks the gate.
+ * @param {string} path
+ * @returns {Promise<Content>}
+ */
+async function openness(path) {
+  const answer = await request('POST /check', {}, { checks: [{ action: 'view', path }] }, 'omit').catch(() => null);
+  return answer?.allowed[0] && h('p', { class: 'notice warning' },
+    me.networks.length ? 'This can be viewed without a login, at least from your network.' : 'Anyone can view this, without a login.');
+}
+
+/**
  * @param {ResourceDetail} resource
  * @param {SharingOptions} options
  * @returns {HTMLElement}
  */
-function statusCard({ path, status, own_status: ownStatus, statuses }, { onStatus }) {
+function statusCard({ path, status, own_status: ownStatus, statuses }, { redraw }) {
   const inherited = !ownStatus && status ? `As above (${status})` : 'None of its own';
   const element = form({
     kind: 'one-line',
@@ -118,7 +130,7 @@ function statusCard({ path, status, own_status: ownStatus, statuses }, { onStatu
     action: async (values) => {
       await api('PATCH /resource', { path }, { status: values.status || null });
       toast(values.status ? `The status is now ${values.status}` : 'The status was cleared');
-      await onStatus?.();
+      await redraw();
     },
   });
   return card({ title: 'Publication', about: 'The status can open this to more people, as the site’s rules say.' }, element);
@@ -131,20 +143,32 @@ function statusCard({ path, status, own_status: ownStatus, statuses }, { onStatu
  */
 export async function sharingPanel(resource, options) {
   const mayGrant = resource.roles.length > 0;
+  const openNotice = h('div', { class: 'slot' });
   /** @type {Paged} */
   const list = pagedList({
     label: 'Who has access',
-    load: (after) => api('GET /grants', { resource: resource.path, after }),
-    item: (grant) => accessRow(grant, options, list.reload),
+    load: async (after) => {
+      const [page, notice] = await Promise.all([api('GET /grants', { resource: resource.path, after }), openness(resource.path)]);
+      fill(openNotice, notice);
+      return page;
+    },
+    item: (grant) => accessRow(grant, options, afterChange),
     empty: () => (mayGrant
-      ? emptyState('lock', 'Not shared yet', 'Nobody whom you may see has access. Add a person or a group above.')
+      ? emptyState('lock', 'Nobody that you can see', 'Add a person or a group above.')
       : emptyState('lock', 'Hidden from you', 'Only those who manage this can see who has access.')),
   });
+
+  // The access that was changed may have been the caller's own.
+  async function afterChange() {
+    const now = await api('GET /resource', { path: resource.path }).catch(() => null);
+    await (JSON.stringify(now) === JSON.stringify(resource) ? list.reload() : options.redraw());
+  }
+
   return [
     mayGrant
       ? card(null, await addForm(resource, list.reload))
       : h('p', { class: 'notice' }, 'You may not give others access to this. Ask one of its owners.'),
-    card({ title: 'Who has access' }, caveats(resource, options), list.element),
+    card({ title: 'Who has access' }, openNotice, caveats(resource, options), list.element),
     resource.may_publish && resource.statuses.length > 0 && statusCard(resource, options),
     resource.may_share && linksCard(resource.path, options.target),
   ];

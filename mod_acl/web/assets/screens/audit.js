@@ -8,7 +8,7 @@ import { field, input, pathInput } from '../lib/form.js';
 import { ownUrl } from '../lib/http.js';
 import { icon } from '../lib/icons.js';
 import { pagedList } from '../lib/paged.js';
-import { backLink, card, emptyState, hint, rowButton, screen, sentence } from '../lib/parts.js';
+import { backLink, card, emptyState, hint, rowButton, screen } from '../lib/parts.js';
 import { route } from '../lib/router.js';
 import { moment } from '../lib/time.js';
 
@@ -30,6 +30,15 @@ function byChange({ items, next }) {
     changes.set(entry.change, [...changes.get(entry.change) ?? [], entry]);
   }
   return { items: [...changes.values()], next };
+}
+
+/**
+ * @param {AuditEntry[]} entries
+ * @returns {string} such as "Grant added"
+ */
+function headline(entries) {
+  const deeds = [...new Set(entries.map(({ kind, action }) => `${kind} ${action}`))];
+  return deeds.length > 2 ? 'Many changes at once' : deeds.join(', ').replace(/^./, (first) => first.toUpperCase());
 }
 
 /**
@@ -72,9 +81,9 @@ function changeRow(entries, inFull, after) {
   const shown = inFull ? entries : entries.slice(0, MOST_ENTRIES_SHOWN);
   return [
     h('div', { class: 'grow' },
-      h('strong', {}, sentence(note || 'a change').replace(/\.$/, '')),
+      h('strong', {}, headline(entries)),
       h('p', { class: 'hint dotted' },
-        h('bdi', {}, actor), moment(at), address && h('span', {}, address),
+        h('bdi', {}, actor), moment(at), address && h('span', {}, address), note && h('bdi', {}, note),
         h('a', { href: route('audit', { change }) }, `Change ${change}`))),
     rowButton('Undo', `change ${change}`, () => undo(entries, after)),
     difference(shown),

@@ -1,13 +1,12 @@
 /* One's colleagues: those who share in all that one owns. */
 
-import { api } from '../lib/api.js';
+import { api, managesAnything } from '../lib/api.js';
 import { confirmDialog } from '../lib/dialog.js';
 import { field, form, select } from '../lib/form.js';
 import { describeSubject, isFromFile, named, sourceLabel } from '../lib/labels.js';
 import { pagedTable } from '../lib/paged.js';
 import { badge, card, emptyState, removeButton, screen } from '../lib/parts.js';
 import { PEOPLE, SubjectPicker } from '../lib/picker.js';
-import { managesAnything } from '../lib/shell.js';
 import { toast } from '../lib/toast.js';
 
 /** @import { Paged } from '../lib/paged.js' */

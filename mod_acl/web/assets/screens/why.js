@@ -24,7 +24,7 @@ function verdictView({ allowed, action, resource, reasons: [outcome, ...reasons]
   return [
     h('div', { class: `verdict ${allowed ? 'success' : 'danger'}` },
       h('span', { class: 'avatar' }, icon(allowed ? 'check' : 'close')),
-      h('div', {}, h('h2', {}, allowed ? 'Allowed' : 'Refused'), h('p', {}, outcome))),
+      h('div', {}, h('h2', {}, allowed ? 'Allowed' : 'Refused'), h('p', {}, outcome.replace(/^\w+: /, '')))),
     reasons.length > 0 && h('ul', { class: 'reasons' }, reasons.map(
       (reason) => h('li', { class: reason.startsWith(' ') && 'detail' }, reason.trim()))),
     resource && h('p', { class: 'hint' }, `Judged as ${action} on `, resourceLink(resource), '.'),
