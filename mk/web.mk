@@ -17,6 +17,4 @@ lint-js: build/openapi.d.ts
 
 lint: lint-js
 
-ifneq ($(filter test,$(MAKECMDGOALS)),)
-run-tests: node_modules/.package-lock.json
-endif
+test: node_modules/.package-lock.json
