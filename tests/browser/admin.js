@@ -29,7 +29,7 @@ await step('the tree opens branch by branch, and says what a policy file states'
   await page.getByRole('dialog').getByRole('alert').waitFor();
   await press(page, 'Cancel');
   await page.goBack();
-  await page.getByRole('heading', { name: '/', exact: true }).waitFor();
+  await page.getByRole('heading', { name: 'Whole site' }).waitFor();
 });
 
 await step('she adds a resource, puts a deny on it, and removes both', async () => {

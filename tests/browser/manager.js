@@ -70,8 +70,10 @@ await step('she undoes that from the log, which shows nothing from elsewhere', a
   assert.equal(await statusOf(ben, BEDS), 200);
 });
 
-await step("she may look at the admin's account, but not touch it", async () => {
+await step('an account from elsewhere is hidden, and one that also has access elsewhere is not hers to change', async () => {
   await page.goto('/_acl/admin/#user?name=ada');
+  await sees(page, 'There is nothing here');
+  await page.goto('/_acl/admin/#user?name=chen');
   await sees(page, 'You may see this account, but not change it');
   assert.equal(await page.getByRole('main').getByRole('button').count(), 0);
 });

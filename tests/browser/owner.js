@@ -91,10 +91,10 @@ await step('on a page of its own, she changes that access and then ends it', asy
 
 await step('she publishes, and takes it back', async () => {
   await submit(page, { Status: { choose: 'published' } }, 'Set status');
-  await sees(page, 'The status is now published');
+  await sees(page, 'Anyone can view this, without a login');
   assert.equal(await statusOf(recipient, REPORT), 200);
   await submit(page, { Status: { choose: 'draft' } }, 'Set status');
-  await sees(page, 'The status is now draft');
+  await page.getByText('Anyone can view this').waitFor({ state: 'detached' });
   assert.equal(await statusOf(recipient, REPORT), 401);
 });
 
