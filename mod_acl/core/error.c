@@ -2,6 +2,10 @@
 
 #include <apr_strings.h>
 
+/* They are macros for the analyzer. */
+#undef acl_error
+#undef acl_error_damage
+
 acl_error_t *acl_error(apr_pool_t *pool, acl_code_t code, const char *format,
                        ...)
 {

@@ -35,6 +35,20 @@ acl_error_t *acl_error(apr_pool_t *pool, acl_code_t code, const char *format,
 acl_error_t *acl_error_damage(apr_pool_t *pool, const char *name,
                               const char *how) __attribute__((returns_nonnull));
 
+/* clang's analyzer ignores returns_nonnull, and would take a new error for a
+ * possible success. */
+#ifdef __clang_analyzer__
+static inline acl_error_t *acl_error_certain(acl_error_t *error)
+{
+    if (!error) {
+        __builtin_unreachable();
+    }
+    return error;
+}
+#define acl_error(...) acl_error_certain(acl_error(__VA_ARGS__))
+#define acl_error_damage(...) acl_error_certain(acl_error_damage(__VA_ARGS__))
+#endif
+
 /* A copy of CAUSE in POOL whose message starts with "PREFIX: ". Both may be
  * NULL, so this also lifts a result out of a pool that is about to go. */
 acl_error_t *acl_error_wrap(apr_pool_t *pool, const acl_error_t *cause,
