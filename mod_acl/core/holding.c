@@ -28,6 +28,12 @@ static acl_error_t *search_record_of(search_t *search,
 {
     const acl_record_t *record = subject->record;
 
+    /* A subject's global grants come last, and most have none. */
+    if (!search->step
+        && (record->count == 0
+            || record->statements[record->count - 1].kind != ACL_KIND_GRANT)) {
+        return NULL;
+    }
     if (search->step) {
         ACL_TRY(acl_view_record_for(&record, search->graph->view,
                                     search->step->resource->path, subject->key,
@@ -202,6 +208,19 @@ static void consider_deny(search_t *search, const acl_statement_t *deny)
     }
 }
 
+/* Whether it is plain, without a walk, that no deny lies on or above RESOURCE.
+ */
+static int is_clear_of_denies(const acl_resource_t *resource)
+{
+    for (; resource; resource = resource->above) {
+        if (resource->record->crowded || resource->links
+            || acl_record_find(resource->record, ACL_KIND_DENY)) {
+            return 0;
+        }
+    }
+    return 1;
+}
+
 acl_error_t *acl_denial_find(const acl_statement_t **deny, acl_judge_t *judge,
                              acl_graph_t *graph, acl_resource_t *resource,
                              const char *action)
@@ -211,7 +230,9 @@ acl_error_t *acl_denial_find(const acl_statement_t **deny, acl_judge_t *judge,
                        .consider = consider_deny,
                        .action = action};
 
-    ACL_TRY(search_upwards(&search, resource, ACL_WALK_ALL));
+    if (!is_clear_of_denies(resource)) {
+        ACL_TRY(search_upwards(&search, resource, ACL_WALK_ALL));
+    }
     *deny = search.deny;
     return NULL;
 }

@@ -13,7 +13,7 @@ acl_graph_t *acl_graph_make(acl_view_t *view, const acl_rules_t *rules,
 
     *graph = (acl_graph_t){.view = view,
                            .rules = rules,
-                           .resources = apr_hash_make(pool),
+
                            .pool = pool};
     return graph;
 }
@@ -39,28 +39,61 @@ static void settle_attributes(acl_resource_t *resource)
     }
 }
 
-/* Recurses once for each segment, of which there are ACL_MAX_DEPTH at most. */
+static acl_resource_t *find_known(acl_graph_t *graph, const char *path)
+{
+    if (!graph->first) {
+        return NULL;
+    }
+    if (!graph->by_path) {
+        graph->by_path = apr_hash_make(graph->pool);
+        for (acl_resource_t *at = graph->first; at; at = at->above) {
+            apr_hash_set(graph->by_path, at->path, APR_HASH_KEY_STRING, at);
+        }
+    }
+    return apr_hash_get(graph->by_path, path, APR_HASH_KEY_STRING);
+}
+
+/* Loads the new resources below KNOWN, from TOP down. Until then, each one's
+ * `above` leads to the one below it. */
+static acl_error_t *load_line(acl_graph_t *graph, acl_resource_t *top,
+                              acl_resource_t *known)
+{
+    while (top) {
+        acl_resource_t *below = top->above;
+
+        top->above = known;
+        ACL_TRY(
+            acl_view_record(&top->record, graph->view, top->path, graph->pool));
+        settle_attributes(top);
+        if (graph->by_path) {
+            apr_hash_set(graph->by_path, top->path, APR_HASH_KEY_STRING, top);
+        }
+        known = top;
+        top = below;
+    }
+    if (!graph->first) {
+        graph->first = known;
+    }
+    return NULL;
+}
+
 acl_error_t *acl_graph_resource(acl_resource_t **resource, acl_graph_t *graph,
                                 const char *path)
 {
-    acl_resource_t *made;
-    const char *parent;
+    acl_resource_t *known = NULL;
+    acl_resource_t *top = NULL;
 
-    *resource = apr_hash_get(graph->resources, path, APR_HASH_KEY_STRING);
-    if (*resource) {
-        return NULL;
+    *resource = NULL;
+    while (path && !(known = find_known(graph, path))) {
+        acl_resource_t *made = apr_palloc(graph->pool, sizeof(*made));
+
+        *made = (acl_resource_t){.path = path, .above = top};
+        *resource = *resource ? *resource : made;
+        top = made;
+        path = acl_path_parent(path, graph->pool);
     }
-    made = apr_pcalloc(graph->pool, sizeof(*made));
-    made->path = path;
-    parent = acl_path_parent(path, graph->pool);
-    if (parent) {
-        ACL_TRY(acl_graph_resource(&made->above, graph, parent));
-    }
-    ACL_TRY(acl_view_record(&made->record, graph->view, path, graph->pool));
-    settle_attributes(made);
-    apr_hash_set(graph->resources, path, APR_HASH_KEY_STRING, made);
-    *resource = made;
-    return NULL;
+    *resource = *resource ? *resource : known;
+    return load_line(graph, top, known);
 }
 
 acl_resource_t *acl_graph_judged_as(const acl_graph_t *graph,

@@ -19,7 +19,8 @@ typedef struct acl_resource_t {
 typedef struct acl_graph_t {
     acl_view_t *view;
     const acl_rules_t *rules;
-    struct apr_hash_t *resources;
+    acl_resource_t *first;
+    struct apr_hash_t *by_path; /* made only once a second one is asked for */
     unsigned walks;
     int steps;
     apr_pool_t *pool;

@@ -125,7 +125,10 @@ static acl_error_t *find_stops(acl_shortcuts_t *shortcuts)
     apr_pool_t *pool = shortcuts->pool;
     search_t search = {judge->view, acl_array_make(pool), apr_hash_make(pool),
                        shortcuts->refusals, pool};
+    const acl_query_t any_link = {
+        .kind = ACL_KIND_LINK, .other_prefix = "/", .limit = 1};
     apr_array_header_t *stops = acl_array_make(pool);
+    apr_array_header_t *links;
 
     for (int i = 0; i < judge->subjects->nelts; i++) {
         const acl_subject_t *subject = acl_array_at(judge->subjects, i);
@@ -142,18 +145,21 @@ static acl_error_t *find_stops(acl_shortcuts_t *shortcuts)
                                             .other = lender->owner->key,
                                             .role = "owner"}));
     }
+    ACL_TRY(acl_store_find(&links, judge->view, &any_link, pool));
     for (int i = 0; i < search.entrances->nelts; i++) {
         const char *path = acl_array_at(search.entrances, i);
+        const char *below = path[1] ? apr_pstrcat(pool, path, "/", NULL) : path;
 
-        ACL_TRY(
-            add_entrances(&search, shortcuts,
-                          (acl_query_t){.kind = ACL_KIND_LINK, .other = path}));
         acl_array_add(stops, path);
-        path = path[1] ? apr_pstrcat(pool, path, "/", NULL) : path;
-        ACL_TRY(add_entrances(
-            &search, shortcuts,
-            (acl_query_t){.kind = ACL_KIND_LINK, .other_prefix = path}));
-        acl_array_add(stops, path);
+        acl_array_add(stops, below);
+        if (links->nelts) {
+            ACL_TRY(add_entrances(
+                &search, shortcuts,
+                (acl_query_t){.kind = ACL_KIND_LINK, .other = path}));
+            ACL_TRY(add_entrances(
+                &search, shortcuts,
+                (acl_query_t){.kind = ACL_KIND_LINK, .other_prefix = below}));
+        }
     }
     acl_array_sort(stops);
     shortcuts->stops = search.budget < 0 ? NULL : stops;
