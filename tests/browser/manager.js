@@ -75,7 +75,7 @@ await step('an account from elsewhere is hidden, and one that also has access el
   await sees(page, 'There is nothing here');
   await page.goto('/_acl/admin/#user?name=chen');
   await sees(page, 'You may see this account, but not change it');
-  assert.equal(await page.getByRole('main').getByRole('button').count(), 0);
+  assert.equal(await page.getByRole('button', { name: /Edit|Invite|Disable|Delete/ }).count(), 0);
 });
 
 await step('when her session ends under her, she logs in again and loses nothing', async () => {

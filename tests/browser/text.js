@@ -29,7 +29,7 @@ await step('in the tree, the list of accesses and the picker', async () => {
 });
 
 await step('on every other screen', async () => {
-  const sections = { Accesses: PATH, Groups: '<u>crew', Networks: '<s>net', Roles: '<em>role', 'Audit log': PATH, Users: FULL_NAME };
+  const sections = { Accesses: PATH, Groups: '<u>crew', Networks: '<s>net', Roles: '<em>role', Users: FULL_NAME };
   for (const [section, text] of Object.entries(sections)) {
     await openSection(page, section);
     await showsAsText(text);
@@ -65,13 +65,26 @@ await step('so is a long table, whose search reaches past the page', async () =>
   await openSection(page, 'Users');
   assert.equal(await row(page).count(), 50);
   await page.getByLabel('Search users').fill('0000');
-  await row(page, 'olga').or(row(page, 'ada')).first().waitFor({ state: 'detached' });
+  await row(page, 'ada').waitFor({ state: 'detached' });
   await inspect(page, 'users-long-name');
   await page.getByLabel('Search users').fill('person119');
   await row(page, 'person119').waitFor();
   await page.reload();
   await settled(page);
   assert.equal(await row(page).count(), 1);
+});
+
+await step('one large change does not bury the log', async () => {
+  await openSection(page, 'Audit log');
+  await press(page, 'Show more');
+  await row(page, 'Change 1').waitFor();
+  await row(page, 'Change 2').getByRole('link', { name: 'See all of it' }).click();
+  await page.getByRole('heading', { name: 'Change 2' }).waitFor();
+  await press(page, 'Show more');
+  await page.locator('ins').nth(99).waitFor();
+  await inspect(page, 'audit-change');
+  await page.goto(`/_acl/admin/#audit?subject=${encodeURIComponent(USER)}`);
+  await showsAsText(FULL_NAME);
 });
 
 await browser.close();

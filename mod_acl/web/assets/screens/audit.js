@@ -8,28 +8,43 @@ import { field, input, pathInput } from '../lib/form.js';
 import { ownUrl } from '../lib/http.js';
 import { icon } from '../lib/icons.js';
 import { pagedList } from '../lib/paged.js';
-import { backLink, card, emptyState, hint, rowButton, screen } from '../lib/parts.js';
-import { route } from '../lib/router.js';
+import { backLink, button, card, emptyState, hint, rowButton, screen } from '../lib/parts.js';
+import { go, route } from '../lib/router.js';
 import { moment } from '../lib/time.js';
 
 /** @import { Content } from '../lib/dom.js' */
 /** @import { Page, Paged } from '../lib/paged.js' */
-/** @import { AuditEntry } from '../lib/types.js' */
+/** @import { Query } from '../lib/router.js' */
+/** @import { AuditEntry, QueryOf } from '../lib/types.js' */
 
 /** A change with more entries is cut short, except on a screen of its own. */
 const MOST_ENTRIES_SHOWN = 6;
 
+/** @typedef {{ entries: AuditEntry[], isCut: boolean }} Change */
+
+/** Starts a cursor that is a change's number, and not one of the API's. */
+const OLDER_THAN = '<';
+
 /**
- * @param {Page<AuditEntry>} page
- * @returns {Page<AuditEntry[]>} the entries of each change together
+ * The next page starts after the last change on this one, however large that
+ * is: else one `apply` of a long file would bury all that came before.
+ * @param {QueryOf<'GET /audit'>} query
+ * @param {string} [cursor]
+ * @returns {Promise<Page<Change>>}
  */
-function byChange({ items, next }) {
-  /** @type {Map<number, AuditEntry[]>} */
-  const changes = new Map();
-  for (const entry of items) {
-    changes.set(entry.change, [...changes.get(entry.change) ?? [], entry]);
-  }
-  return { items: [...changes.values()], next };
+async function loadChanges(query, cursor) {
+  const position = cursor?.startsWith(OLDER_THAN) ? { before_change: Number(cursor.slice(1)) } : { after: cursor };
+  const { items, next } = await api('GET /audit', { ...query, ...position });
+  const numbers = [...new Set(items.map(({ change }) => change))];
+  const last = numbers.at(-1);
+  return {
+    items: numbers.map((number) => {
+      const entries = items.filter(({ change }) => change === number);
+      const isCut = entries.length > MOST_ENTRIES_SHOWN || (number === last && next !== null);
+      return { entries: entries.slice(0, MOST_ENTRIES_SHOWN), isCut };
+    }),
+    next: next && last ? `${OLDER_THAN}${last}` : next,
+  };
 }
 
 /**
@@ -38,7 +53,7 @@ function byChange({ items, next }) {
  */
 function headline(entries) {
   const deeds = [...new Set(entries.map(({ kind, action }) => `${kind} ${action}`))];
-  return deeds.length > 2 ? 'Many changes at once' : deeds.join(', ').replace(/^./, (first) => first.toUpperCase());
+  return deeds.join(', ').replace(/^./, (first) => first.toUpperCase());
 }
 
 /**
@@ -53,12 +68,11 @@ function difference(entries) {
 }
 
 /**
- * @param {AuditEntry[]} entries
+ * @param {AuditEntry} entry
  * @param {() => unknown} after
  * @returns {Promise<boolean>}
  */
-function undo(entries, after) {
-  const [{ change, actor, at }] = entries;
+function undo({ change, actor, at }, after) {
   return confirmDialog({
     title: `Undo change ${change}?`,
     text: [`All that ${actor} changed on `, moment(at), ' is reversed, also what this list does not show. ',
@@ -71,24 +85,58 @@ function undo(entries, after) {
 }
 
 /**
- * @param {AuditEntry[]} entries
- * @param {boolean} inFull
+ * @param {AuditEntry} entry
+ * @returns {HTMLElement} who made its change, and when
+ */
+function byline({ actor, at, address, note }) {
+  return h('span', { class: 'dotted' }, h('bdi', {}, actor), moment(at), address && h('span', {}, address), note && h('bdi', {}, note));
+}
+
+/**
+ * @param {Change} change
  * @param {() => unknown} after
  * @returns {Content}
  */
-function changeRow(entries, inFull, after) {
-  const [{ change, actor, at, address, note }] = entries;
-  const shown = inFull ? entries : entries.slice(0, MOST_ENTRIES_SHOWN);
+function changeRow({ entries, isCut }, after) {
+  const [{ change }] = entries;
   return [
-    h('div', { class: 'grow' },
-      h('strong', {}, headline(entries)),
-      h('p', { class: 'hint dotted' },
-        h('bdi', {}, actor), moment(at), address && h('span', {}, address), note && h('bdi', {}, note),
-        h('a', { href: route('audit', { change }) }, `Change ${change}`))),
-    rowButton('Undo', `change ${change}`, () => undo(entries, after)),
-    difference(shown),
-    shown.length < entries.length && hint(h('a', { href: route('audit', { change }) }, 'See all of this change')),
+    h('div', { class: 'grow' }, h('strong', {}, isCut ? `Change ${change}` : headline(entries)), hint(byline(entries[0]))),
+    rowButton('Undo', `change ${change}`, () => undo(entries[0], after)),
+    difference(entries),
+    isCut && hint(h('a', { href: route('audit', { change }) }, 'See all of it')),
   ];
+}
+
+/**
+ * @param {() => Query} query
+ * @returns {HTMLElement}
+ */
+function exportLink(query) {
+  const href = () => ownUrl('api/v1/audit.csv', query());
+  return h('a', {
+    class: 'button', href: href(), download: 'audit.csv', onclick: (event) => event.currentTarget.setAttribute('href', href()),
+  }, icon('download'), 'Export CSV');
+}
+
+/**
+ * @param {number} change
+ * @returns {Promise<HTMLElement>}
+ */
+async function renderChange(change) {
+  const first = await api('GET /audit', { change });
+  const [entry] = first.items;
+  return screen({
+    back: backLink('Audit log', route('audit')),
+    title: `Change ${change}`,
+    about: entry && byline(entry),
+    actions: entry && [exportLink(() => ({ change })), button('Undo', () => undo(entry, () => go('audit')))],
+  }, card(null, pagedList({
+    kind: 'lines',
+    label: 'Entries',
+    load: async (after) => (after ? api('GET /audit', { change, after }) : first),
+    item: (each) => difference([each]),
+    empty: () => emptyState('history', 'No such change', 'You see changes only where you may read the log.'),
+  }).element));
 }
 
 /**
@@ -99,35 +147,28 @@ const asSubject = (text) => (/^$|^anyone$|^authenticated$|:/.test(text) ? text :
 
 /**
  * @param {Record<string, string>} query
- * @returns {HTMLElement}
+ * @returns {HTMLElement | Promise<HTMLElement>}
  */
 export function render({ within, subject, actor, change }) {
+  if (change) {
+    return renderChange(Number(change));
+  }
   const filter = filters([
     field('Within', pathInput('within', { value: within, placeholder: '/' })),
     field('About', input('subject', { value: subject, placeholder: 'alice, or group:staff' })),
     field('Changed by', input('actor', { value: actor, placeholder: 'Anyone' })),
   ], () => list.reload());
-  const download = h('a', { class: 'button', download: 'audit.csv' }, icon('download'), 'Export CSV');
-
-  /** @param {string} [after] */
-  async function load(after) {
-    const values = filter.values();
-    const query = { ...values, subject: asSubject(values.subject), change: Number(change) || undefined };
-    download.href = ownUrl('api/v1/audit.csv', query);
-    return byChange(await api('GET /audit', { ...query, after }));
-  }
-
+  const query = () => ({ ...filter.values(), subject: asSubject(filter.values().subject) });
   /** @type {Paged} */
   const list = pagedList({
     label: 'Changes',
-    load,
-    item: (entries) => changeRow(entries, Boolean(change), list.reload),
+    load: (cursor) => loadChanges(query(), cursor),
+    item: (each) => changeRow(each, list.reload),
     empty: () => emptyState('history', 'No such change', 'Widen the filters. You see changes only where you may read the log.'),
   });
   return screen({
-    back: change && backLink('Audit log', route('audit')),
-    title: change ? `Change ${change}` : 'Audit log',
-    about: !change && 'Every change to the policy, newest first.',
-    actions: download,
-  }, card(null, !change && filter.element, list.element));
+    title: 'Audit log',
+    about: 'Every change to the policy, newest first.',
+    actions: exportLink(query),
+  }, card(null, filter.element, list.element));
 }
