@@ -9,6 +9,8 @@
 #include <apr_strings.h>
 
 #include "cli/server.h"
+#include "core/name.h"
+#include "manage/grant.h"
 
 /* Only root can give files to a group that it is not in. Anyone else is taken
  * to run a server of their own. */
@@ -68,17 +70,32 @@ acl_error_t *acl_cli_create_store(const char *location,
     return error;
 }
 
+/* A member may also POST, so the site's forms go on working. */
+static acl_error_t *open_to_anyone(acl_cli_t *cli, apr_pool_t *pool)
+{
+    const acl_statement_t *grant =
+        acl_statement_make(ACL_KIND_GRANT, "/", ACL_ANYONE, "member", pool);
+    acl_change_t *change;
+
+    ACL_TRY(acl_cli_change(&change, cli));
+    ACL_TRY(acl_grant_create(NULL, change, grant, pool));
+    return acl_change_commit(change, pool);
+}
+
 static acl_error_t *run_init(acl_cli_t *cli, apr_pool_t *pool)
 {
     acl_store_access_t access = acl_cli_access(cli, pool);
+    int is_open = acl_cli_option(cli, "open") != NULL;
     acl_store_t *store;
 
     ACL_TRY(acl_cli_create_store(cli->location, &access, pool));
     ACL_TRY(acl_cli_store(&store, cli));
+    ACL_TRY(is_open ? open_to_anyone(cli, pool) : NULL);
     if (cli->json) {
         return acl_cli_print_json(
-            json_pack("{ss ss? sb}", "store", acl_store_name(store), "group",
-                      access.group, "read_only", access.policy_read_only),
+            json_pack("{ss ss? sb sb}", "store", acl_store_name(store), "group",
+                      access.group, "read_only", access.policy_read_only,
+                      "open", is_open),
             pool);
     }
     if (acl_store_is_uri(cli->location)) {
@@ -92,10 +109,16 @@ static acl_error_t *run_init(acl_cli_t *cli, apr_pool_t *pool)
                       access.policy_read_only ? "read and keep sessions in"
                                               : "read and write");
     }
-    acl_cli_print("It lets nobody in yet. To open all but one folder:");
-    acl_cli_print("  aclctl grant viewer / to anyone");
+    if (is_open) {
+        acl_cli_print(
+            "Anyone may read pages and send forms. To close a folder:");
+    }
+    else {
+        acl_cli_print("It lets nobody in yet. To open all but one folder:");
+        acl_cli_print("  aclctl grant member / to anyone");
+    }
     acl_cli_print("  aclctl user add alice --password --group staff");
-    acl_cli_print("  aclctl grant viewer /private to group:staff --only");
+    acl_cli_print("  aclctl grant member /private to group:staff --only");
     return NULL;
 }
 
@@ -106,10 +129,13 @@ const acl_cli_command_t acl_cli_init_commands[] = {
          "Makes the store and any missing folder above it, and gives it to "
          "the group that httpd's configuration names. An existing store is "
          "never touched.",
-     .examples = "init\n"
+     .examples = "init --open\n"
                  "init --store /srv/wiki/acl.db --group apache --read-only",
      .options = ACL_CLI_OPTIONS(
          {"group", "NAME", "The group that the server runs in."},
+         {"open", NULL,
+          "Let anyone read pages and send forms, until you close parts: this "
+          "grants member on / to anyone."},
          {"read-only", NULL,
           "Let the server keep sessions, but not change the policy. The "
           "console, the API's writes and WebDAV's need to."}),

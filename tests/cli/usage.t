@@ -58,6 +58,10 @@ exits 0 aclctl --store "$store" grant viewer / to anyone
 exits 2 aclctl --store "$store" init
 exits 0 aclctl check --store "$store" view /
 
+exits 0 aclctl --store "$WORK/open.db" init --open
+exits 0 aclctl --store "$WORK/open.db" check POST /form.php
+exits 1 aclctl --store "$WORK/open.db" check PUT /form.php
+
 # Options stand anywhere, and the store's name comes from either place.
 export ACL_STORE=$store
 exits 0 aclctl --group staff user --note 'new hire' add --group lab -- -alice

@@ -1,0 +1,2 @@
+# zlib reads rotated logs.
+ACL_LIBS += -lz
