@@ -9,8 +9,11 @@
 #include "web/template.h"
 
 #define IN_ANY_SECTION (RSRC_CONF | ACCESS_CONF)
+/* httpd hands a directive the offset of its member as a pointer. */
+/* NOLINTBEGIN(performance-no-int-to-ptr) */
 #define HOST_SLOT(member) ((void *)APR_OFFSETOF(acl_host_t, member))
 #define SECTION_SLOT(member) ((void *)APR_OFFSETOF(acl_section_t, member))
+/* NOLINTEND(performance-no-int-to-ptr) */
 #define LETTERS_AND_DIGITS                                                     \
     "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789"
 

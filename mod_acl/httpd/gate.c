@@ -109,7 +109,8 @@ static acl_error_t *hear_url(hearing_t *hearing, const acl_url_t *url)
     const acl_summary_t *summary;
 
     /* A route that names the script has said what its PATH_INFO means. */
-    if (url->script_of && strlen(url->path) <= hearing->last_named
+    if (url->script_of && hearing->last_path
+        && strlen(url->path) <= hearing->last_named
         && strcmp(url->script_of, hearing->last_path) == 0) {
         return NULL;
     }
