@@ -24,11 +24,6 @@ server_conf <<'END'
 SetEnv proxy-sendcl 1
 RewriteEngine On
 RewriteRule ^/pretty/(\d+)$ /row.php?id=$1
-<Directory "@DOCROOT@/front">
-    RewriteEngine On
-    RewriteCond %{REQUEST_FILENAME} !-f
-    RewriteRule . index.php [L]
-</Directory>
 <Directory "@DOCROOT@/fallback">
     FallbackResource /fallback/index.php
 </Directory>
@@ -39,6 +34,7 @@ RewriteRule ^/pretty/(\d+)$ /row.php?id=$1
     AclObserve On
 </Files>
 END
+front_controller /front
 server_start
 login alice bob
 

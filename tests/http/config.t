@@ -94,6 +94,10 @@ Include "@WORK@/acl.conf"
     Redirect / https://first.example/
 </VirtualHost>
 <VirtualHost *>
+    ServerName down.example
+    AclStore "postgresql://acl:hunter2@/acl?host=@WORK@"
+</VirtualHost>
+<VirtualHost *>
     ServerName plain.example
 </VirtualHost>
 END
@@ -148,6 +152,11 @@ on first 303 as=alice GET /_acl/admin/
 header_is Location http://console.example/_acl/admin/
 on console 200 basic=alice GET /_acl/admin/
 on second 404 as=bob GET /gate/way/admin/
+
+note 'a database server that is out of reach'
+on down 503 GET /index.html
+log_has 'acl-error .*postgresql://'
+log_lacks hunter2
 
 note 'timeouts'
 on idle 303 as=idle POST /_acl/login "${credentials[@]}"

@@ -43,15 +43,11 @@ SetEnvIf Remote_Addr ^127\.4\. "CLAIM_groups=x, Readers ,,y"
 <Location /forced>
     AclForceAuthn On
 </Location>
-<Directory "@DOCROOT@/blog">
-    RewriteEngine On
-    RewriteCond %{REQUEST_FILENAME} !-f
-    RewriteRule . index.php [L]
-</Directory>
 <Location /blog/index.php>
     AuthType None
 </Location>
 END
+front_controller /blog
 server_start
 
 browse 401 GET /private/a.txt

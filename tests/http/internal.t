@@ -52,11 +52,6 @@ RewriteRule ^/through/ /open.txt [PT]
     RewriteEngine On
     RewriteRule ^leak$ secret.txt
 </Directory>
-<Directory "@DOCROOT@/blog">
-    RewriteEngine On
-    RewriteCond %{REQUEST_FILENAME} !-f
-    RewriteRule . index.php [L]
-</Directory>
 <Directory "@DOCROOT@/views">
     Options MultiViews
 </Directory>
@@ -84,6 +79,7 @@ RewriteRule ^/through/ /open.txt [PT]
     </Limit>
 </Location>
 END
+front_controller /blog
 server_start
 login alice bob
 

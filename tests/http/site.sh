@@ -35,6 +35,17 @@ echo_at() {
     done
 }
 
+# front_controller FOLDER: rewrites all but its files to its index.php.
+front_controller() {
+    server_conf <<END
+<Directory "@DOCROOT@$1">
+    RewriteEngine On
+    RewriteCond %{REQUEST_FILENAME} !-f
+    RewriteRule . index.php [L]
+</Directory>
+END
+}
+
 # only_alice PATH TEXT [CURL-OPTION...]: nobody but alice gets TEXT there.
 only_alice() {
     expect 401 GET "$1" "${@:3}"
