@@ -7,7 +7,8 @@
 
 #include "account/visit.h"
 
-extern module AP_MODULE_DECLARE_DATA acl_module;
+/* The one symbol that the shared object exports. */
+extern module __attribute__((visibility("default"))) acl_module;
 
 /* The value of a number or switch that no directive has set. */
 enum { ACL_INHERIT = -1 };

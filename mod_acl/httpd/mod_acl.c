@@ -193,9 +193,6 @@ static void register_hooks(apr_pool_t *pool)
     acl_log_register();
 }
 
-/* The one symbol that the shared object exports. */
-__attribute__((visibility("default"))) extern module acl_module;
-
 AP_DECLARE_MODULE(acl) = {
     STANDARD20_MODULE_STUFF,
     .create_dir_config = acl_section_create,
