@@ -105,6 +105,16 @@ await step('she edits, disables and enables a user', async () => {
   await sees(page, 'Active');
 });
 
+await step('a reset link lets the user choose a new password', async () => {
+  await press(page, 'Reset password');
+  await answer(page, {}, 'Make link');
+  await newcomer.goto(await takeSecret(page));
+  const chosen = 'seven herons borrow lanterns';
+  await submit(newcomer, { 'New password': chosen, 'The same again': chosen }, 'Set password and log in');
+  await newcomer.waitForURL((url) => !url.pathname.endsWith('/invitation'));
+  assert.equal(await statusOf(newcomer, REPORT), 200);
+});
+
 await step('she ends a live session', async () => {
   const ben = await loggedIn('ben', '/clinics/north/cardiology/beds.txt');
   await openSection(page, 'Sessions');
@@ -191,7 +201,13 @@ await step('the audit log undoes a change, and is exported as filtered', async (
   assert.doesNotMatch(csv, /curator/);
 });
 
-await step('she deletes the user', async () => {
+await step('she deletes the type, the role and the user', async () => {
+  for (const [section, name, button] of [['Types', 'sample', 'Delete type'], ['Roles', 'curator', 'Delete role']]) {
+    await openSection(page, section);
+    await press(page, `Delete: ${name}`);
+    await answer(page, {}, button);
+    await row(page, name).waitFor({ state: 'detached' });
+  }
   await page.goto('/_acl/admin/#user?name=noor');
   await press(page, 'Delete');
   await answer(page, {}, 'Delete user');

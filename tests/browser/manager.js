@@ -90,4 +90,10 @@ await step('when her session ends under her, she logs in again and loses nothing
   await page.getByRole('heading', { level: 1, name: 'nurses' }).waitFor();
 });
 
+await step('she deletes that group again', async () => {
+  await press(page, 'Delete');
+  await answer(page, {}, 'Delete group');
+  assert.doesNotMatch(aclctl('export'), /nurses/);
+});
+
 await browser.close();

@@ -6,7 +6,7 @@ import { queryString } from './router.js';
 
 const PREFIX = new URL('../../', import.meta.url).pathname;
 
-export class ApiError extends Error {
+class ApiError extends Error {
   /**
    * @param {string} code the API's, or "unreachable"
    * @param {string} message

@@ -33,7 +33,7 @@ function chooseResource(within) {
 export async function render({ q, within, role, state }) {
   const roles = (await api('GET /roles')).items.map(({ name }) => name);
   const filter = filters([
-    field('Search', input('q', { type: 'search', value: q, placeholder: 'A name or a path' })),
+    field('Search', input('q', { type: 'search', value: q, placeholder: 'Name or path' })),
     field('Within', pathInput('within', { value: within, placeholder: '/' })),
     field('Role', select('role', [['', 'Any'], ...roles], role)),
     field('State', select('state', STATES, state)),

@@ -89,7 +89,8 @@ function undo({ change, actor, at }, after) {
  * @returns {HTMLElement} who made its change, and when
  */
 function byline({ actor, at, address, note }) {
-  return h('span', { class: 'dotted' }, h('bdi', {}, actor), moment(at), address && h('span', {}, address), note && h('bdi', {}, note));
+  return h('span', { class: 'dotted' }, h('bdi', {}, actor), moment(at), address !== '-' && address && h('span', {}, address),
+    note && h('bdi', {}, note));
 }
 
 /**
