@@ -18,7 +18,7 @@ endif
 CFLAGS ?= -O2 -g
 ACL_CFLAGS = -std=c11 -Wall -Wextra -Wshadow -Wformat=2 -Wstrict-prototypes \
 	-Wmissing-prototypes $(WERROR) -fPIC -fvisibility=hidden -pthread \
-	-fstack-protector-strong
+	-fstack-protector-strong -fno-plt
 ACL_CPPFLAGS := -Imod_acl -I$(BUILD) -D_GNU_SOURCE $(FEATURES) -DACL_VERSION='"$(VERSION)"' \
 	$(patsubst -I%,-isystem %,$(shell pkg-config --silence-errors --cflags $(LIBRARIES)))
 ACL_LIBS := $(shell pkg-config --silence-errors --libs $(LIBRARIES)) -lcsv -pthread

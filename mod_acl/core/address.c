@@ -186,10 +186,22 @@ acl_error_t *acl_range_parse(acl_range_t *range, const char *text,
     return NULL;
 }
 
+static apr_uint32_t ipv4_number(const acl_address_t *address)
+{
+    apr_uint32_t number;
+
+    memcpy(&number, address->bytes, sizeof(number));
+    return ntohl(number);
+}
+
 int acl_range_contains(const acl_range_t *range, const acl_address_t *address)
 {
     if (address->family != range->first.family) {
         return 0;
+    }
+    if (address->family == ACL_IPV4 && !range->by_octet) {
+        return ipv4_number(address) >= ipv4_number(&range->first)
+               && ipv4_number(address) <= ipv4_number(&range->last);
     }
     if (!range->by_octet) {
         return memcmp(address->bytes, range->first.bytes, IPV6_SIZE) >= 0

@@ -43,9 +43,12 @@ static int is_cache_header(const char *name)
     if (size < least) {
         return 0;
     }
+    if (name[size - strlen("-Control")] != '-') {
+        return size == strlen("X-Accel-Expires")
+               && starts_with(name, "X-Accel-Expires");
+    }
     return starts_with(name + size - least, "Cache-Control")
-           || starts_with(name, "Surrogate-Control")
-           || starts_with(name, "X-Accel-Expires");
+           || starts_with(name, "Surrogate-Control");
 }
 
 /* Removes the cache headers; what *KEPT gets of them is still true. */

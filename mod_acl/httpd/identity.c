@@ -171,7 +171,8 @@ acl_error_t *acl_identity_of(const acl_identity_t **identity, request_rec *r)
 
 void acl_identity_set_user(request_rec *r, const char *user)
 {
-    if (user && !has_foreign_user(r)) {
+    if (user && !has_foreign_user(r)
+        && !(r->user && strcmp(r->user, user) == 0)) {
         acl_state_of(r)->own_user = r->user = apr_pstrdup(r->pool, user);
     }
 }

@@ -185,7 +185,7 @@ static acl_error_t *add_known_urls(acl_urls_t *urls, request_rec *r,
     if (path) {
         add_with_script(urls, r, path, pool);
     }
-    if (file) {
+    if (file && !is_same(file, path)) {
         add_with_script(urls, r, file, pool);
     }
     return urls->count ? NULL : ambiguous("of a file is unknown", pool);

@@ -3,6 +3,7 @@
 #define ACL_STORE_PRIVATE_H
 
 #include <pthread.h>
+#include <stdatomic.h>
 
 #include "store/cache.h"
 #include "store/driver.h"
@@ -26,10 +27,11 @@ struct acl_store_t {
 
     pthread_mutex_t mutex; /* guards the rest, and additions to `records` */
     acl_position_t position;
-    acl_shared_rules_t *rules; /* those at `position`, or NULL */
-    apr_int64_t revocation_mark;
-    /* The pulses up to which `position` and the mark are known to be current. */
-    apr_uint64_t pulses[ACL_PART_COUNT];
+    acl_shared_rules_t *rules;           /* those at `position`, or NULL */
+    _Atomic apr_int64_t revocation_mark; /* may be read without the mutex */
+    /* The pulses up to which `position` and the mark are known to be current.
+     */
+    _Atomic apr_uint64_t pulses[ACL_PART_COUNT];
 };
 
 typedef struct acl_store_view_t {
@@ -39,11 +41,12 @@ typedef struct acl_store_view_t {
     acl_position_t position;
     const acl_rules_t *rules; /* NULL until needed */
     int writing;              /* DB is a change's, and outlives any release */
-    int roles_are_stale; /* the change has written a role */
+    int roles_are_stale;      /* the change has written a role */
     apr_pool_t *pool;
 } acl_store_view_t;
 
-/* The driver's pulse, or 0 where there is none and the database must be asked. */
+/* The driver's pulse, or 0 where there is none and the database must be asked.
+ */
 acl_error_t *acl_store_pulse(apr_uint64_t *pulse, acl_store_t *store,
                              acl_part_t part, apr_pool_t *pool);
 

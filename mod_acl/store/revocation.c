@@ -23,21 +23,18 @@ acl_error_t *acl_store_revocation_mark(apr_int64_t *mark, acl_store_t *store,
                                        apr_pool_t *pool)
 {
     apr_uint64_t pulse;
-    apr_uint64_t known;
 
     ACL_TRY(acl_store_pulse(&pulse, store, ACL_PART_STATE, pool));
-    pthread_mutex_lock(&store->mutex);
-    known = store->pulses[ACL_PART_STATE];
-    *mark = store->revocation_mark;
-    pthread_mutex_unlock(&store->mutex);
-    if (pulse && pulse <= known) {
+    /* The mark is written before its pulse, and read after it. */
+    if (pulse && pulse <= store->pulses[ACL_PART_STATE]) {
+        *mark = store->revocation_mark;
         return NULL;
     }
     ACL_TRY(read_mark(mark, store, pool));
     pthread_mutex_lock(&store->mutex);
     if (pulse > store->pulses[ACL_PART_STATE]) {
-        store->pulses[ACL_PART_STATE] = pulse;
         store->revocation_mark = *mark;
+        store->pulses[ACL_PART_STATE] = pulse;
     }
     pthread_mutex_unlock(&store->mutex);
     return NULL;

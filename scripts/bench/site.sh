@@ -139,6 +139,7 @@ END
 # The long idle time keeps sessions from recording their use during the run.
 site_gate() {
     site_server "$1" location <<'END'
+Include @ROOT@/conf/acl.conf
 AclSessionIdle 86400
 AclSessionLifetime 86400
 END
