@@ -70,51 +70,20 @@ static int find(match_t *match, const char *header, const char *from,
     return 0;
 }
 
-void acl_cookies_read(acl_cookie_t cookies[ACL_COOKIE_COUNT],
-                      const acl_visit_t *visit)
+static void keep(acl_cookie_t *cookie, acl_cookie_t value)
 {
-    match_t match = {.end = visit->cookie};
-
-    cookies[ACL_COOKIE_SESSION] = (acl_cookie_t){NULL, 0};
-    cookies[ACL_COOKIE_LINKS] = (acl_cookie_t){NULL, 0};
-    while (visit->cookie
-           && find(&match, visit->cookie, match.end, visit->settings->cookie)) {
-        acl_cookie_t *cookie = &cookies[match.kind];
-
-        if (match.secure != (visit->secure != 0)) {
-            continue;
-        }
-        if (!cookie->text) {
-            *cookie = match.value;
-        }
-        else if (cookie->size != match.value.size
-                 || memcmp(cookie->text, match.value.text, cookie->size) != 0) {
-            cookie->size = 0;
-        }
+    if (!cookie->text) {
+        *cookie = value;
+    }
+    else if (cookie->size != value.size
+             || memcmp(cookie->text, value.text, value.size) != 0) {
+        cookie->size = 0;
     }
 }
 
-const char *acl_cookies_strip(const char *header, const char *name,
-                              apr_pool_t *pool)
+/* The text from KEPT to END with REST after it, or NULL if that is empty. */
+static const char *finish_others(char *kept, char *end, const char *rest)
 {
-    const char *rest = header;
-    char *kept = NULL;
-    char *end = NULL;
-    match_t match;
-
-    while (find(&match, header, rest, name)) {
-        if (!kept) {
-            end = kept = apr_palloc(pool, strlen(header) + 1);
-        }
-        end = mempcpy(end, rest, (apr_size_t)(match.start - rest));
-        rest = match.end;
-        while (*rest == ';' || *rest == ',' || is_blank(*rest)) {
-            rest++;
-        }
-    }
-    if (!kept) {
-        return header;
-    }
     if (*rest) {
         memcpy(end, rest, strlen(rest) + 1);
         return kept;
@@ -124,6 +93,46 @@ const char *acl_cookies_strip(const char *header, const char *name,
     }
     *end = '\0';
     return *kept ? kept : NULL;
+}
+
+void acl_jar_open(acl_jar_t *jar, const char *header, const char *name,
+                  apr_pool_t *pool)
+{
+    const char *rest = header;
+    char *kept = NULL;
+    char *end = NULL;
+    match_t match;
+
+    *jar = (acl_jar_t){.others = header};
+    while (header && find(&match, header, rest, name)) {
+        keep(&jar->own[match.secure][match.kind], match.value);
+        if (pool && !kept) {
+            end = kept = apr_palloc(pool, strlen(header) + 1);
+        }
+        if (kept) {
+            end = mempcpy(end, rest, (apr_size_t)(match.start - rest));
+        }
+        rest = match.end;
+        while (*rest == ';' || *rest == ',' || is_blank(*rest)) {
+            rest++;
+        }
+    }
+    if (kept) {
+        jar->others = finish_others(kept, end, rest);
+    }
+}
+
+void acl_cookies_read(acl_cookie_t cookies[ACL_COOKIE_COUNT],
+                      const acl_visit_t *visit)
+{
+    const acl_jar_t *jar = visit->jar;
+    acl_jar_t opened;
+
+    if (!jar) {
+        acl_jar_open(&opened, visit->cookie, visit->settings->cookie, NULL);
+        jar = &opened;
+    }
+    memcpy(cookies, jar->own[visit->secure != 0], sizeof(jar->own[0]));
 }
 
 const char *acl_cookie_header(const acl_visit_t *visit, acl_cookie_kind_t kind,

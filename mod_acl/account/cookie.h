@@ -18,13 +18,20 @@ typedef struct acl_cookie_t {
     apr_size_t size;
 } acl_cookie_t;
 
+/* A Cookie header, sorted in one pass into the module's and the others. */
+typedef struct acl_jar_t {
+    acl_cookie_t own[2][ACL_COOKIE_COUNT]; /* by whether it has "__Host-" */
+    const char *others; /* the header itself if that is all; NULL for none */
+} acl_jar_t;
+
+/* NAME is the base name of the module's cookies. HEADER may be NULL. Without a
+ * POOL, `others` is not worked out. */
+void acl_jar_open(acl_jar_t *jar, const char *header, const char *name,
+                  apr_pool_t *pool);
+
+/* The cookies that VISIT is believed to have. */
 void acl_cookies_read(acl_cookie_t cookies[ACL_COOKIE_COUNT],
                       const acl_visit_t *visit);
-
-/* HEADER without the module's cookies, whose base name is NAME: HEADER itself
- * if it has none, and NULL if nothing else is left. */
-const char *acl_cookies_strip(const char *header, const char *name,
-                              apr_pool_t *pool);
 
 /* A value for Set-Cookie that lasts until the browser closes. A NULL VALUE
  * removes the cookie. */

@@ -45,10 +45,11 @@ typedef struct acl_visit_t {
     int secure;          /* the client uses TLS */
     int ignore_password; /* Basic passwords are another module's business */
     /* Each of these may be NULL. */
-    const char *cookie;        /* the Cookie header */
-    const char *authorization; /* the Authorization header */
-    const char *agent;         /* User-Agent; only a login reads it */
-    const char *path;          /* the URL's: picks among opened share links */
+    const char *cookie;          /* the Cookie header */
+    const struct acl_jar_t *jar; /* the same, if it has been opened */
+    const char *authorization;   /* the Authorization header */
+    const char *agent;           /* User-Agent; only a login reads it */
+    const char *path;            /* the URL's: picks among opened share links */
     acl_event_fn *log;
     void *log_baton;
 } acl_visit_t;

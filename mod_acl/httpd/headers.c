@@ -81,7 +81,7 @@ const apr_array_header_t *acl_headers_method_overrides(const request_rec *r,
 void acl_headers_clean(request_rec *r)
 {
     const apr_array_header_t *entries = apr_table_elts(r->headers_in);
-    const char *cookie = acl_state_of(r)->exchange->cookie;
+    acl_exchange_t *exchange = acl_state_of(r)->exchange;
 
     for (int i = 0; i < entries->nelts;) {
         const char *name = APR_ARRAY_IDX(entries, i, apr_table_entry_t).key;
@@ -93,15 +93,17 @@ void acl_headers_clean(request_rec *r)
             i++;
         }
     }
-    if (cookie) {
-        const char *rest = acl_cookies_strip(
-            cookie, acl_host_of(r->server)->account.cookie, r->pool);
+    if (exchange->cookie) {
+        acl_jar_t *jar = apr_palloc(r->pool, sizeof(*jar));
 
-        if (!rest) {
+        acl_jar_open(jar, exchange->cookie,
+                     acl_host_of(r->server)->account.cookie, r->pool);
+        exchange->jar = jar;
+        if (!jar->others) {
             apr_table_unset(r->headers_in, "Cookie");
         }
-        else if (rest != cookie) {
-            apr_table_setn(r->headers_in, "Cookie", rest);
+        else if (jar->others != exchange->cookie) {
+            apr_table_setn(r->headers_in, "Cookie", jar->others);
         }
     }
 }

@@ -43,6 +43,7 @@ acl_error_t *acl_identity_visit(acl_visit_t **visit, request_rec *r)
         .now = acl_time_now(),
         .secure = strcmp(ap_http_scheme(first), "https") == 0,
         .cookie = exchange->cookie,
+        .jar = exchange->jar,
         .authorization = exchange->authorization,
         .path = acl_state_of(first)->incoming.path,
         .log = acl_log_event,

@@ -31,7 +31,8 @@ typedef struct acl_exchange_t {
     request_rec *first;
     const char *cookie; /* the headers as they came */
     const char *authorization;
-    acl_visit_t visit; /* complete once it has a view */
+    const struct acl_jar_t *jar; /* from the cleaning of those headers */
+    acl_visit_t visit;           /* complete once it has a view */
     /* What the store makes of those headers, by whether the password in them
      * belongs to a foreign AuthType. */
     const acl_identity_t *own[2];

@@ -33,10 +33,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     /* Not from the pool, where a read past either end would go unseen. */
     char *header = strndup((const char *)data, size);
     const char *stripped;
+    acl_jar_t jar;
 
     FUZZ_ASSERT(header);
-    stripped =
-        acl_cookies_strip(header, acl_account_defaults.cookie, fuzz_pool());
+    acl_jar_open(&jar, header, acl_account_defaults.cookie, fuzz_pool());
+    stripped = jar.others;
     FUZZ_ASSERT((stripped == header) == (count_cookies(header) == 0));
     FUZZ_ASSERT(count_cookies(stripped) == 0);
     FUZZ_ASSERT(!stripped || strlen(stripped) <= strlen(header));

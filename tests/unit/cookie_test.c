@@ -19,6 +19,14 @@ static const char *value_of(const char *header, acl_cookie_kind_t kind,
                               : "-";
 }
 
+static const char *others_of(const char *header)
+{
+    acl_jar_t jar;
+
+    acl_jar_open(&jar, header, "acl_session", fixture_pool);
+    return jar.others;
+}
+
 static void the_session_is_read_and_stripped(void **state)
 {
     static const struct {
@@ -50,8 +58,7 @@ static void the_session_is_read_and_stripped(void **state)
     (void)state;
     for (int i = 0; i < ACL_COUNT(cases); i++) {
         const char *header = cases[i].header;
-        const char *stripped =
-            acl_cookies_strip(header, "acl_session", fixture_pool);
+        const char *stripped = others_of(header);
 
         assert_string_equal(value_of(header, ACL_COOKIE_SESSION, 0),
                             cases[i].plain);
