@@ -2,7 +2,7 @@
 # and `make install-deb` also installs it.
 
 DEB = $(BUILD)/libapache2-mod-acl_$(VERSION)_$(shell dpkg --print-architecture).deb
-DEB_SOURCES := Makefile conf debian docs mk mod_acl php scripts $(wildcard README.md)
+DEB_SOURCES := Makefile conf debian docs mk mod_acl php scripts README.md
 AS_ROOT = $(if $(filter 0,$(shell id -u)),,sudo)
 
 .PHONY: deb install-deb test-package
@@ -18,5 +18,6 @@ deb:
 install-deb: deb
 	$(AS_ROOT) apt-get install --yes --reinstall $(abspath $(DEB))
 
-test-package: deb
+# The tests build for themselves, from a clone.
+test-package:
 	BUILD=$(BUILD) ACL_TEST_TIMEOUT=1800 tests/TEST $(or $(TESTS),tests/package)

@@ -6,6 +6,7 @@ PREFIX ?= /usr/local
 BINDIR ?= $(PREFIX)/bin
 DATADIR ?= $(PREFIX)/share
 DOCDIR ?= $(DATADIR)/doc/mod_acl
+SYSTEMD_DIR ?= $(PREFIX)/lib/systemd/system
 FAIL2BAN_DIR ?= /etc/fail2ban
 MODULE_DIR ?= $(shell $(APXS) -q LIBEXECDIR)
 HTTPD_CONF_DIR ?= $(shell $(APXS) -q SYSCONFDIR)
@@ -16,6 +17,7 @@ INSTALLED_DATA = \
 	$(BUILD)/aclctl.bash:$(DATADIR)/bash-completion/completions/aclctl \
 	php/mod_acl.php:$(DATADIR)/php/mod_acl.php \
 	conf/fail2ban/jail.conf:$(DOCDIR)/examples/fail2ban-jail.conf \
+	$(foreach file,$(wildcard conf/systemd/*),$(file):$(SYSTEMD_DIR)/$(notdir $(file))) \
 	$(foreach file,$(wildcard README.md docs/*),$(file):$(DOCDIR)/$(file)) \
 	$(foreach file,$(shell find conf/examples -type f),$(file):$(file:conf/%=$(DOCDIR)/%))
 INSTALLED_CONFIGURATION = \

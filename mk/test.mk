@@ -5,7 +5,7 @@ UNIT_SUPPORT := $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/unit/support/*.c))
 
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
 SANITIZED := $(BUILD)/sanitized
-SANITIZED_TESTS := $(filter-out tests/browser/ tests/recipes/,$(wildcard tests/*/))
+SANITIZED_TESTS := $(filter-out tests/browser/ tests/package/ tests/recipes/,$(wildcard tests/*/))
 
 .PHONY: test test-programs test-recipes test-sanitized
 
