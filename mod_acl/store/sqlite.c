@@ -25,7 +25,7 @@ typedef struct connection_t {
     acl_sqlite_link_t link;
     struct file_t *file;
     struct connection_t *next_idle;
-    acl_sqlite_watch_t seen; /* the file's counts when this was last taken */
+    acl_sqlite_counts_t seen; /* the file's counts when this was last taken */
     int writing;
     int failed;
 } connection_t;
@@ -41,6 +41,7 @@ typedef struct file_t {
     pthread_mutex_t mutex; /* guards the rest */
     acl_sqlite_watch_t watch;
     apr_uint64_t rewrites_at_tick;
+    int was_rewritten;
     connection_t *idle;
     int idle_count;
 } file_t;
@@ -106,19 +107,19 @@ static void close_idle(file_t *file)
 /* Returns 0, or why the file is not there. */
 static int look(apr_uint64_t *pulse, file_t *file)
 {
-    struct stat status;
-    int cause = stat(file->path, &status) == 0 ? 0 : errno;
+    acl_sqlite_glance_t glance;
     apr_uint64_t incarnation;
 
+    acl_sqlite_watch_glance(&glance, &file->watch);
     pthread_mutex_lock(&file->mutex);
-    incarnation = file->watch.incarnation;
-    acl_sqlite_watch_look(&file->watch, cause ? NULL : &status);
-    if (incarnation != file->watch.incarnation) {
+    incarnation = file->watch.counts.incarnation;
+    acl_sqlite_watch_look(&file->watch, &glance);
+    if (incarnation != file->watch.counts.incarnation) {
         close_idle(file);
     }
-    *pulse = file->watch.pulse;
+    *pulse = file->watch.counts.pulse;
     pthread_mutex_unlock(&file->mutex);
-    return cause;
+    return glance.cause;
 }
 
 static acl_error_t *take_pulse(apr_uint64_t *pulse, void *backend,
@@ -138,7 +139,8 @@ static acl_error_t *take_pulse(apr_uint64_t *pulse, void *backend,
 
 /* While any process keeps a connection, the -shm file goes on describing the
  * file that it was opened for. If that was replaced or overwritten, an idle
- * child would keep the new one unreadable for all; so each lets go. */
+ * child would keep the new one unreadable for all; so each lets go once writes
+ * to the file have paused. */
 static void tick(void *backend)
 {
     for (file_t *file = backend; file < (file_t *)backend + ACL_PART_COUNT;
@@ -147,8 +149,13 @@ static void tick(void *backend)
 
         look(&pulse, file);
         pthread_mutex_lock(&file->mutex);
-        if (file->rewrites_at_tick != file->watch.rewrites) {
-            file->rewrites_at_tick = file->watch.rewrites;
+        if (file->rewrites_at_tick != file->watch.counts.rewrites) {
+            file->rewrites_at_tick = file->watch.counts.rewrites;
+            file->was_rewritten = 1;
+        }
+        else if (file->was_rewritten) {
+            file->was_rewritten = 0;
+            file->watch.counts.incarnation++;
             close_idle(file);
         }
         pthread_mutex_unlock(&file->mutex);
@@ -177,7 +184,7 @@ static void end(void *handle)
     }
     pthread_mutex_lock(&file->mutex);
     if (!connection->failed && file->idle_count < MOST_IDLE
-        && connection->seen.incarnation == file->watch.incarnation) {
+        && connection->seen.incarnation == file->watch.counts.incarnation) {
         connection->next_idle = file->idle;
         file->idle = connection;
         file->idle_count++;
@@ -194,10 +201,10 @@ static void end(void *handle)
 static acl_error_t *acquire(connection_t **connection, int *changed,
                             file_t *file, apr_pool_t *pool)
 {
-    acl_sqlite_watch_t now;
+    acl_sqlite_counts_t now;
 
     pthread_mutex_lock(&file->mutex);
-    now = file->watch;
+    now = file->watch.counts;
     *connection = file->idle;
     if (file->idle) {
         file->idle = file->idle->next_idle;
@@ -361,7 +368,7 @@ static acl_error_t *attach(void **backend, const char *location,
         }
     }
     return files->serving
-               ? acl_ticker_start(tick, files, apr_time_from_msec(500), pool)
+               ? acl_ticker_start(tick, files, apr_time_from_msec(300), pool)
                : NULL;
 }
 

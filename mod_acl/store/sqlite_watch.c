@@ -1,16 +1,21 @@
 #include "store/sqlite_watch.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
+/* The first connection to a file cuts its -shm to this, and builds it anew. */
+enum { RESET_INDEX_SIZE = 3 };
+
 static const char index_suffix[] = "-shm";
 
 void acl_sqlite_watch_start(acl_sqlite_watch_t *watch, const char *path)
 {
-    *watch = (acl_sqlite_watch_t){.pulse = 1, .path = path, .index_file = -1};
+    *watch =
+        (acl_sqlite_watch_t){.counts.pulse = 1, .path = path, .index_file = -1};
 }
 
 void acl_sqlite_watch_stop(acl_sqlite_watch_t *watch)
@@ -48,7 +53,8 @@ static void follow_index(acl_sqlite_watch_t *watch)
         exists = stat(name, &named) == 0;
     }
     if (watch->index_file >= 0 && fstat(watch->index_file, &held) == 0) {
-        if (exists && named.st_ino == held.st_ino && named.st_dev == held.st_dev) {
+        if (exists && named.st_ino == held.st_ino
+            && named.st_dev == held.st_dev) {
             return;
         }
         /* Closing any descriptor drops this process's locks on its file, so
@@ -56,44 +62,57 @@ static void follow_index(acl_sqlite_watch_t *watch)
         if (held.st_nlink == 0) {
             close(watch->index_file);
         }
-        watch->incarnation++;
+        watch->counts.incarnation++;
     }
-    watch->index_file = exists ? open(name, O_RDONLY | O_CLOEXEC | O_NOFOLLOW) : -1;
+    watch->index_file =
+        exists ? open(name, O_RDONLY | O_CLOEXEC | O_NOFOLLOW) : -1;
 }
 
-/* Whether the header is readable and as it was. */
-static int reread_header(acl_sqlite_watch_t *watch)
+/* If the descriptor has just been exchanged, this reads some other file. That
+ * only looks like a change, and the header is then read again under the lock.
+ */
+void acl_sqlite_watch_glance(acl_sqlite_glance_t *glance,
+                             const acl_sqlite_watch_t *watch)
+{
+    glance->cause = stat(watch->path, &glance->status) == 0 ? 0 : errno;
+    glance->header_size =
+        pread(watch->index_file, glance->header, sizeof(glance->header), 0);
+}
+
+static void reread_header(acl_sqlite_watch_t *watch)
 {
     static const unsigned char unread[ACL_WAL_HEADER_SIZE];
-    unsigned char header[ACL_WAL_HEADER_SIZE];
+    int was_read = memcmp(watch->header, unread, sizeof(unread)) != 0;
+    ssize_t size =
+        pread(watch->index_file, watch->header, sizeof(watch->header), 0);
 
-    if (pread(watch->index_file, header, sizeof(header), 0) != sizeof(header)) {
-        /* Truncated: a connection that has it mapped would crash on it. */
-        watch->incarnation += memcmp(watch->header, unread, sizeof(unread)) != 0;
+    if (size != sizeof(watch->header)) {
+        /* A connection that has a truncated file mapped would crash on it. */
+        watch->counts.incarnation += was_read && size != RESET_INDEX_SIZE;
         memset(watch->header, 0, sizeof(watch->header));
-        return 0;
     }
-    if (memcmp(header, watch->header, sizeof(header)) == 0) {
-        return 1;
-    }
-    memcpy(watch->header, header, sizeof(header));
-    return 0;
 }
 
-void acl_sqlite_watch_look(acl_sqlite_watch_t *watch, const struct stat *status)
+void acl_sqlite_watch_look(acl_sqlite_watch_t *watch,
+                           const acl_sqlite_glance_t *glance)
 {
     static const struct stat missing;
-    const struct stat *now = status ? status : &missing;
+    const struct stat *now = glance->cause ? &missing : &glance->status;
     int same = is_same_file(now, &watch->status);
 
     if (!same || !is_unwritten(now, &watch->status) || watch->index_file < 0) {
-        watch->pulse++;
-        watch->rewrites++;
-        watch->incarnation += !same;
+        watch->counts.rewrites++;
+        watch->counts.incarnation += !same;
         watch->status = *now;
-        if (status) {
+        if (!glance->cause) {
             follow_index(watch);
         }
     }
-    watch->pulse += !reread_header(watch);
+    else if (glance->header_size == sizeof(watch->header)
+             && memcmp(glance->header, watch->header, sizeof(watch->header))
+                    == 0) {
+        return;
+    }
+    watch->counts.pulse++;
+    reread_header(watch);
 }

@@ -7,28 +7,45 @@
 #ifndef ACL_STORE_SQLITE_WATCH_H
 #define ACL_STORE_SQLITE_WATCH_H
 
+#include <stdatomic.h>
 #include <sys/stat.h>
 
 #include <apr.h>
 
 enum { ACL_WAL_HEADER_SIZE = 96 };
 
-/* Not thread-safe. Each count only grows. */
-typedef struct acl_sqlite_watch_t {
+/* What the system calls said at one moment. */
+typedef struct acl_sqlite_glance_t {
+    int cause; /* 0, or the errno value of a stat() that failed */
+    struct stat status;
+    ssize_t header_size;
+    unsigned char header[ACL_WAL_HEADER_SIZE];
+} acl_sqlite_glance_t;
+
+/* Each count only grows. */
+typedef struct acl_sqlite_counts_t {
     apr_uint64_t pulse;       /* anything may have changed */
     apr_uint64_t rewrites;    /* the file itself was written */
     apr_uint64_t incarnation; /* open connections lead to the wrong file */
+} acl_sqlite_counts_t;
+
+typedef struct acl_sqlite_watch_t {
+    acl_sqlite_counts_t counts;
     const char *path;
     struct stat status;
-    int index_file; /* the -shm file, or -1 */
+    atomic_int index_file; /* the -shm file, or -1 */
     unsigned char header[ACL_WAL_HEADER_SIZE];
 } acl_sqlite_watch_t;
 
 void acl_sqlite_watch_start(acl_sqlite_watch_t *watch, const char *path);
 
-/* Brings the counts up to date. STATUS is what stat() has just said of the
- * path, or NULL if it failed. */
-void acl_sqlite_watch_look(acl_sqlite_watch_t *watch, const struct stat *status);
+/* Makes the system calls. Unlike the rest, this needs no lock on WATCH. */
+void acl_sqlite_watch_glance(acl_sqlite_glance_t *glance,
+                             const acl_sqlite_watch_t *watch);
+
+/* Brings the counts up to date with a GLANCE that has just been taken. */
+void acl_sqlite_watch_look(acl_sqlite_watch_t *watch,
+                           const acl_sqlite_glance_t *glance);
 
 /* Only once this process has no connection left to the file. */
 void acl_sqlite_watch_stop(acl_sqlite_watch_t *watch);
