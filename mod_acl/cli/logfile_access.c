@@ -20,20 +20,20 @@ static char *unescape(char *text)
     char *end = text;
 
     for (; *text && *text != '"'; text++) {
+        int is_escaped = *text == '\\' && text[1];
         const char *letter;
 
-        if (*text != '\\' || !text[1]) {
-            *end++ = *text;
+        text += is_escaped;
+        letter = is_escaped ? strchr(letters, *text) : NULL;
+        if (letter) {
+            *end++ = "\b\n\r\t\v"[letter - letters];
         }
-        else if (*++text == 'x' && apr_isxdigit(text[1])
+        else if (is_escaped && *text == 'x' && apr_isxdigit(text[1])
                  && apr_isxdigit(text[2])) {
             long byte = strtol((char[]){text[1], text[2], '\0'}, NULL, 16);
 
             *end++ = (char)(byte ? byte : 1);
             text += 2;
-        }
-        else if ((letter = strchr(letters, *text))) {
-            *end++ = "\b\n\r\t\v"[letter - letters];
         }
         else {
             *end++ = *text;

@@ -162,8 +162,8 @@ done
 chmod o+r "$ACL_STORE"
 finds store-public 'everyone can read the store'
 bash -c "$(finding fix)"
-chmod "$who-w" "${ACL_STORE%/*}"
 rm "$ACL_STORE-state-shm"
+chmod "$who-w" "${ACL_STORE%/*}"
 finds store-incomplete 'a file is missing'
 chmod u+w "${ACL_STORE%/*}"
 aclctl verify >/dev/null
