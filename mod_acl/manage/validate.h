@@ -18,7 +18,8 @@ acl_error_t *acl_validation_make(acl_validation_t **validation,
 /* Notes what to check, now that BEFORE has been replaced by AFTER. */
 acl_error_t *acl_validation_note(acl_validation_t *validation,
                                  const acl_statement_t *before,
-                                 const acl_statement_t *after, apr_pool_t *pool);
+                                 const acl_statement_t *after,
+                                 apr_pool_t *pool);
 
 /* Checks all that was noted since the last time that this passed. */
 acl_error_t *acl_validation_run(acl_validation_t *validation, apr_pool_t *pool);

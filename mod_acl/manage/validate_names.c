@@ -16,9 +16,9 @@ typedef struct context_t {
 acl_error_t *acl_error_at(const acl_statement_t *statement, acl_error_t *error,
                           apr_pool_t *pool)
 {
-    return error && statement && statement->line
-               ? acl_error_wrap(pool, error, acl_statement_where(statement, pool))
-               : error;
+    return error && statement && statement->line ? acl_error_wrap(
+               pool, error, acl_statement_where(statement, pool))
+                                                 : error;
 }
 
 /* Shape */
@@ -50,9 +50,11 @@ static acl_error_t *check_subject_form(const char *subject, const char *prefix,
     ACL_TRY(acl_subject_parse(&canonical, subject, pool));
     if (strcmp(canonical, subject) != 0
         || (prefix
-            && !(acl_subject_is_named(subject) && acl_subject_name(subject, prefix)))) {
-        return acl_error(pool, ACL_ERR_INVALID, "expected %sNAME, not \"%s\"",
-                         prefix && *prefix ? prefix : "user:NAME or group:", subject);
+            && !(acl_subject_is_named(subject)
+                 && acl_subject_name(subject, prefix)))) {
+        return acl_error(
+            pool, ACL_ERR_INVALID, "expected %sNAME, not \"%s\"",
+            prefix && *prefix ? prefix : "user:NAME or group:", subject);
     }
     return NULL;
 }
@@ -70,7 +72,8 @@ static acl_error_t *check_link(const acl_statement_t *link, apr_pool_t *pool)
     return NULL;
 }
 
-acl_error_t *acl_validate_shape(const acl_statement_t *statement, apr_pool_t *pool)
+acl_error_t *acl_validate_shape(const acl_statement_t *statement,
+                                apr_pool_t *pool)
 {
     const char *fault = acl_statement_fault(statement);
 
@@ -132,7 +135,8 @@ static acl_error_t *check_network(const context_t *context, const char *name)
     }
     known = acl_array_make(context->pool);
     for (int i = 0; i < context->rules->networks->nelts; i++) {
-        const acl_network_t *network = acl_array_at(context->rules->networks, i);
+        const acl_network_t *network =
+            acl_array_at(context->rules->networks, i);
 
         acl_array_add(known, network->spelling);
     }
@@ -154,13 +158,15 @@ static acl_error_t *check_subject(const context_t *context, const char *subject)
     apr_array_header_t *groups;
 
     if (!name) {
-        return check_network(context, acl_subject_name(subject, ACL_NET_PREFIX));
+        return check_network(context,
+                             acl_subject_name(subject, ACL_NET_PREFIX));
     }
     ACL_TRY(acl_store_find(&groups, context->view, &query, context->pool));
     if (groups->nelts) {
         return NULL;
     }
-    query = (acl_query_t){.kind = ACL_KIND_GROUP, .limit = MOST_GROUPS_COMPARED};
+    query =
+        (acl_query_t){.kind = ACL_KIND_GROUP, .limit = MOST_GROUPS_COMPARED};
     ACL_TRY(acl_store_find(&groups, context->view, &query, context->pool));
     for (int i = 0; i < groups->nelts; i++) {
         const acl_statement_t *group = acl_array_at(groups, i);
@@ -183,17 +189,19 @@ static acl_error_t *check_granting(const context_t *context, const char *name,
     }
     personal = acl_role_personal_right(context->rules, role);
     if (personal && !acl_subject_is_named(subject)) {
-        return acl_error(context->pool, ACL_ERR_INVALID,
-                         "the role \"%s\" has the right %s, which needs a named "
-                         "person: it cannot be granted to %s",
-                         role->spelling, personal, subject);
+        return acl_error(
+            context->pool, ACL_ERR_INVALID,
+            "the role \"%s\" has the right %s, which needs a named "
+            "person: it cannot be granted to %s",
+            role->spelling, personal, subject);
     }
     if (!on_root && acl_role_has(role, "admin")) {
-        return acl_error(context->pool, ACL_ERR_INVALID,
-                         "the role \"%s\" has the right admin, which is granted "
-                         "only on /: to put someone in charge of one folder, "
-                         "make them its owner",
-                         role->spelling);
+        return acl_error(
+            context->pool, ACL_ERR_INVALID,
+            "the role \"%s\" has the right admin, which is granted "
+            "only on /: to put someone in charge of one folder, "
+            "make them its owner",
+            role->spelling);
     }
     return check_subject(context, subject);
 }
@@ -230,7 +238,9 @@ acl_error_t *acl_validate_statement(acl_view_t *view,
     return acl_error_at(statement, check_names(&context, statement), pool);
 }
 
-acl_error_t *acl_validate_agreement(const acl_statement_t *earlier, const acl_statement_t *later, apr_pool_t *pool)
+acl_error_t *acl_validate_agreement(const acl_statement_t *earlier,
+                                    const acl_statement_t *later,
+                                    apr_pool_t *pool)
 {
     acl_statement_t merged = *earlier;
     const char *option = acl_statement_merge(&merged, later);
@@ -238,8 +248,13 @@ acl_error_t *acl_validate_agreement(const acl_statement_t *earlier, const acl_st
     if (!option) {
         return NULL;
     }
-    return acl_error_at(later, acl_error(pool, ACL_ERR_CONFLICT, "%s= of %s is stated differently %s%s", option, acl_path_print(later->about, pool),
-        earlier->line ? "at " : "by the source ", acl_statement_where(earlier, pool)), pool);
+    return acl_error_at(later,
+                        acl_error(pool, ACL_ERR_CONFLICT,
+                                  "%s= of %s is stated differently %s%s",
+                                  option, acl_path_print(later->about, pool),
+                                  earlier->line ? "at " : "by the source ",
+                                  acl_statement_where(earlier, pool)),
+                        pool);
 }
 
 /* Rules */
@@ -257,7 +272,8 @@ static acl_error_t *check_type(const context_t *context, const acl_type_t *type)
     return NULL;
 }
 
-static acl_error_t *check_allow(const context_t *context, const acl_allow_t *allow)
+static acl_error_t *check_allow(const context_t *context,
+                                const acl_allow_t *allow)
 {
     for (int i = 0; allow->statuses && i < allow->statuses->nelts; i++) {
         ACL_TRY(check_status(context, acl_array_at(allow->statuses, i)));
@@ -280,9 +296,10 @@ static acl_error_t *check_roles(const context_t *context,
         const char *fault = acl_role_check_fault(check, role, context->pool);
 
         if (fault) {
-            return acl_error_at(role->statement ? role->statement : check->statement,
-                                acl_error(context->pool, ACL_ERR_INVALID, "%s", fault),
-                                context->pool);
+            return acl_error_at(
+                role->statement ? role->statement : check->statement,
+                acl_error(context->pool, ACL_ERR_INVALID, "%s", fault),
+                context->pool);
         }
     }
     return NULL;
@@ -296,15 +313,18 @@ acl_error_t *acl_validate_rules(acl_view_t *view, apr_pool_t *pool)
     for (int i = 0; i < context.rules->types->nelts; i++) {
         const acl_type_t *type = acl_array_at(context.rules->types, i);
 
-        ACL_TRY(acl_error_at(type->statement, check_type(&context, type), pool));
+        ACL_TRY(
+            acl_error_at(type->statement, check_type(&context, type), pool));
     }
     for (int i = 0; i < context.rules->allows->nelts; i++) {
         const acl_allow_t *allow = acl_array_at(context.rules->allows, i);
 
-        ACL_TRY(acl_error_at(allow->statement, check_allow(&context, allow), pool));
+        ACL_TRY(
+            acl_error_at(allow->statement, check_allow(&context, allow), pool));
     }
     for (int i = 0; i < context.rules->role_checks->nelts; i++) {
-        ACL_TRY(check_roles(&context, acl_array_at(context.rules->role_checks, i)));
+        ACL_TRY(
+            check_roles(&context, acl_array_at(context.rules->role_checks, i)));
     }
     return NULL;
 }
@@ -329,7 +349,8 @@ int acl_rules_have_narrowed(const acl_rules_t *before, const acl_rules_t *after)
         }
     }
     for (int i = 0; i < before->statuses->nelts; i++) {
-        if (!acl_array_has(after->statuses, acl_array_at(before->statuses, i))) {
+        if (!acl_array_has(after->statuses,
+                           acl_array_at(before->statuses, i))) {
             return 1;
         }
     }

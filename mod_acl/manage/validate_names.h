@@ -5,7 +5,8 @@
 #include "core/view.h"
 
 /* The shape of STATEMENT alone: canonical paths, subjects where they belong. */
-acl_error_t *acl_validate_shape(const acl_statement_t *statement, apr_pool_t *pool);
+acl_error_t *acl_validate_shape(const acl_statement_t *statement,
+                                apr_pool_t *pool);
 
 /* STATEMENT, which is no rule, against VIEW. An error starts with its place. */
 acl_error_t *acl_validate_statement(acl_view_t *view,
@@ -16,10 +17,13 @@ acl_error_t *acl_validate_statement(acl_view_t *view,
 acl_error_t *acl_validate_rules(acl_view_t *view, apr_pool_t *pool);
 
 /* Refuses two statements about one thing that give an option two values. */
-acl_error_t *acl_validate_agreement(const acl_statement_t *earlier, const acl_statement_t *later, apr_pool_t *pool);
+acl_error_t *acl_validate_agreement(const acl_statement_t *earlier,
+                                    const acl_statement_t *later,
+                                    apr_pool_t *pool);
 
 /* Whether a statement that passed under the rules BEFORE could fail AFTER. */
-int acl_rules_have_narrowed(const acl_rules_t *before, const acl_rules_t *after);
+int acl_rules_have_narrowed(const acl_rules_t *before,
+                            const acl_rules_t *after);
 
 /* ERROR with STATEMENT's place before it, if it comes from a file. */
 acl_error_t *acl_error_at(const acl_statement_t *statement, acl_error_t *error,

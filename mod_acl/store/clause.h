@@ -16,7 +16,8 @@ acl_clauses_t acl_clauses_make(const char *head, apr_pool_t *pool);
 void acl_clauses_add(acl_clauses_t *clauses, const char *text);
 
 /* Adds TEXT, in which each "?" stands for VALUE. */
-void acl_clauses_bind(acl_clauses_t *clauses, const char *text, acl_value_t value);
+void acl_clauses_bind(acl_clauses_t *clauses, const char *text,
+                      acl_value_t value);
 
 /* The same, unless STRING is NULL or NUMBER is 0. */
 void acl_clauses_if_text(acl_clauses_t *clauses, const char *text,

@@ -25,7 +25,8 @@ acl_error_t *acl_db_begin(acl_db_t **db, acl_store_t *store, acl_part_t part,
 {
     void *connection;
 
-    ACL_TRY(store->driver->begin(&connection, store->backend, part, mode, pool));
+    ACL_TRY(
+        store->driver->begin(&connection, store->backend, part, mode, pool));
     *db = apr_palloc(pool, sizeof(**db));
     **db = (acl_db_t){store->driver, connection};
     apr_pool_cleanup_register(pool, *db, end, apr_pool_cleanup_null);

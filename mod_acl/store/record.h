@@ -4,9 +4,11 @@
 
 #include "store/db.h"
 
-#define ACL_STATEMENT_COLUMNS "about, kind, other, id, role, source, line, options"
+#define ACL_STATEMENT_COLUMNS                                                  \
+    "about, kind, other, id, role, source, line, options"
 
-/* The statement in ROW, whose first seven columns are as above, with OPTIONS. */
+/* The statement in ROW, whose first seven columns are as above, with OPTIONS.
+ */
 acl_error_t *acl_statement_from_row(acl_statement_t **statement,
                                     const acl_value_t *row, const char *options,
                                     apr_pool_t *pool);
@@ -24,7 +26,8 @@ acl_error_t *acl_record_load(acl_record_t **record, acl_db_t *db,
 apr_size_t acl_record_size(const acl_record_t *record);
 
 /* Copies RECORD to COPY, and all that it points to into SPACE. */
-void acl_record_copy(acl_record_t *copy, const acl_record_t *record, void *space);
+void acl_record_copy(acl_record_t *copy, const acl_record_t *record,
+                     void *space);
 
 /* The rules, with all their memory in POOL. */
 acl_error_t *acl_rules_load(const acl_rules_t **rules, acl_db_t *db,

@@ -29,7 +29,8 @@ acl_error_t *acl_registry_add(acl_db_t *db, const char *path, apr_pool_t *pool)
     return NULL;
 }
 
-acl_error_t *acl_registry_prune(acl_db_t *db, const char *path, apr_pool_t *pool)
+acl_error_t *acl_registry_prune(acl_db_t *db, const char *path,
+                                apr_pool_t *pool)
 {
     apr_int64_t removed = 1;
 
@@ -52,8 +53,8 @@ acl_error_t *acl_registry_prune(acl_db_t *db, const char *path, apr_pool_t *pool
 }
 
 acl_error_t *acl_registry_children(apr_array_header_t **paths, acl_db_t *db,
-                                   const char *path, const char *after, int limit,
-                                   apr_pool_t *pool)
+                                   const char *path, const char *after,
+                                   int limit, apr_pool_t *pool)
 {
     const char *below = acl_sql_below(path, pool);
 
@@ -71,15 +72,16 @@ acl_error_t *acl_registry_children(apr_array_header_t **paths, acl_db_t *db,
 acl_error_t *acl_registry_set_roles(acl_db_t *db, const acl_rules_t *rules,
                                     apr_pool_t *pool)
 {
-    ACL_TRY(acl_db_run(NULL, db, ACL_PLAIN_SQL("DELETE FROM global_role"), pool));
+    ACL_TRY(
+        acl_db_run(NULL, db, ACL_PLAIN_SQL("DELETE FROM global_role"), pool));
     for (int i = 0; i < rules->roles->nelts; i++) {
         const acl_role_t *role = acl_array_at(rules->roles, i);
 
         if (acl_role_is_global(role)) {
-            ACL_TRY(acl_db_run(
-                NULL, db,
-                ACL_SQL("INSERT INTO global_role VALUES ($1)", ACL_TEXT(role->name)),
-                pool));
+            ACL_TRY(acl_db_run(NULL, db,
+                               ACL_SQL("INSERT INTO global_role VALUES ($1)",
+                                       ACL_TEXT(role->name)),
+                               pool));
         }
     }
     return NULL;
@@ -103,7 +105,8 @@ acl_error_t *acl_store_is_registered(int *registered, acl_view_t *view,
 /* TOP and what lies below it are two ranges, with "/a-b" between "/a" and
  * "/a/b". SCOPE is the clause for one of them. */
 static acl_error_t *add_paths(apr_array_header_t *paths, acl_db_t *db,
-                              acl_clauses_t *scope, const char *search, int limit)
+                              acl_clauses_t *scope, const char *search,
+                              int limit)
 {
     apr_array_header_t *found;
 
@@ -135,9 +138,11 @@ acl_error_t *acl_store_paths(apr_array_header_t **paths, acl_view_t *view,
         return NULL;
     }
     clauses = acl_clauses_make(head, pool);
-    acl_clauses_bind(&clauses, " path > ?",
-                     ACL_TEXT(after && strcmp(after, below) > 0 ? after : below));
+    acl_clauses_bind(
+        &clauses, " path > ?",
+        ACL_TEXT(after && strcmp(after, below) > 0 ? after : below));
     acl_clauses_bind(&clauses, " AND path < ?",
                      ACL_TEXT(acl_sql_prefix_end(below, pool)));
-    return add_paths(*paths, db, &clauses, search, limit ? limit - (*paths)->nelts : 0);
+    return add_paths(*paths, db, &clauses, search,
+                     limit ? limit - (*paths)->nelts : 0);
 }

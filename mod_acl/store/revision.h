@@ -24,11 +24,12 @@ acl_error_t *acl_revision_latest(acl_revision_t *revision,
 /* What was touched after SINCE, as lines of a statement's about, a tab and its
  * other. NULL if anything may have been. */
 acl_error_t *acl_revision_touched(const char **touched, acl_db_t *db,
-                                  const acl_revision_t *since, apr_pool_t *pool);
+                                  const acl_revision_t *since,
+                                  apr_pool_t *pool);
 
 /* Records GENERATION, with TOUCHED as above, and drops old rows. */
 acl_error_t *acl_revision_add(acl_db_t *db, apr_int64_t generation,
-                              const acl_counters_t *counters, const char *touched,
-                              apr_pool_t *pool);
+                              const acl_counters_t *counters,
+                              const char *touched, apr_pool_t *pool);
 
 #endif

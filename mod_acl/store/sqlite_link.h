@@ -36,6 +36,7 @@ acl_error_t *acl_sqlite_check_part(acl_sqlite_link_t *link, acl_part_t part,
                                    apr_pool_t *pool);
 
 /* Why the file at PATH cannot be used, from the errno value CAUSE. */
-acl_error_t *acl_sqlite_file_error(const char *path, int cause, apr_pool_t *pool);
+acl_error_t *acl_sqlite_file_error(const char *path, int cause,
+                                   apr_pool_t *pool);
 
 #endif

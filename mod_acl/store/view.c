@@ -77,8 +77,8 @@ static acl_error_t *load_rules(acl_store_view_t *view, apr_pool_t *pool)
     }
     shared = apr_pcalloc(own_pool, sizeof(*shared));
     shared->pool = own_pool;
-    error = acl_error_wrap(pool, acl_rules_load(&shared->rules, view->db, own_pool),
-                           NULL);
+    error = acl_error_wrap(
+        pool, acl_rules_load(&shared->rules, view->db, own_pool), NULL);
     if (error) {
         /* What was committed compiled, so this is not the reader's fault. */
         if (!view->writing && error->code != ACL_ERR_UNAVAILABLE) {
@@ -132,7 +132,8 @@ static void forget(acl_store_t *store, const char *touched)
     const char *tab;
     const char *end;
 
-    while (touched && (tab = strchr(touched, '\t')) && (end = strchr(tab, '\n'))) {
+    while (touched && (tab = strchr(touched, '\t'))
+           && (end = strchr(tab, '\n'))) {
         acl_cache_remove(store->records, touched, (apr_size_t)(tab - touched));
         acl_cache_remove(store->records, tab + 1, (apr_size_t)(end - tab - 1));
         acl_cache_remove(store->records, touched, (apr_size_t)(end - touched));
@@ -204,7 +205,8 @@ static acl_error_t *take_snapshot(acl_store_view_t *view, apr_uint64_t pulse,
     known = store->position;
     pthread_mutex_unlock(&store->mutex);
     ACL_TRY(acl_error_wrap(
-        pool, acl_db_begin(&db, store, ACL_PART_POLICY, ACL_DB_READ, view->pool),
+        pool,
+        acl_db_begin(&db, store, ACL_PART_POLICY, ACL_DB_READ, view->pool),
         NULL));
     error = catch_up(view, db, &known, pulse, pool);
     if (error) {
@@ -261,7 +263,8 @@ static acl_error_t *get_record(const acl_record_t **record, acl_view_t *base,
                                apr_pool_t *pool)
 {
     acl_store_view_t *view = inside(base);
-    const char *key = subject ? apr_pstrcat(pool, about, "\t", subject, NULL) : about;
+    const char *key =
+        subject ? apr_pstrcat(pool, about, "\t", subject, NULL) : about;
     acl_record_t *loaded;
 
     if (view->position.serial) {
@@ -297,10 +300,12 @@ static acl_error_t *get_children(apr_array_header_t **paths, acl_view_t *view,
 
 static acl_store_view_t *make_view(acl_store_t *store, apr_pool_t *pool)
 {
-    static const acl_view_methods_t methods = {get_rules, get_record, get_children};
+    static const acl_view_methods_t methods = {get_rules, get_record,
+                                               get_children};
     acl_store_view_t *view = apr_palloc(pool, sizeof(*view));
 
-    *view = (acl_store_view_t){.base = {&methods, 0}, .store = store, .pool = pool};
+    *view =
+        (acl_store_view_t){.base = {&methods, 0}, .store = store, .pool = pool};
     return view;
 }
 

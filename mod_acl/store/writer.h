@@ -16,7 +16,8 @@ typedef struct acl_changeset_t {
 
 /* Takes the write lock, until the commit or the end of POOL. */
 acl_error_t *acl_writer_begin(acl_writer_t **writer, acl_store_t *store,
-                              const acl_changeset_t *changeset, apr_pool_t *pool);
+                              const acl_changeset_t *changeset,
+                              apr_pool_t *pool);
 
 acl_view_t *acl_writer_view(acl_writer_t *writer);
 
@@ -28,7 +29,8 @@ acl_error_t *acl_writer_put(acl_writer_t *writer, const acl_statement_t *before,
                             acl_statement_t *after, apr_pool_t *pool);
 
 acl_error_t *acl_writer_note_source(acl_writer_t *writer,
-                                    const acl_source_t *source, apr_pool_t *pool);
+                                    const acl_source_t *source,
+                                    apr_pool_t *pool);
 
 /* Whether a statement of KIND about ABOUT is there beyond the first COUNT. */
 acl_error_t *acl_writer_has_more(int *more, acl_writer_t *writer,
