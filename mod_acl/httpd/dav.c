@@ -42,7 +42,8 @@ static int header_is(const request_rec *r, const char *name, const char *value)
  * does more than was judged. */
 static acl_error_t *check_connection(request_rec *r)
 {
-    static const char *const judged[] = {"Depth", "Destination", "Overwrite"};
+    static const char *const judged[] = {"Depth", "Destination", "Overwrite",
+                                         "If-None-Match"};
     const char *connection = apr_table_get(r->headers_in, "Connection");
 
     for (int i = 0; connection && i < ACL_COUNT(judged); i++) {
@@ -73,7 +74,7 @@ static acl_error_t *read_order(dav_request_t *dav, acl_tree_verb_t verb)
         .shallow = (verb == ACL_TREE_COPY || verb == ACL_TREE_LOCK)
                    && header_is(r, "Depth", "0"),
         .overwrite = !header_is(r, "Overwrite", "F"),
-        .action = dav->gate->action};
+        .actions = dav->gate->actions};
     ACL_TRY(check_connection(r));
     if (verb != ACL_TREE_LOCK
         && acl_tree_content(&order->source, "", r->pool) == ACL_CONTENT_NONE) {
@@ -200,6 +201,25 @@ static acl_error_t *expect_newcomer(dav_request_t *dav, acl_judge_t *judge,
     return NULL;
 }
 
+/* A PUT to a backend may have passed as the making of a file that is there.
+ * Who may not edit it is held to "If-None-Match: *". */
+static acl_error_t *guard_existing(const dav_request_t *dav, acl_judge_t *judge,
+                                   const acl_tree_t *tree)
+{
+    acl_verdict_t verdict;
+
+    if (dav->r->method_number != M_PUT || tree->file || dav->gate->observing
+        || acl_routes_concern(judge->rules, tree->path)) {
+        return NULL;
+    }
+    ACL_TRY(acl_decide(&verdict, judge, "edit", tree->path, judge->pool));
+    if (verdict.allowed) {
+        return NULL;
+    }
+    apr_table_setn(dav->r->headers_in, "If-None-Match", "*");
+    return check_connection(dav->r);
+}
+
 static acl_error_t *consult_policy(dav_request_t *dav, apr_pool_t *pool)
 {
     const acl_tree_order_t *order = &dav->books.order;
@@ -212,7 +232,10 @@ static acl_error_t *consult_policy(dav_request_t *dav, apr_pool_t *pool)
     }
     ACL_TRY(acl_judge_make(&judge, view, dav->gate->caller, pool));
     if (!order->source.path) {
-        return expect_newcomer(dav, judge, &dav->source.as[ACL_DAV_SERVED]);
+        const acl_tree_t *made = &dav->source.as[ACL_DAV_SERVED];
+
+        ACL_TRY(guard_existing(dav, judge, made));
+        return expect_newcomer(dav, judge, made);
     }
     ACL_TRY(judge_order(dav, judge));
     if (dav->changes_policy && !dav->is_webdav) {

@@ -11,10 +11,10 @@
 typedef struct acl_dav_gate_t {
     acl_store_t *store;
     const acl_caller_t *caller;
-    const char *path;   /* canonical, as the client asked for it */
-    const char *action; /* of `Require acl ACTION`, or NULL */
-    int declared;       /* AclWebDAV On: the handler speaks WebDAV */
-    int observing;      /* AclObserve On: judge, but change nothing */
+    const char *path; /* canonical, as the client asked for it */
+    const apr_array_header_t *actions; /* of `Require acl ACTION` lines */
+    int declared;  /* AclWebDAV On: the handler speaks WebDAV */
+    int observing; /* AclObserve On: judge, but change nothing */
 } acl_dav_gate_t;
 
 /* For register_hooks. */

@@ -250,13 +250,29 @@ acl_ruling_t *acl_gate_rule(request_rec *r, const char *action)
     return ruling;
 }
 
+/* Those of the `Require acl` lines that have let IDENTITY in. */
+static const apr_array_header_t *
+required_actions(request_rec *r, const acl_identity_t *identity)
+{
+    const acl_ruling_t *ruling = acl_state_of(r)->rulings;
+    apr_array_header_t *actions = acl_array_make(r->pool);
+
+    for (; ruling; ruling = ruling->earlier) {
+        if (ruling->action && ruling->status == OK
+            && ruling->identity == identity) {
+            acl_array_add(actions, ruling->action);
+        }
+    }
+    return actions;
+}
+
 static acl_error_t *begin_webdav(request_rec *r, const acl_ruling_t *ruling)
 {
     const acl_section_t *section = acl_section_of(r);
     acl_dav_gate_t gate = {
         .store = acl_host_of(r->server)->site->store,
         .caller = &ruling->identity->caller,
-        .action = ruling->action,
+        .actions = required_actions(r, ruling->identity),
         .declared = section->webdav > 0,
         .observing = section->observe > 0,
     };

@@ -157,8 +157,9 @@ static acl_error_t *require_target(acl_judge_t *judge,
 acl_error_t *acl_tree_judge(acl_judge_t *judge, const acl_tree_order_t *order,
                             apr_pool_t *pool)
 {
-    if (order->action) {
-        ACL_TRY(require_source(judge, order->action, order, pool));
+    for (int i = 0; order->actions && i < order->actions->nelts; i++) {
+        ACL_TRY(require_source(judge, acl_array_at(order->actions, i), order,
+                               pool));
     }
     if (order->verb == ACL_TREE_LOCK) {
         return require_source(judge, "edit", order, pool);

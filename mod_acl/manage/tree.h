@@ -30,10 +30,11 @@ typedef enum {
 typedef struct acl_tree_order_t {
     acl_tree_verb_t verb;
     acl_tree_t source;
-    acl_tree_t target;  /* of a copy or move */
-    int shallow;        /* a copy or lock of a folder without its members */
-    int overwrite;      /* content at the target may be replaced */
-    const char *action; /* needed on all of the source too; may be NULL */
+    acl_tree_t target; /* of a copy or move */
+    int shallow;       /* a copy or lock of a folder without its members */
+    int overwrite;     /* content at the target may be replaced */
+    /* Needed on all of the source too; may be NULL. */
+    const apr_array_header_t *actions;
 } acl_tree_order_t;
 
 /* What lies at BELOW in TREE. BELOW is "" or starts with a slash. */
@@ -66,7 +67,8 @@ acl_error_t *acl_tree_begin(acl_tree_motion_t **motion, acl_store_t *store,
 /* The content has changed as ordered: ends its share links, lifts the seals. */
 acl_error_t *acl_tree_confirm(acl_tree_motion_t *motion, apr_pool_t *pool);
 
-/* The content has not changed: puts the policy back, and lifts the seals. */
+/* The order has failed: puts the policy back, and lifts the seals. Content on
+ * this disk that has gone since acl_tree_begin() counts as deleted. */
 acl_error_t *acl_tree_revert(acl_tree_motion_t *motion, apr_pool_t *pool);
 
 /* The number of MOTION's change in the history. */

@@ -1,6 +1,7 @@
 /* Writing a plan around the change of content that it stands for. */
 #include "manage/tree_plan.h"
 
+#include <apr_hash.h>
 #include <apr_strings.h>
 
 #include "account/credential.h"
@@ -18,14 +19,21 @@ struct acl_tree_motion_t {
     acl_actor_t actor;
     apr_array_header_t *edits; /* acl_tree_edit_t *, as they were written */
     apr_array_header_t *seals; /* acl_statement_t * */
+    /* By path, the acl_tree_t * that had content at the start, and statements
+     * or share links to lose with it. */
+    apr_hash_t *occupied;
     apr_int64_t change_id;
 };
 
 static acl_tree_motion_t *
 motion_make(acl_store_t *store, const acl_actor_t *actor, apr_pool_t *pool)
 {
-    acl_tree_motion_t motion = {store, *actor, acl_array_make(pool),
-                                acl_array_make(pool), 0};
+    acl_tree_motion_t motion = {store,
+                                *actor,
+                                acl_array_make(pool),
+                                acl_array_make(pool),
+                                apr_hash_make(pool),
+                                0};
 
     return apr_pmemdup(pool, &motion, sizeof(motion));
 }
@@ -54,6 +62,60 @@ static acl_error_t *seal(acl_tree_motion_t *motion, acl_change_t *change,
     return acl_change_put(change, NULL, deny, pool);
 }
 
+static void note_occupied(acl_tree_motion_t *motion, const acl_tree_t *tree,
+                          const char *path, apr_pool_t *pool)
+{
+    acl_tree_t member = {.path = path};
+
+    if (!tree->file || !acl_path_within(path, tree->path)) {
+        return;
+    }
+    member.file =
+        apr_pstrcat(pool, tree->file, path + strlen(tree->path), NULL);
+    if (acl_tree_content(&member, "", pool) != ACL_CONTENT_NONE) {
+        apr_hash_set(motion->occupied, path, APR_HASH_KEY_STRING,
+                     apr_pmemdup(pool, &member, sizeof(member)));
+    }
+}
+
+static int has_gone(const acl_tree_motion_t *motion, const char *path,
+                    apr_pool_t *pool)
+{
+    const acl_tree_t *member =
+        apr_hash_get(motion->occupied, path, APR_HASH_KEY_STRING);
+
+    return member && acl_tree_content(member, "", pool) == ACL_CONTENT_NONE;
+}
+
+/* Seals TREE if PLAN concerns it, and notes what a failure may yet remove. */
+static acl_error_t *secure(acl_tree_motion_t *motion, acl_change_t *change,
+                           const acl_tree_plan_t *plan, const acl_tree_t *tree)
+{
+    acl_credential_query_t query = {.kind = ACL_CREDENTIAL_LINK,
+                                    .within = tree->path,
+                                    .live_at = plan->judge->caller.now,
+                                    .limit = MAX_ENTRIES};
+    apr_array_header_t *links;
+
+    if (!concerns(plan, tree->path)) {
+        return NULL;
+    }
+    for (int i = 0; i < plan->edits->nelts; i++) {
+        const acl_tree_edit_t *edit = acl_array_at(plan->edits, i);
+
+        if (edit->before) {
+            note_occupied(motion, tree, edit->before->about, plan->pool);
+        }
+    }
+    ACL_TRY(acl_credentials_list(&links, motion->store, &query, plan->pool));
+    for (int i = 0; i < links->nelts; i++) {
+        const acl_credential_t *link = acl_array_at(links, i);
+
+        note_occupied(motion, tree, link->path, plan->pool);
+    }
+    return seal(motion, change, tree->path, plan->pool);
+}
+
 static acl_error_t *write_edit(acl_change_t *change, acl_tree_edit_t *edit,
                                apr_pool_t *pool)
 {
@@ -78,12 +140,8 @@ static acl_error_t *write_plan(acl_tree_motion_t *motion, acl_change_t *change,
     for (int i = 0; i < plan->edits->nelts; i++) {
         ACL_TRY(write_edit(change, acl_array_at(plan->edits, i), pool));
     }
-    if (concerns(plan, order->source.path)) {
-        ACL_TRY(seal(motion, change, order->source.path, pool));
-    }
-    if (concerns(plan, order->target.path)) {
-        ACL_TRY(seal(motion, change, order->target.path, pool));
-    }
+    ACL_TRY(secure(motion, change, plan, &order->source));
+    ACL_TRY(secure(motion, change, plan, &order->target));
     motion->change_id = change->id;
     return acl_change_commit(change, pool);
 }
@@ -139,7 +197,9 @@ static acl_error_t *write_ending(const acl_tree_motion_t *motion,
     for (int i = reverting ? motion->edits->nelts : 0; i > 0; i--) {
         const acl_tree_edit_t *edit = acl_array_at(motion->edits, i - 1);
 
-        ACL_TRY(take_back(change, *edit, pool));
+        if (!edit->before || !has_gone(motion, edit->before->about, pool)) {
+            ACL_TRY(take_back(change, *edit, pool));
+        }
     }
     return acl_change_commit(change, pool);
 }
@@ -159,21 +219,34 @@ static acl_error_t *end(const acl_tree_motion_t *motion, int reverting,
     return error;
 }
 
+static acl_error_t *end_links(const acl_tree_motion_t *motion, const char *path,
+                              apr_pool_t *pool)
+{
+    acl_credential_query_t links = {.kind = ACL_CREDENTIAL_LINK,
+                                    .within = path};
+
+    return acl_credentials_end(NULL, motion->store, &motion->actor, &links,
+                               pool);
+}
+
 acl_error_t *acl_tree_confirm(acl_tree_motion_t *motion, apr_pool_t *pool)
 {
     for (int i = 0; i < motion->seals->nelts; i++) {
         const acl_statement_t *deny = acl_array_at(motion->seals, i);
-        acl_credential_query_t links = {.kind = ACL_CREDENTIAL_LINK,
-                                        .within = deny->about};
 
-        ACL_TRY(acl_credentials_end(NULL, motion->store, &motion->actor, &links,
-                                    pool));
+        ACL_TRY(end_links(motion, deny->about, pool));
     }
     return end(motion, 0, pool);
 }
 
 acl_error_t *acl_tree_revert(acl_tree_motion_t *motion, apr_pool_t *pool)
 {
+    for (apr_hash_index_t *at = apr_hash_first(pool, motion->occupied); at;
+         at = apr_hash_next(at)) {
+        if (has_gone(motion, apr_hash_this_key(at), pool)) {
+            ACL_TRY(end_links(motion, apr_hash_this_key(at), pool));
+        }
+    }
     return end(motion, 1, pool);
 }
 

@@ -103,6 +103,25 @@ expect 409 as=ann DELETE /dav/anchor/
 is "$(aclctl export)" "$before" 'the policy is unchanged'
 expect 200 as=dan GET /dav/busy.txt
 
+note 'a DELETE that fails halfway'
+server_files /dav/half/{gone.txt,linked.txt,stuck/kept.txt}
+server_own "$DOCROOT/dav/half"
+for name in gone.txt stuck/kept.txt planned.txt; do
+    aclctl grant viewer "/dav/half/$name" to user:dan >/dev/null
+done
+aclctl share-link create /dav/half/linked.txt --as ann >/dev/null
+aclctl share-link create /dav/half/stuck/kept.txt --as ann >/dev/null
+chmod a-w "$DOCROOT/dav/half/stuck"
+request as=ann DELETE /dav/half/
+chmod u+w "$DOCROOT/dav/half/stuck"
+not_on_disk /dav/half/gone.txt
+exits 1 aclctl check view /dav/half/gone.txt user=dan
+exits 0 aclctl check view /dav/half/planned.txt user=dan
+expect 200 as=dan GET /dav/half/stuck/kept.txt
+run aclctl share-link list
+lacks "$OUT" linked.txt 'the link to what went has ended'
+has "$OUT" kept.txt 'the other has not'
+
 note "a type's grants"
 expect 201 as=bob PUT /dav/uploads/mine.txt --data x
 allowed delete /dav/uploads/mine.txt ann bob

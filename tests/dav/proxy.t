@@ -11,6 +11,8 @@ user bob
 user eve
 grant owner / to user:ann
 grant editor / to user:eve
+role filer view create
+grant filer /dav/inbox to user:bob
 resource /dav/mixed/secret.txt inherit=no
 resource /dav/closed inherit=no
 resource /dav/private.txt inherit=no
@@ -25,7 +27,7 @@ END
 
 server_new backend event-bare
 backend_root=$DOCROOT
-server_files /dav/{a.txt,b.txt,mixed/{a.txt,secret.txt},closed/c.txt,private.txt,shared.txt,other.txt}
+server_files /dav/{a.txt,b.txt,mixed/{a.txt,secret.txt},closed/c.txt,inbox/old.txt,private.txt,shared.txt,other.txt}
 dav_serve
 server_php
 server_modules deflate
@@ -53,7 +55,7 @@ ProxyPass /mapped $backend/dav
 </LocationMatch>
 END
 server_start
-dav_login ann eve
+dav_login ann bob eve
 
 note Destination
 copy 201 ann /dav/a.txt /dav/copy.txt
@@ -71,6 +73,14 @@ copy 412 eve /dav/a.txt /dav/b.txt
 copy 400 eve /dav/a.txt /dav/b.txt -H 'Connection: Overwrite'
 copy 403 ann /dav/a.txt /dav/mixed/
 copy 204 ann /dav/a.txt /dav/b.txt
+
+note 'nor can who may only create'
+expect 201 as=bob PUT /dav/inbox/new.txt --data x
+expect 412 as=bob PUT /dav/inbox/old.txt --data x
+expect 412 as=bob PUT /dav/inbox/old.txt --data x -H 'If-None-Match: "other"'
+expect 400 as=bob PUT /dav/inbox/old.txt --data x -H 'Connection: If-None-Match'
+is "$(<"$backend_root/dav/inbox/old.txt")" 'content of /dav/inbox/old.txt' 'the file is as it was'
+expect 204 as=eve PUT /dav/inbox/old.txt --data x
 
 note 'trees'
 copy 403 ann /dav/mixed/ /dav/leak/

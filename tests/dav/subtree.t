@@ -111,11 +111,19 @@ policy export <<'END'
 role exporter export
 grant exporter /dav to user:ann
 deny export /dav/plain/a.txt to user:ann
+deny export /dav/plain2/a.txt to user:ann
 END
 server_conf <<'END'
 <LocationMatch ^/dav/(plain|kept)/>
     Require acl export
 </LocationMatch>
+<Location /dav/plain2>
+    Require acl export
+</Location>
+<Location /dav/plain2/>
+    AuthMerging And
+    Require acl
+</Location>
 <Location /dav/mixed>
     AclObserve On
 </Location>
@@ -123,6 +131,7 @@ END
 server_restart
 copy 403 ann /dav/plain/ /dav/exported/
 copy 201 ann /dav/kept/ /dav/exported/
+copy 403 ann /dav/plain2/ /dav/exported2/
 
 note 'observing refuses nothing and changes no policy'
 before=$(aclctl export)
