@@ -27,18 +27,46 @@ static int is_mandatory(const request_rec *r, const acl_section_t *section)
                && acl_host_of(r->server)->location);
 }
 
+static int names_action(const acl_clause_t *clause)
+{
+    for (; clause; clause = clause->also) {
+        for (const acl_requirement_t *line = clause->lines; line;
+             line = line->next) {
+            if (line->action) {
+                return 1;
+            }
+        }
+    }
+    return 0;
+}
+
+static acl_clause_t *join_clauses(const acl_clause_t *first,
+                                  acl_clause_t *second, apr_pool_t *pool)
+{
+    acl_clause_t *joined;
+    acl_clause_t **end = &joined;
+
+    for (; first; first = first->also) {
+        *end = apr_pmemdup(pool, first, sizeof(*first));
+        end = &(*end)->also;
+    }
+    *end = second;
+    return joined;
+}
+
 /* A rewrite with [PT] takes R out of the <Location> that it came to, GATED. */
 static void keep_gated(request_rec *r, const acl_section_t *gated)
 {
     acl_section_t *section =
         apr_pmemdup(r->pool, acl_section_of(r), sizeof(*section));
 
-    if (is_mandatory(r, gated)
+    if (is_mandatory(r, gated) || names_action(gated->clauses)
         || (gated->has_require > 0 && section->has_require <= 0)) {
         section->mandatory = ACL_MANDATORY_ON;
         section->observe =
             section->has_require > 0 ? section->observe : gated->observe;
-        section->clauses = gated->clauses ? gated->clauses : section->clauses;
+        section->clauses =
+            join_clauses(gated->clauses, section->clauses, r->pool);
         r->per_dir_config = copy_config(r);
         ap_set_module_config(r->per_dir_config, &acl_module, section);
     }
@@ -106,6 +134,23 @@ static int check_replaced_requirements(request_rec *r, acl_state_t *state)
     return status;
 }
 
+static int is_for_method(const acl_requirement_t *line, const request_rec *r)
+{
+    return (line->methods & (AP_METHOD_BIT << r->method_number)) != 0;
+}
+
+/* Whether <Limit> keeps R from all lines of the innermost section. They have
+ * replaced the outer ones all the same. */
+static int is_outside_limit(const request_rec *r, const acl_section_t *section)
+{
+    const acl_requirement_t *line = section->clauses->lines;
+
+    while (line && !is_for_method(line, r)) {
+        line = line->next;
+    }
+    return !line;
+}
+
 /* One of the LINEs for R's method must pass. NULL if there is none. */
 static acl_ruling_t *rule_by_lines(request_rec *r,
                                    const acl_requirement_t *line)
@@ -114,7 +159,7 @@ static acl_ruling_t *rule_by_lines(request_rec *r,
 
     for (; line && (!ruling || (ruling->status != OK && !ruling->error));
          line = line->next) {
-        if (line->methods & (AP_METHOD_BIT << r->method_number)) {
+        if (is_for_method(line, r)) {
             ruling = acl_gate_rule(r, line->action);
         }
     }
@@ -179,21 +224,28 @@ static int is_personal(const acl_ruling_t *ruling)
            || ruling->identity->link_id;
 }
 
+/* Of several `Require acl` lines, any may be the one that keeps others out. */
+static int is_restricted(const acl_state_t *state)
+{
+    const acl_ruling_t *ruling = state->rulings;
+
+    while (ruling && (ruling->is_public || ruling->excused)) {
+        ruling = ruling->earlier;
+    }
+    return ruling != NULL;
+}
+
 static int record(request_rec *r, acl_state_t *state, acl_ruling_t *ruling)
 {
     acl_exchange_t *exchange = state->exchange;
-    int is_restricted = !ruling->is_public && !ruling->excused;
 
     state->admitted = ruling;
     acl_identity_set_user(r, ruling->summary->user);
-    if (acl_request_is_silent(r)) {
-        if (is_restricted) {
-            acl_caching_forbid(acl_request_top(r));
-        }
-        return DECLINED;
-    }
-    exchange->restricted |= is_restricted;
+    exchange->restricted |= is_restricted(state);
     exchange->personal |= is_personal(ruling);
+    if (exchange->restricted && acl_request_is_silent(r)) {
+        acl_caching_forbid(acl_request_top(r));
+    }
     if (r->main) {
         return DECLINED;
     }
@@ -230,7 +282,8 @@ static int admit(request_rec *r)
     if (state && state->page) {
         return DECLINED;
     }
-    if (ruling && section->replaces > 0 && state->files_config) {
+    if (section->replaces > 0 && state && state->files_config
+        && (ruling || is_outside_limit(r, section))) {
         status = check_replaced_requirements(r, state);
     }
     if (status == OK && is_mandatory(r, section) && !acl_dav_is_cleared(r)) {
@@ -268,12 +321,8 @@ int acl_admission_confirm(request_rec *r)
     r->user = NULL;
     status = acl_authz_repeat(r);
     status = status == OK ? admit(r) : status;
-    if (status == DECLINED) {
-        r->user = r->user ? r->user : user;
-        /* The filters went in by what was known before. */
-        if (state->exchange->restricted && !r->main) {
-            acl_caching_forbid(r);
-        }
+    if (status == DECLINED && !r->user) {
+        r->user = user;
     }
     return status;
 }

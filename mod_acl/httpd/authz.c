@@ -81,6 +81,52 @@ static int check_authz(request_rec *r)
     return supervise(r, ap_run_auth_checker);
 }
 
+/* Authenticates R while the module's own users of EARLIER, and of the requests
+ * before that, are out of sight. */
+/* NOLINTNEXTLINE(misc-no-recursion): as deep as LimitInternalRecursion. */
+static int authenticate_unseen(request_rec *r, request_rec *earlier)
+{
+    const acl_state_t *state;
+    char *user;
+    int status;
+
+    if (!earlier) {
+        return ap_run_check_user_id(r);
+    }
+    state = acl_state_find(earlier);
+    user = earlier->user;
+    if (state && user == state->own_user) {
+        earlier->user = NULL;
+    }
+    status = authenticate_unseen(r, acl_request_before(earlier));
+    earlier->user = user;
+    return status;
+}
+
+/* For a subrequest or a redirect, mod_auth_openidc and its like take over the
+ * user of the request before as one that they have verified. */
+static int supervise_authn(request_rec *r)
+{
+    request_rec *earlier = acl_request_before(r);
+    acl_state_t *state;
+    int status;
+
+    if (!earlier || !acl_host_of(r->server)->location || !ap_auth_type(r)
+        || acl_state_of(r)->nested) {
+        return DECLINED;
+    }
+    state = acl_state_of(r);
+    state->nested = 1;
+    status = authenticate_unseen(r, earlier);
+    state->nested = 0;
+    /* mod_autoindex lists an entry that redirects, even to a login. */
+    if (ap_is_HTTP_REDIRECT(status) && state->rulings
+        && acl_request_is_silent(r)) {
+        return HTTP_UNAUTHORIZED;
+    }
+    return status == DECLINED ? HTTP_INTERNAL_SERVER_ERROR : status;
+}
+
 /* Some `Require` line wants a user, and there is no AuthType to find one. */
 static int check_authn(request_rec *r)
 {
@@ -134,6 +180,8 @@ void acl_authz_register(apr_pool_t *pool)
                               AP_AUTH_INTERNAL_PER_URI);
     ap_hook_check_access_ex(check_access, NULL, NULL, APR_HOOK_LAST - 1,
                             AP_AUTH_INTERNAL_PER_URI);
+    ap_hook_check_authn(supervise_authn, NULL, NULL, APR_HOOK_REALLY_FIRST,
+                        AP_AUTH_INTERNAL_PER_URI);
     ap_hook_check_authn(check_authn, NULL, NULL, APR_HOOK_LAST - 1,
                         AP_AUTH_INTERNAL_PER_URI);
     ap_hook_check_authz(check_authz, NULL, NULL, APR_HOOK_LAST - 1,

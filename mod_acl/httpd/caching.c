@@ -4,6 +4,8 @@
 #include <http_protocol.h>
 #include <util_filter.h>
 
+#include "httpd/identity.h"
+
 /* After mod_expires and mod_headers, which may say "public". */
 #define PRIVATE_FILTER_TYPE (AP_FTYPE_PROTOCOL - 1)
 
@@ -101,14 +103,30 @@ void acl_caching_forbid(request_rec *r)
     }
 }
 
+/* A listing or a page with includes. Its headers may be gone by the time that
+ * a subrequest meets the gate. */
+static int is_composed(const request_rec *r)
+{
+    return r->finfo.filetype == APR_DIR
+           || r->output_filters->frec->ftype == AP_FTYPE_RESOURCE;
+}
+
 void acl_caching_insert(request_rec *r, const acl_state_t *state)
 {
     const acl_exchange_t *exchange = state->exchange;
+    int varies = exchange->admitted ? state->is_generated : is_composed(r);
 
-    if (exchange->restricted || (exchange->personal && state->is_generated)) {
+    if (r->main) {
+        /* mod_cache keeps what is included under its own URL. */
+        r->no_cache |= exchange->restricted || exchange->personal;
+    }
+    else if (exchange->restricted
+             || (varies
+                 && (exchange->admitted ? exchange->personal
+                                        : acl_identity_may_be_known(r)))) {
         acl_caching_forbid(r);
     }
-    else if (exchange->admitted && state->is_generated) {
+    else if (varies) {
         apr_table_mergen(r->headers_out, "Vary", "Cookie");
     }
 }

@@ -4,7 +4,7 @@
 
 #include "httpd/state.h"
 
-/* Marks the response of R, which is no subrequest, as STATE demands. */
+/* Marks the response of R as STATE demands. */
 void acl_caching_insert(request_rec *r, const acl_state_t *state);
 
 /* Makes it private whatever R was admitted as, even once its handler runs. */

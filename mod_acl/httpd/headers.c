@@ -83,6 +83,10 @@ void acl_headers_clean(request_rec *r)
     const apr_array_header_t *entries = apr_table_elts(r->headers_in);
     acl_exchange_t *exchange = acl_state_of(r)->exchange;
 
+    if (exchange->cleaned) {
+        return;
+    }
+    exchange->cleaned = 1;
     for (int i = 0; i < entries->nelts;) {
         const char *name = APR_ARRAY_IDX(entries, i, apr_table_entry_t).key;
 

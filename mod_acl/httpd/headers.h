@@ -4,8 +4,8 @@
 
 #include "httpd/state.h"
 
-/* Removes from R the module's cookies and all
- * that could pass for an identity header. */
+/* Removes from R the module's cookies and all that could pass for an identity
+ * header, unless an earlier request_rec of its exchange has had that done. */
 void acl_headers_clean(request_rec *r);
 
 /* The methods that R's headers ask an application to pretend, or NULL. */

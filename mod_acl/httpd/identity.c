@@ -94,6 +94,18 @@ static void add_group(apr_array_header_t *groups,
     }
 }
 
+/* A module that only hands a user on to a redirect sets no variables again. */
+static const char *variable_of_user(const request_rec *r, const char *name)
+{
+    const char *user = r->user;
+    const char *value = NULL;
+
+    for (; r && r->user == user && !value; r = acl_request_before(r)) {
+        value = apr_table_get(r->subprocess_env, name);
+    }
+    return value;
+}
+
 static const apr_array_header_t *vouched_groups(const request_rec *r,
                                                 apr_pool_t *pool)
 {
@@ -101,7 +113,7 @@ static const apr_array_header_t *vouched_groups(const request_rec *r,
     apr_array_header_t *groups = source ? acl_array_make(pool) : NULL;
 
     for (; source; source = source->next) {
-        const char *list = apr_table_get(r->subprocess_env, source->variable);
+        const char *list = variable_of_user(r, source->variable);
 
         while (list) {
             const char *end = strstr(list, source->separator);
@@ -168,6 +180,26 @@ acl_error_t *acl_identity_of(const acl_identity_t **identity, request_rec *r)
     return own_identity(identity, r,
                         exchange->own[1] != NULL
                             && acl_request_is_error_document(r));
+}
+
+int acl_identity_may_be_known(request_rec *r)
+{
+    const acl_exchange_t *exchange = acl_state_of(r)->exchange;
+    const acl_rules_t *rules;
+    acl_visit_t *visit;
+    int is_known;
+
+    if (r->user || exchange->cookie || exchange->authorization
+        || acl_identity_visit(&visit, r)) {
+        return 1;
+    }
+    is_known = acl_view_rules(&rules, visit->view, r->pool) != NULL;
+    for (int i = 0; !is_known && i < rules->networks->nelts; i++) {
+        is_known = acl_network_contains(acl_array_at(rules->networks, i),
+                                        &visit->address);
+    }
+    acl_store_release(visit->view);
+    return is_known;
 }
 
 void acl_identity_set_user(request_rec *r, const char *user)

@@ -11,6 +11,9 @@ acl_error_t *acl_identity_visit(acl_visit_t **visit, request_rec *r);
  * r->user. The same caller always gives the same pointer. */
 acl_error_t *acl_identity_of(const acl_identity_t **identity, request_rec *r);
 
+/* Whether R could be from more than a visitor. It checks no credentials. */
+int acl_identity_may_be_known(request_rec *r);
+
 /* Puts USER, who may be NULL, in r->user, unless a foreign one is there. */
 void acl_identity_set_user(request_rec *r, const char *user);
 

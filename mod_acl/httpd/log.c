@@ -5,6 +5,8 @@
 #include <http_log.h>
 #include <http_protocol.h>
 
+#include "httpd/headers.h"
+
 APLOG_USE_MODULE(acl);
 
 /* httpd cuts a line at 8 KiB, and the last pair must not be lost. */
@@ -136,6 +138,10 @@ static int log_transaction(request_rec *r)
     const request_rec *last = r;
     const char *verdict;
 
+    /* The module's pages, cache hits and bad URLs still have their cookies. */
+    if (!(exchange && exchange->cleaned) && acl_host_of(r->server)->location) {
+        acl_headers_clean(r);
+    }
     if (!exchange) {
         return DECLINED;
     }

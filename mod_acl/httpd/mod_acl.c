@@ -7,8 +7,8 @@
  *   post_perdir_config  admission.c  makes httpd check every subrequest
  *   access checks       authz.c      `Require acl`, which asks gate.c
  *   type_checker        admission.c  AclMandatory; records what was let in
- *   insert_filter       here         cache headers; replay of a body
- *   handler             here         exports the identity, or serves a page
+ *   handler             here         adds filters and exports the identity,
+ *                                    or serves a page
  *   log_transaction     log.c        the verdict for LogFormat
  */
 #include <httpd.h>
@@ -47,8 +47,7 @@ static int translate_name(request_rec *r)
     if (state->page) {
         return acl_pages_claim(r);
     }
-    if (!state->exchange->cleaned && !r->main) {
-        state->exchange->cleaned = 1;
+    if (!r->main) {
         acl_headers_clean(r);
     }
     return DECLINED;
@@ -83,16 +82,24 @@ static int is_generated(const request_rec *r)
            || r->output_filters->frec->ftype == AP_FTYPE_RESOURCE;
 }
 
-/* The module's pages say for themselves how they may be cached. */
-static void insert_filter(request_rec *r)
+/* By the time of the handler, httpd has put a name in every r->handler. */
+static void note_generated(request_rec *r)
 {
     acl_state_t *state = acl_state_find(r);
 
-    if (!state || state->page || r->main) {
+    if (state) {
+        state->is_generated = is_generated(r);
+    }
+}
+
+/* Not in the insert_filter hook: what they depend on may only come out when
+ * the handler confirms the admission. */
+static void add_filters(request_rec *r, const acl_state_t *state)
+{
+    acl_caching_insert(r, state);
+    if (r->main) {
         return;
     }
-    state->is_generated = is_generated(r);
-    acl_caching_insert(r, state);
     if (state->exchange->preflight) {
         acl_preflight_insert(r);
     }
@@ -167,6 +174,7 @@ static int handler(request_rec *r)
         return status;
     }
     acl_refusal_withdraw(r);
+    add_filters(r, state);
     state->in_handler = 1;
     status = review(r, state);
     return status == DECLINED ? export_identity(r, state) : status;
@@ -179,7 +187,7 @@ static void register_hooks(apr_pool_t *pool)
 
     ap_hook_translate_name(translate_name, NULL, NULL, APR_HOOK_REALLY_FIRST);
     ap_hook_map_to_storage(map_to_storage, NULL, NULL, APR_HOOK_REALLY_FIRST);
-    ap_hook_insert_filter(insert_filter, NULL, NULL, APR_HOOK_REALLY_LAST);
+    ap_hook_insert_filter(note_generated, NULL, NULL, APR_HOOK_REALLY_LAST);
     ap_hook_insert_error_filter(insert_error_filter, NULL, NULL,
                                 APR_HOOK_REALLY_LAST);
     ap_hook_handler(handler, NULL, caches, APR_HOOK_REALLY_FIRST);

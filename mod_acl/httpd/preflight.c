@@ -57,6 +57,7 @@ int acl_preflight_admit(request_rec *r)
     }
     r->status = HTTP_NO_CONTENT;
     ap_run_insert_filter(r); /* for `Header set Access-Control-...` */
+    acl_preflight_insert(r);
     return DONE;
 }
 

@@ -5,8 +5,8 @@ static acl_exchange_t *exchange_for(request_rec *r)
 {
     acl_state_t *state;
 
-    while (r->prev || r->main) {
-        r = r->prev ? r->prev : r->main;
+    while (acl_request_before(r)) {
+        r = acl_request_before(r);
     }
     state = acl_state_find(r);
     if (!state) {

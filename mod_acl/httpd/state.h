@@ -111,6 +111,12 @@ static inline acl_state_t *acl_state_of(request_rec *r)
     return state ? state : acl_state_make(r);
 }
 
+/* The request_rec that R came out of; NULL for the first. */
+static inline request_rec *acl_request_before(const request_rec *r)
+{
+    return r->prev ? r->prev : r->main;
+}
+
 /* The request_rec that answers the client: R, unless that is a subrequest. */
 static inline request_rec *acl_request_top(request_rec *r)
 {

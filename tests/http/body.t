@@ -15,6 +15,7 @@ route /small.php?id={id:int} to /rows/{id}
 route /observed.php?id={id:int} to /rows/{id}
 route /wiki.php/{page...} to /rows/{page}
 resource /wiki.php inherit=no
+grant editor / to user:alice
 END
 server_php
 server_modules rewrite
@@ -52,6 +53,10 @@ for path in /row.php /folder/ /front/page /fallback/page; do
     expect 403 as=bob POST "$path" -d id=2
     expect 403 as=bob POST "$path" -F id=2
 done
+
+note 'the file of a fallback meets other methods only just before the handler'
+expect 200 as=alice PATCH '/fallback/page?id=1' -d text=abc
+json_is .body_length 8
 
 head -c 1500000 /dev/urandom >"$WORK/upload"
 digest=$(sha256sum <"$WORK/upload")

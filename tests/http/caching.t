@@ -11,10 +11,22 @@ resource /campus inherit=no
 grant viewer /campus to net:campus
 deny view /picky to net:banned
 deny edit /open to net:banned
+role publisher publish
+grant publisher /drafts to user:alice
 END
+server_new backend event-bare
+server_modules headers
+server_files /origin.txt
+server_conf <<<'Header set Cache-Control max-age=600'
+server_start
+backend=$URL
+
+server_use main
+server_conf <<<"ProxyPass /private/proxied $backend/origin.txt"
 server_php
-server_modules cache cache_disk headers expires
-server_files /{open,private,campus,picky}/a.txt /open/b.txt
+server_modules cache cache_disk headers expires include proxy proxy_http
+server_files /{open,private,campus,picky,drafts}/a.txt /open/b.txt
+server_file /open/page.shtml '<!--#include virtual="/private/proxied" -->'
 for part in open private; do
     server_file "/$part/app.php" - <<'END'
 <?php
@@ -30,6 +42,16 @@ server_conf <<'END'
 CacheRoot "@WORK@/cache"
 CacheEnable disk /
 CacheHeader On
+<Location /private/proxied>
+    Require acl
+</Location>
+<Files *.shtml>
+    Options Includes
+    SetOutputFilter INCLUDES
+</Files>
+<Directory "@DOCROOT@/drafts">
+    Require acl publish
+</Directory>
 <Files *.txt>
     ExpiresActive On
     ExpiresDefault "access plus 10 minutes"
@@ -59,6 +81,16 @@ check_caches() {
     header_is Cache-Control private,max-age=600
     header_is CDN-Cache-Control ''
     expect 401 GET /private/app.php
+
+    note 'one of several lines is enough to make it private'
+    expect 200 as=alice GET /drafts/a.txt
+    header_has Cache-Control private
+    expect 401 GET /drafts/a.txt
+
+    note 'mod_cache keeps an include under its own URL, at the default port'
+    expect 200 as=alice GET /open/page.shtml -H 'Host: 127.0.0.1'
+    body_has 'content of /origin.txt'
+    expect 401 GET /private/proxied -H 'Host: 127.0.0.1'
 
     note 'a public page is personal once the application knows who asks'
     expect 200 as=alice GET "/open/app.php?$1"

@@ -8,7 +8,7 @@ site_policy <<END
 user dave disabled=yes
 group Editors
 group readers
-$(closed /editors /readers /blog/members /index/index.php)
+$(closed /editors /readers /blog/members /index/index.php /form/secret.txt)
 grant member /private to user:carol user:dave
 grant member /blog/members to user:carol
 grant member /index/index.php to user:carol
@@ -16,8 +16,8 @@ grant viewer /editors to group:editors
 grant viewer /readers to group:readers
 END
 server_php
-server_modules auth_basic authn_file rewrite setenvif
-server_files /{private,editors,readers,forced}/a.txt /private/again/a.txt
+server_modules auth_basic authn_file rewrite setenvif auth_form request session autoindex
+server_files /{private,editors,readers,forced}/a.txt /private/again/a.txt /form/{open,secret}.txt
 echo_at /blog/index.php /index/index.php /error.php
 touch "$WORK/users"
 for user in carol dave erin; do
@@ -42,6 +42,11 @@ SetEnvIf Remote_Addr ^127\.4\. "CLAIM_groups=x, Readers ,,y"
 </Location>
 <Location /forced>
     AclForceAuthn On
+</Location>
+<Location /form>
+    Options Indexes
+    AuthType form
+    AuthFormLoginRequiredLocation /sign-in
 </Location>
 <Location /blog/index.php>
     AuthType None
@@ -83,6 +88,12 @@ expect 403 basic=erin GET /index/
 expect 401 basic=carol:wrong GET /private/with-error-page
 json_is "$who" '[null,"visitor"]'
 log_lacks acl-login-failed
+
+note 'a login that redirects puts no closed name in a listing'
+expect 302 GET /form/secret.txt
+expect 200 GET /form/
+body_has open.txt
+body_lacks secret
 
 note 'groups'
 expect 200 basic=erin from=127.3.0.1 GET /editors/a.txt

@@ -15,6 +15,9 @@ grant member /post/index.php to user:alice
 resource /self inherit=no
 role lister view@self
 grant lister /self to anyone
+role publisher publish
+grant publisher /through to user:alice
+grant publisher /open.txt to user:alice
 END
 server_php
 server_modules rewrite negotiation include autoindex
@@ -38,6 +41,9 @@ RewriteRule ^/plain/leak$ /private/a.txt
 RewriteRule ^/plain/ /open.txt
 RewriteRule ^/through/leak$ /private/a.txt [PT]
 RewriteRule ^/through/ /open.txt [PT]
+<Location /through/drafts>
+    Require acl publish
+</Location>
 <Directory "@WORK@/outside">
     Options Includes
     Require acl
@@ -125,6 +131,7 @@ only_alice /plain/leak 'content of /private/a.txt'
 only_alice /plain/secret 'content of /open.txt'
 only_alice /through/leak 'content of /private/a.txt'
 only_alice /through/secret 'content of /open.txt'
+only_alice /through/drafts 'content of /open.txt'
 expect 200 GET /plain/open
 expect 200 GET /through/open
 only_alice /alias/a.txt 'content of /private/a.txt'

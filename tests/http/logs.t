@@ -11,6 +11,7 @@ server_files /{private,trial,open}/a.txt /trial/closed/a.txt
 server_conf <<'END'
 LogLevel acl:info
 CustomLog logs/verdicts.log "%U %u %{acl-verdict}n %>s"
+CustomLog logs/cookies.log "%U %{Cookie}i"
 <Location /trial>
     AclObserve On
 </Location>
@@ -57,6 +58,14 @@ once 'acl-observed address=127.0.0.1 user=- '
 expect 200 as=alice GET /trial/a.txt
 log_lacks 'acl-observed .* user=alice'
 expect 403 as=alice GET /trial/closed/a.txt
+
+note 'a log of cookies holds no session'
+for path in /open/a.txt /_acl/login /a%2Fb; do
+    request GET "$path" -b "$(session_cookie alice); theme=dark"
+done
+for path in /open/a.txt /_acl/login '/a.*b'; do
+    log_has "^$path theme=dark\$" "$SERVER_ROOT/logs/cookies.log"
+done
 
 request as=alice POST /_acl/logout
 once 'acl-logout address=127.0.0.1 user=alice'

@@ -14,7 +14,7 @@ grant member /foreign to user:carol
 END
 server_modules access_compat auth_basic authn_file proxy proxy_http
 server_files /{satisfy,location,htaccess,limit,sibling}/a.txt /{action,foreign,data,basic,order,app,app/data,app/basic,app/off/data}/a.txt \
-    /.htpasswd /app/.htpasswd
+    /{,app/,limit/}.htpasswd
 server_file /htaccess/.htaccess 'Require all granted'
 server_file /action/.htaccess 'Require acl view'
 server_file /app/data/.htaccess 'Require all denied'
@@ -100,6 +100,7 @@ stays_closed() {
     note 'even where AuthMerging was forgotten, unless it is turned off'
     expect 200 GET /app/a.txt
     expect 403 as=alice GET /app/.htpasswd
+    expect 403 as=alice GET /limit/.htpasswd
     expect 403 as=alice GET /app/data/a.txt
     expect 200 GET /app/off/data/a.txt
 }

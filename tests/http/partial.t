@@ -6,13 +6,15 @@
 
 site_policy <<END
 $(closed /open/secret.html /shelf/secret.txt)
+network campus 127.1.0.0/16
+grant viewer /private to net:campus
 resource /front.php inherit=no
 grant viewer /front.php to authenticated
 END
 server_php
 server_modules rewrite autoindex include auth_basic authn_file
 server_files /private/a.txt /open/{a.txt,secret.html} /shelf/{secret,open}.txt
-server_file /page.shtml '<!--#include file="private/a.txt" --> <!--#include file="open/a.txt" -->'
+server_file /page.shtml 'Before <!--#include file="private/a.txt" --> <!--#include file="open/a.txt" -->'
 echo_at /front.php /private/app/x.php
 htpasswd -cbs "$WORK/users" carol "$PASSWORD" 2>/dev/null
 server_conf <<'END'
@@ -60,8 +62,14 @@ header_is Cache-Control private
 expect 200 as=bob GET /page.shtml
 body_has 'content of /open/a.txt'
 body_lacks 'content of /private/a.txt'
-expect 200 as=alice GET /page.shtml
-body_has 'content of /private/a.txt'
+for who in as=alice basic=alice from=127.1.0.1; do
+    expect 200 "$who" GET /page.shtml
+    body_has 'content of /private/a.txt'
+    header_is Cache-Control private
+done
+expect 200 GET /page.shtml
+header_is Cache-Control ''
+header_is Vary Cookie
 expect 200 as=bob GET /shelf/
 body_lacks secret
 expect 200 as=alice GET /shelf/

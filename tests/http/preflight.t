@@ -4,7 +4,7 @@
 # shellcheck source=tests/http/site.sh
 . "${0%/*}/site.sh"
 
-site_policy </dev/null
+site_policy <<<"$(closed /front/index.php)"
 server_php
 server_modules headers
 server_files /private/{off,on}/a.txt
@@ -14,7 +14,12 @@ header('Access-Control-Allow-Origin: https://app.example');
 header('X-Summary: classified');
 echo 'classified';
 END
+server_file /front/index.php - <"$DOCROOT/private/app/index.php"
 server_conf <<'END'
+<Location /front>
+    AclPreflight Application
+    FallbackResource /front/index.php
+</Location>
 <Location /private/on>
     AclPreflight On
     Header set Access-Control-Allow-Origin https://site.example
@@ -31,7 +36,7 @@ for path in /private/on/a.txt /private/on/missing /private/on; do
     expect 204 OPTIONS "$path" "${preflight[@]}"
     header_is Access-Control-Allow-Origin https://site.example
 done
-for path in /private/app/index.php /private/app/; do
+for path in /private/app/index.php /private/app/ /front/ /front/page; do
     expect 200 OPTIONS "$path" "${preflight[@]}"
     header_is Access-Control-Allow-Origin https://app.example
     header_is X-Summary ''
