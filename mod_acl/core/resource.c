@@ -1,5 +1,7 @@
 #include "core/resource.h"
 
+#include <assert.h>
+
 #include <apr_hash.h>
 #include <apr_strings.h>
 
@@ -83,6 +85,7 @@ acl_error_t *acl_graph_resource(acl_resource_t **resource, acl_graph_t *graph,
     acl_resource_t *known = NULL;
     acl_resource_t *top = NULL;
 
+    assert(path);
     *resource = NULL;
     while (path && !(known = find_known(graph, path))) {
         acl_resource_t *made = apr_palloc(graph->pool, sizeof(*made));

@@ -3,6 +3,7 @@
  */
 #include "manage/apply.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 #include <apr_strings.h>
@@ -103,6 +104,7 @@ static acl_error_t *put(const batch_t *batch, const acl_statement_t *before,
     apr_pool_t *pool = batch->pool;
     int same = before && after && acl_statement_options_equal(before, after);
 
+    assert(before || after);
     if (same) {
         after->id = before->id;
         return before->line == after->line

@@ -1,5 +1,7 @@
 #include "manage/change.h"
 
+#include <assert.h>
+
 #include <apr_strings.h>
 
 #include "account/credential.h"
@@ -76,6 +78,7 @@ static acl_error_t *write_one(acl_change_t *change,
     int altered =
         before && after && !acl_statement_options_equal(before, after);
 
+    assert(before || after);
     if (after) {
         ACL_TRY(acl_error_at(after, acl_validate_shape(after, pool), pool));
     }

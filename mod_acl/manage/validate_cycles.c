@@ -69,7 +69,7 @@ static acl_error_t *report(const search_t *search, const node_t *first)
     const acl_statement_t *blamed = NULL;
     int count = 0;
 
-    for (const node_t *node = search->top; node != first->below;
+    for (const node_t *node = search->top; node && node != first->below;
          node = node->below) {
         if (node->edge && (!blamed || node->edge->id > blamed->id)) {
             blamed = node->edge;
@@ -89,24 +89,30 @@ static acl_error_t *report(const search_t *search, const node_t *first)
                         pool);
 }
 
-static acl_error_t *search_from(search_t *search, const char *key)
+static acl_error_t *visit(search_t *search, const char *key)
 {
-    do {
-        const node_t *met =
-            key ? apr_hash_get(search->nodes, key, APR_HASH_KEY_STRING) : NULL;
+    const node_t *met = apr_hash_get(search->nodes, key, APR_HASH_KEY_STRING);
 
-        if (!key) {
+    if (!met) {
+        return push(search, key);
+    }
+    return met->finished ? NULL : report(search, met);
+}
+
+static acl_error_t *search_from(search_t *search, const char *start)
+{
+    ACL_TRY(visit(search, start));
+    while (search->top) {
+        const char *key = follow(search->top);
+
+        if (key) {
+            ACL_TRY(visit(search, key));
+        }
+        else {
             search->top->finished = 1;
             search->top = search->top->below;
         }
-        else if (!met) {
-            ACL_TRY(push(search, key));
-        }
-        else if (!met->finished) {
-            return report(search, met);
-        }
-        key = search->top ? follow(search->top) : NULL;
-    } while (search->top);
+    }
     return NULL;
 }
 

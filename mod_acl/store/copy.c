@@ -10,28 +10,28 @@ enum { PAGE_SIZE = 1000, ROWS_PER_INSERT = 50 };
 
 typedef struct table_t {
     acl_part_t part;
-    const char *name;
     int columns;
+    const char *name;
     const char *key; /* its first columns */
     acl_copy_t copied_up_to;
 } table_t;
 
 /* Every table of store/schema.c but `revocation`, whose mark is renewed. */
 static const table_t tables[] = {
-    {ACL_PART_POLICY, "statement", 8, "about, kind, other, id",
+    {ACL_PART_POLICY, 8, "statement", "about, kind, other, id",
      ACL_COPY_NO_SESSIONS},
-    {ACL_PART_POLICY, "registered", 2, "path", ACL_COPY_NO_SESSIONS},
-    {ACL_PART_POLICY, "global_role", 1, "name", ACL_COPY_NO_SESSIONS},
-    {ACL_PART_POLICY, "source", 3, "name", ACL_COPY_NO_SESSIONS},
-    {ACL_PART_POLICY, "revision", 5, "generation", ACL_COPY_NO_SESSIONS},
-    {ACL_PART_POLICY, "changeset", 5, "id", ACL_COPY_NO_SESSIONS},
-    {ACL_PART_POLICY, "audit", 11, "entry", ACL_COPY_NO_SESSIONS},
-    {ACL_PART_STATE, "credential", 15, "id", ACL_COPY_ADD_TOKENS},
-    {ACL_PART_STATE, "credential_event", 6, "id", ACL_COPY_ADD_HISTORY},
-    {ACL_PART_STATE, "spent_code", 3, "factor, code", ACL_COPY_ADD_HISTORY},
-    {ACL_PART_STATE, "parked_hash", 3, "account", ACL_COPY_ADD_HISTORY},
-    {ACL_PART_STATE, "throttle", 5, "account, address", ACL_COPY_ALL},
-    {ACL_PART_STATE, "sealing_key", 2, "purpose", ACL_COPY_ALL},
+    {ACL_PART_POLICY, 2, "registered", "path", ACL_COPY_NO_SESSIONS},
+    {ACL_PART_POLICY, 1, "global_role", "name", ACL_COPY_NO_SESSIONS},
+    {ACL_PART_POLICY, 3, "source", "name", ACL_COPY_NO_SESSIONS},
+    {ACL_PART_POLICY, 5, "revision", "generation", ACL_COPY_NO_SESSIONS},
+    {ACL_PART_POLICY, 5, "changeset", "id", ACL_COPY_NO_SESSIONS},
+    {ACL_PART_POLICY, 11, "audit", "entry", ACL_COPY_NO_SESSIONS},
+    {ACL_PART_STATE, 15, "credential", "id", ACL_COPY_ADD_TOKENS},
+    {ACL_PART_STATE, 6, "credential_event", "id", ACL_COPY_ADD_HISTORY},
+    {ACL_PART_STATE, 3, "spent_code", "factor, code", ACL_COPY_ADD_HISTORY},
+    {ACL_PART_STATE, 3, "parked_hash", "account", ACL_COPY_ADD_HISTORY},
+    {ACL_PART_STATE, 5, "throttle", "account, address", ACL_COPY_ALL},
+    {ACL_PART_STATE, 2, "sealing_key", "purpose", ACL_COPY_ALL},
 };
 
 typedef struct copier_t {

@@ -11,6 +11,7 @@
 typedef struct acl_query_t {
     apr_int64_t id;
     acl_kind_t kind;
+    int limit; /* 0 for all */
     const char *about;
     const char *about_prefix; /* "user:" for all users, "/a/" for below /a */
     const char *other;
@@ -19,7 +20,6 @@ typedef struct acl_query_t {
     const char *source;
     const char *search; /* in about, other or options, in any ASCII case */
     const acl_statement_t *after; /* the last one of the page before */
-    int limit;                    /* 0 for all */
 } acl_query_t;
 
 /* The matching statements (acl_statement_t *). */

@@ -222,13 +222,13 @@ acl_error_t *acl_store_pin(acl_view_t *view, apr_pool_t *pool)
     return inside(view)->db ? NULL : take_snapshot(inside(view), 0, pool);
 }
 
-void acl_store_release(acl_view_t *base)
+void acl_store_release(acl_view_t *view)
 {
-    acl_store_view_t *view = inside(base);
+    acl_store_view_t *own = inside(view);
 
-    if (view->db && !view->writing) {
-        acl_db_end(view->db);
-        view->db = NULL;
+    if (own->db && !own->writing) {
+        acl_db_end(own->db);
+        own->db = NULL;
     }
 }
 
@@ -340,12 +340,12 @@ acl_error_t *acl_store_view(acl_view_t **view, acl_store_t *store,
     return NULL;
 }
 
-apr_uint64_t acl_store_revision(const acl_view_t *base)
+apr_uint64_t acl_store_revision(const acl_view_t *view)
 {
-    const acl_store_view_t *view = (const acl_store_view_t *)base;
+    const acl_store_view_t *own = (const acl_store_view_t *)view;
 
-    return (apr_uint64_t)view->position.revision.nonce
-           + (view->writing ? base->moves : 0);
+    return (apr_uint64_t)own->position.revision.nonce
+           + (own->writing ? view->moves : 0);
 }
 
 acl_store_t *acl_store_of(const acl_view_t *view)

@@ -1,5 +1,7 @@
 #include "store/writer.h"
 
+#include <assert.h>
+
 #include <apr_strings.h>
 
 #include "store/audit.h"
@@ -171,6 +173,7 @@ acl_error_t *acl_writer_put(acl_writer_t *writer, const acl_statement_t *before,
         before ? acl_statement_encode(before, pool) : NULL;
     const char *new_options = after ? acl_statement_encode(after, pool) : NULL;
 
+    assert(statement);
     ACL_TRY(before ? replace(writer->view->db, before, old_options, after,
                              new_options, pool)
                    : insert(writer, after, new_options, pool));

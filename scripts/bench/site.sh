@@ -1,4 +1,4 @@
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2034 # scripts/bench/run reads the variables.
 # The benchmark's stores, and a server for each gate in front of the same file.
 
 PASSWORD='plinth-oboe-Quasar-71-marmot'

@@ -39,7 +39,8 @@ postgres_start() {
     process_start "postgres-$1" "$folder/log" "${POSTGRES_AS[@]}" \
         "$POSTGRES_BIN/postgres" -D "$folder/data" -h 127.0.0.1 -k '' \
         -p "${POSTGRES_PORTS[$1]}" -c fsync=off -c max_connections=200
-    PROCESS_STOP_SIGNALS[postgres-$1]=INT
+    # shellcheck disable=SC2034 # process_stop reads it.
+    PROCESS_STOP_SIGNALS["postgres-$1"]=INT
     process_wait "postgres-$1" "$POSTGRES_BIN/pg_isready" -q -h 127.0.0.1 \
         -p "${POSTGRES_PORTS[$1]}" -U acl -d postgres || die "$(cat "$folder/log")"
 }

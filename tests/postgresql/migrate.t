@@ -6,7 +6,7 @@ ACL_TEST_STORE=sqlite
 
 store_make site
 {
-    echo 'user alice name="Éloïse \\ \"q\""'
+    printf '%s\n' 'user alice name="Éloïse \\ \"q\""'
     echo 'grant viewer /a to user:alice'
     echo 'grant viewer /caf%E9/%C3%A9 to anyone'
     seq -f 'grant viewer /m/%g to user:bob' 1200

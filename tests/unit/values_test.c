@@ -58,11 +58,11 @@ static void bad_paths_are_refused(void **state)
 
 static void printed_paths_read_back(void **state)
 {
-    const char *path = "/caf\xc3\xa9/50%25/\xff\xe2\x80\xae";
+    const char *path = "/caf\xc3\xa9/50%25/\xff\xe2\x80\x8b";
 
     (void)state;
     assert_string_equal(acl_path_print(path, fixture_pool),
-                        "/caf\xc3\xa9/50%2525/%FF%E2%80%AE");
+                        "/caf\xc3\xa9/50%2525/%FF%E2%80%8B");
     assert_string_equal(path_of(acl_path_print(path, fixture_pool)), path);
 }
 

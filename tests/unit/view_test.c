@@ -45,14 +45,12 @@ static void open_site(site_t *site)
     flip(site, 1);
 }
 
-static acl_error_t *judge_al(acl_judge_t **judge, site_t *site,
+static acl_error_t *judge_al(acl_judge_t **judge, acl_view_t *view,
                              apr_pool_t *pool)
 {
     /* Later than any closing, which is to the second. */
     const acl_caller_t caller = {.user = "al", .now = acl_time_now() + 3600};
-    acl_view_t *view;
 
-    ACL_TRY(acl_store_view(&view, site->server, pool));
     return acl_judge_make(judge, view, &caller, pool);
 }
 
@@ -61,12 +59,14 @@ static void a_decision_never_mixes_two_policies(void **state)
     site_t site = {0};
     acl_verdict_t verdict;
     acl_judge_t *judge;
+    acl_view_t *view;
 
     (void)state;
     open_site(&site);
-    assert_ok(judge_al(&judge, &site, fixture_pool));
+    assert_ok(acl_store_view(&view, site.server, fixture_pool));
+    assert_ok(judge_al(&judge, view, fixture_pool));
     assert_non_null(acl_judge_subject(judge, "group:g"));
-    acl_store_release(judge->view);
+    acl_store_release(view);
     flip(&site, 2);
     assert_ok(acl_decide(&verdict, judge, "view", "/a/b", fixture_pool));
     assert_false(verdict.allowed);
@@ -77,8 +77,10 @@ static int is_refused(site_t *site, const char *path, apr_pool_t *pool)
 {
     acl_verdict_t verdict;
     acl_judge_t *judge;
+    acl_view_t *view;
 
-    return !judge_al(&judge, site, pool)
+    return !acl_store_view(&view, site->server, pool)
+           && !judge_al(&judge, view, pool)
            && !acl_decide(&verdict, judge, "view", path, pool)
            && !verdict.allowed;
 }
