@@ -1,9 +1,11 @@
 #include "core/decide.h"
 
+#include <apr_hash.h>
+#include <apr_strings.h>
+
 #include "core/cover.h"
 #include "core/name.h"
 #include "core/path.h"
-#include "core/set.h"
 
 enum { CHILDREN_PER_PAGE = 64 };
 
@@ -13,10 +15,11 @@ typedef struct inquiry_t {
     acl_graph_t *graph;
     acl_verdict_t *verdict;
     acl_resource_t *resource; /* what the path is judged as */
-    /* The child() terms found false, shared with the inquiries that such terms
-     * start: without it, rules that refer to each other would take time
-     * exponential in the depth. NULL until needed. */
-    apr_hash_t *dead_ends;
+    /* For each child() term tried, the child that made it true, or "". Shared
+     * with the inquiries that such terms start: without it, rules that refer
+     * to each other would take time exponential in the depth. NULL until
+     * needed. */
+    apr_hash_t *child_terms;
 } inquiry_t;
 
 static acl_error_t *judge_resource(inquiry_t *inquiry, const char *action,
@@ -80,7 +83,7 @@ static acl_error_t *is_allowed_on_child(int *allowed, const inquiry_t *parent,
     acl_judge_t *judge = parent->judge;
     acl_verdict_t verdict = {0};
     inquiry_t inquiry = {judge, acl_graph_make(judge->view, judge->rules, pool),
-                         &verdict, NULL, parent->dead_ends};
+                         &verdict, NULL, parent->child_terms};
     acl_resource_t *child;
 
     ACL_TRY(acl_graph_resource(&child, inquiry.graph, path));
@@ -128,13 +131,17 @@ static acl_error_t *test_children(acl_finding_t *finding, inquiry_t *inquiry)
     const char *key = apr_pstrcat(pool, finding->term->name, ":",
                                   inquiry->resource->path, NULL);
     const char *last = NULL;
+    const char *known;
     apr_pool_t *page_pool;
     acl_error_t *error;
 
-    if (!inquiry->dead_ends) {
-        inquiry->dead_ends = apr_hash_make(pool);
+    if (!inquiry->child_terms) {
+        inquiry->child_terms = apr_hash_make(pool);
     }
-    if (acl_set_has(inquiry->dead_ends, key)) {
+    known = apr_hash_get(inquiry->child_terms, key, APR_HASH_KEY_STRING);
+    if (known) {
+        finding->holds = *known != '\0';
+        finding->path = finding->holds ? known : NULL;
         return NULL;
     }
     apr_pool_create(&page_pool, pool);
@@ -144,8 +151,12 @@ static acl_error_t *test_children(acl_finding_t *finding, inquiry_t *inquiry)
     if (finding->holds) {
         finding->path = last;
     }
-    else if (last) {
-        acl_set_add(inquiry->dead_ends, key);
+    if (last) {
+        apr_pool_t *lasting = apr_hash_pool_get(inquiry->child_terms);
+
+        apr_hash_set(inquiry->child_terms, apr_pstrdup(lasting, key),
+                     APR_HASH_KEY_STRING,
+                     finding->holds ? apr_pstrdup(lasting, last) : "");
     }
     return error;
 }

@@ -3,6 +3,7 @@
 #include <apr_lib.h>
 #include <apr_strings.h>
 
+#include "core/limits.h"
 #include "core/method.h"
 #include "core/path.h"
 #include "core/route_match.h"
@@ -38,13 +39,16 @@ static void refuse(hearing_t *hearing, const acl_route_t *route,
 static acl_error_t *is_registered(int *registered, acl_view_t *view,
                                   const char *path, apr_pool_t *pool)
 {
-    /* Sorts just before PATH, among its siblings. */
-    char *before = apr_pstrcat(pool, path, "\xff\xff\xff\xff", NULL);
+    /* So long that no registered path sorts between it and PATH. */
+    char before[ACL_MAX_REGISTERED_PATH + 1] = {0};
+    apr_size_t length = strlen(path);
     apr_array_header_t *siblings;
 
     *registered = path[1] == '\0';
-    if (!*registered) {
-        before[strlen(path) - 1]--;
+    if (!*registered && length <= ACL_MAX_REGISTERED_PATH) {
+        memset(before, 0xff, ACL_MAX_REGISTERED_PATH);
+        memcpy(before, path, length);
+        before[length - 1]--;
         ACL_TRY(acl_view_children(&siblings, view, acl_path_parent(path, pool),
                                   before, 1, pool));
         *registered = acl_array_has(siblings, path);

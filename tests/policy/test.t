@@ -51,4 +51,27 @@ is "$(out_json '[.passed, .failed, .failures[0].line, (.errors | length)]')" \
 exits 0 aclctl test - <<<'grant viewer / to anyone'
 has "$ERR" 'no expect lines' 'a file that tests nothing is noticed'
 
+deep=$(printf '/d%.0s' {1..128})
+exits 0 timeout 60 "$BUILD/aclctl" test - <<END
+allow view if child(view) and edit
+allow view if child(view)
+allow view if view
+grant viewer $deep to user:al
+expect allow view / user=al
+expect deny view / user=bo
+END
+
+exits 0 aclctl test - <<'END'
+role maker create
+grant maker / to anyone
+resource /b
+resource /a%FF%FF%FF%FF%FF
+expect deny PUT /b
+expect allow PUT /c
+END
+
+truncate -s $((512 * 1024 * 1024 + 1)) huge.acl
+exits 2 aclctl test huge.acl
+has "$ERR" 'huge.acl: the file is larger than 512 MiB' 'a file has a limit'
+
 done_testing
