@@ -42,11 +42,15 @@ acl_error_t *acl_postgres_name(const char **name, const char *uri,
     PQconninfoOption *options = PQconninfoParse(uri, NULL);
     const char *authority = strstr(uri, "://") + 3;
     const char *at = strchr(authority, '@');
+    const char *parameter = strcasestr(authority, "password=");
     /* Past the user and password, an "@" means that they were cut short. */
     int sound = options
                 && (!at
                     || (at < authority + strcspn(authority, "/")
                         && !strchr(at + 1, '@')));
+
+    /* So does one in a password= parameter, which libpq takes for their end. */
+    sound = sound && !(at && parameter && parameter < at);
 
     if (sound) {
         const char *user = option_of(options, "user");
@@ -56,6 +60,7 @@ acl_error_t *acl_postgres_name(const char **name, const char *uri,
         *name = apr_pstrcat(pool, "postgresql://", user, *user ? "@" : "",
                             option_of(options, "host"), *port ? ":" : "", port,
                             "/", option_of(options, "dbname"), NULL);
+        sound = sound && !strcasestr(*name, "password=");
     }
     PQconninfoFree(options);
     return sound ? NULL
