@@ -169,12 +169,29 @@ static acl_error_t *read_back(const copier_t *copier, acl_sql_t page,
                            copier->table->name);
 }
 
+/* Rows are read by position, and the source may have been tampered with. Both
+ * databases refuse a union of different widths. */
+static acl_error_t *check_width(const copier_t *copier, apr_pool_t *pool)
+{
+    const char *name = copier->table->name;
+    const char *sql = apr_pstrcat(pool, "SELECT * FROM ", name,
+                                  " WHERE FALSE UNION ALL SELECT NULL", NULL);
+
+    for (int i = 1; i < copier->table->columns; i++) {
+        sql = apr_pstrcat(pool, sql, ", NULL", NULL);
+    }
+    return acl_error_wrap(
+        pool, acl_db_run(NULL, copier->from, ACL_PLAIN_SQL(sql), pool),
+        apr_pstrcat(pool, "cannot copy the table ", name, NULL));
+}
+
 static acl_error_t *copy_table(const copier_t *copier, apr_pool_t *pool)
 {
     acl_progress_t *progress = copier->progress;
     const acl_value_t *last = NULL;
     apr_pool_t *pages[2]; /* LAST lies in the one that is not being filled */
 
+    ACL_TRY(check_width(copier, pool));
     apr_pool_create(&pages[0], pool);
     apr_pool_create(&pages[1], pool);
     for (int turn = 0; turn == 0 || last; turn++) {

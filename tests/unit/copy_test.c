@@ -33,9 +33,36 @@ static void a_copy_knows_every_table(void **state)
     }
 }
 
+static void a_table_that_lost_a_column_is_not_copied(void **state)
+{
+    acl_progress_t progress = {0};
+    acl_db_t *dbs[2];
+
+    (void)state;
+    for (int i = 0; i < ACL_COUNT(dbs); i++) {
+        acl_store_t *store;
+
+        assert_ok(
+            acl_store_open(&store, ACL_STORE_IN_MEMORY, NULL, fixture_pool));
+        assert_ok(acl_db_begin(&dbs[i], store, ACL_PART_POLICY, ACL_DB_WRITE,
+                               fixture_pool));
+    }
+    assert_ok(acl_db_run(
+        NULL, dbs[0], ACL_PLAIN_SQL("ALTER TABLE source DROP COLUMN applied"),
+        fixture_pool));
+    assert_ok(acl_db_run(NULL, dbs[0],
+                         ACL_PLAIN_SQL("INSERT INTO source VALUES ('a', 'b')"),
+                         fixture_pool));
+    assert_fails(acl_copy_part(dbs[1], dbs[0], ACL_PART_POLICY, ACL_COPY_ALL,
+                               &progress, fixture_pool),
+                 ACL_ERR_STORE, "cannot copy the table source");
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {FIXTURE_TEST(a_copy_knows_every_table)};
+    const struct CMUnitTest tests[] = {
+        FIXTURE_TEST(a_copy_knows_every_table),
+        FIXTURE_TEST(a_table_that_lost_a_column_is_not_copied)};
 
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
