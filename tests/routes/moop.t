@@ -38,4 +38,8 @@ sees as=ada 200 200 200 200
 sees 'as=colin from=127.0.0.2' 200 200 200 403
 sees 'as=ada from=127.0.0.2' 200 200 200 200
 
+note "A form that PHP would drop with its usual post_max_size"
+printf 'organism=Octopus&assemblies=v1&padding=%*s' $((8 << 20)) '' >"$WORK/form"
+expect 413 POST /tools/search.php --data-binary "@$WORK/form"
+
 done_testing
