@@ -121,4 +121,14 @@ exits 0 aclctl import csv grants.csv
 has "$OUT" 'Applied csv:grants.csv: 1 closed.' 'its grant is closed'
 denies view /studies/c user=cy
 
+note 'A table pasted from a document'
+cat >pasted.csv <<'END'
+```csv
+user,Remarks
+zed,starts in May
+```
+END
+exits 0 aclctl import csv pasted.csv
+is "$(exported --source csv:pasted.csv)" 'user zed' 'fence and remarks are left out'
+
 done_testing

@@ -49,6 +49,16 @@ expect 200 basic=dave GET /a
 has "$(aclctl log /b)" restore "the history has the restore"
 exits 0 aclctl verify
 
+note "A session that one restore ended does not come back with the next"
+set_password alice "$PASSWORD"
+login alice
+expect 200 as=alice GET /a
+exits 0 aclctl backup "$WORK/later.db"
+exits 0 aclctl restore "$WORK/backup.db"
+exits 0 aclctl restore "$WORK/later.db"
+expect 401 as=alice GET /a
+exits 0 aclctl restore "$WORK/backup.db"
+
 head -c 20000 "$WORK/backup.db" >"$WORK/cut.db"
 for broken in cut.db site.acl missing.db; do
     exits 2 aclctl restore "$WORK/$broken"
