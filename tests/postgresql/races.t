@@ -27,6 +27,10 @@ for round in {1..6}; do
     is "$(race "group join a$round group:b$round" "group join b$round group:a$round")" 1 \
         "two halves of a cycle are not both made"
 done
+for name in left right; do
+    seq -f "grant viewer /$name/%g to user:x" 500 >"$WORK/$name.acl"
+done
+is "$(race "apply $WORK/"{left,right}.acl)" 2 "writers that do not conflict take turns"
 exits 0 aclctl verify
 
 done_testing
