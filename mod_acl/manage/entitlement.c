@@ -4,6 +4,7 @@
 
 #include "core/decide.h"
 #include "core/name.h"
+#include "core/path.h"
 #include "manage/grant_rules.h"
 #include "manage/perimeter.h"
 #include "manage/scan.h"
@@ -247,6 +248,28 @@ static acl_error_t *only_admin(const inspection_t *inspection, const char *why,
                      why);
 }
 
+/* The perimeter must reach as far as ROLE does from PATH. */
+static acl_error_t *require_reach(const inspection_t *inspection,
+                                  const acl_role_t *role, const char *path,
+                                  apr_pool_t *pool)
+{
+    int descends = 0;
+
+    ACL_TRY(require_perimeter(inspection, path, pool));
+    if (role && acl_role_is_global(role)) {
+        path = "/";
+        ACL_TRY(require_perimeter(inspection, path, pool));
+    }
+    for (int i = 0; role && i < role->rights->nelts; i++) {
+        const acl_right_t *right = acl_array_at(role->rights, i);
+
+        descends |= right->reach != ACL_REACH_SELF;
+    }
+    return descends ? require_perimeter(
+               inspection, acl_path_unnamed_child(path, pool), pool)
+                    : NULL;
+}
+
 /* Whoever manages an account can log in as it. */
 static acl_error_t *inspect_managed(void *baton,
                                     const acl_statement_t *entitlement,
@@ -274,7 +297,7 @@ static acl_error_t *inspect_managed(void *baton,
                                "holds manage_roles, which you lack", scratch));
         }
     }
-    return require_perimeter(inspection, entitlement->about, scratch);
+    return require_reach(inspection, role, entitlement->about, scratch);
 }
 
 /* Succeeds for whoever holds manage_users anywhere, and says whether they are

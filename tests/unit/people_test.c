@@ -361,6 +361,26 @@ static void a_token_confines_management(void **state)
         AS("olga", acl_colleague_add, "olga", "viewer", "user:bob"), "");
 }
 
+static void a_manager_must_reach_as_far_as_the_account(void **state)
+{
+    apr_array_header_t *name;
+
+    (void)state;
+    acting_start("role local manage_users\nrole spot manage_users@self\n"
+                 "role auditor view@global\nrole peek view@self\n"
+                 "user ann\nuser bob\nuser cy\n"
+                 "grant local /a to user:mia\ngrant spot /a to user:sam\n"
+                 "grant auditor /a to user:ann\ngrant viewer /a to user:bob\n"
+                 "grant peek /a to user:cy\n");
+    name = acting_words("name=x");
+    assert_fails(AS("mia", acl_user_edit, "ann", name), ACL_ERR_FORBIDDEN,
+                 "manage_users");
+    assert_fails(AS("sam", acl_user_edit, "bob", name), ACL_ERR_FORBIDDEN,
+                 "manage_users");
+    assert_ok(AS("mia", acl_user_edit, "bob", name));
+    assert_ok(AS("sam", acl_user_edit, "cy", name));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -378,6 +398,7 @@ int main(void)
         FIXTURE_TEST(nobody_widens_a_role_that_reaches_them),
         FIXTURE_TEST(only_admins_change_networks_and_types),
         FIXTURE_TEST(a_token_confines_management),
+        FIXTURE_TEST(a_manager_must_reach_as_far_as_the_account),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
