@@ -277,6 +277,23 @@ static acl_error_t *forget_failures(const acl_visit_t *visit, const char *user,
                             pool);
 }
 
+/* A reset may follow a theft, and the thief may have made tokens and links. */
+static acl_error_t *end_tokens_and_links(const acl_visit_t *visit,
+                                         const char *user, apr_pool_t *pool)
+{
+    static const acl_credential_kind_t kinds[] = {ACL_CREDENTIAL_TOKEN,
+                                                  ACL_CREDENTIAL_LINK};
+    const acl_actor_t actor = {.name = "(password reset)"};
+
+    for (int i = 0; i < ACL_COUNT(kinds); i++) {
+        const acl_credential_query_t query = {.kind = kinds[i], .user = user};
+
+        ACL_TRY(acl_credentials_end(NULL, visit->accounts->store, &actor,
+                                    &query, pool));
+    }
+    return NULL;
+}
+
 acl_error_t *acl_login_accept(acl_login_t *login, const acl_visit_t *visit,
                               const char *secret, const char *password,
                               apr_pool_t *pool)
@@ -292,6 +309,7 @@ acl_error_t *acl_login_accept(acl_login_t *login, const acl_visit_t *visit,
     ACL_TRY(acl_password_prepare(&renewal.secret, renewal.warrant->user,
                                  password, pool));
     ACL_TRY(renew(&holder, visit, &renewal, pool));
+    ACL_TRY(end_tokens_and_links(visit, holder.user, pool));
     ACL_TRY(forget_failures(visit, holder.user, pool));
     ACL_TRY(acl_holder_admits(&admitted, &holder, visit, pool));
     if (!admitted) {

@@ -56,13 +56,16 @@ static int is_same_statement(const acl_statement_t *before,
            && strcmp(before->source, after->source) == 0;
 }
 
-static void note_account(acl_change_t *change, const acl_statement_t *statement)
+static void note_account(acl_change_t *change, const acl_statement_t *before,
+                         const acl_statement_t *after)
 {
+    const acl_statement_t *statement = after ? after : before;
     const char *user = acl_subject_name(statement->about, ACL_USER_PREFIX);
 
     if (statement->kind < ACL_KIND_USER || statement->kind > ACL_KIND_FACTOR) {
         return;
     }
+    change->may_revive |= !after || after->disabled != ACL_YES;
     if (!change->account) {
         change->account = apr_pstrdup(change->pool, user);
     }
@@ -91,7 +94,7 @@ static acl_error_t *write_one(acl_change_t *change,
     change->added += !before;
     change->removed += !after;
     change->altered += altered;
-    note_account(change, after ? after : before);
+    note_account(change, before, after);
     return acl_validation_note(change->validation, before, after, pool);
 }
 
@@ -141,20 +144,32 @@ acl_error_t *acl_change_validate(acl_change_t *change, apr_pool_t *pool)
     return acl_validation_run(change->validation, pool);
 }
 
+/* By the committed policy, which does not show CHANGE until it has ended. */
+static acl_error_t *prune_credentials(const acl_change_t *change,
+                                      apr_pool_t *pool)
+{
+    return acl_credentials_prune(acl_store_of(change->view),
+                                 *change->account ? change->account : NULL,
+                                 pool);
+}
+
 acl_error_t *acl_change_commit(acl_change_t *change, apr_pool_t *pool)
 {
     acl_error_t *error = acl_change_validate(change, pool);
+
+    /* An earlier change may have died between its commit and its pruning. */
+    if (!error && change->may_revive) {
+        error = prune_credentials(change, pool);
+    }
 
     if (!error) {
         error = acl_writer_commit(change->writer, change->now, pool);
     }
     acl_change_abandon(change);
     if (!error && change->account) {
-        /* The policy already refuses the sessions and tokens that this has made
-         * useless, and deleting them only keeps a later change from reviving
-         * them: a failure here does not undo what was committed. */
-        acl_credentials_prune(acl_store_of(change->view),
-                              *change->account ? change->account : NULL, pool);
+        /* A failure does no harm: the policy already refuses these sessions and
+         * tokens. */
+        prune_credentials(change, pool);
     }
     return error;
 }

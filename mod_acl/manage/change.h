@@ -28,6 +28,7 @@ typedef struct acl_change_t {
     struct acl_writer_t *writer;
     struct acl_validation_t *validation;
     const char *account; /* the one that was changed, or "" for several */
+    int may_revive;      /* it does more to an account than disable it */
     int spoiled;         /* a write failed, so it cannot be committed */
     apr_pool_t *pool;
 } acl_change_t;

@@ -6,6 +6,8 @@
 #include "account/link.h"
 #include "account/ticket.h"
 #include "core/decide.h"
+#include "manage/people.h"
+#include "store/writer.h"
 
 #define ACCOUNTS "user alice\nuser bob\n"
 #define POLICY                                                                 \
@@ -362,6 +364,59 @@ static void lists_and_endings_go_through_every_page(void **state)
     assert_int_equal(count, 1100);
 }
 
+static void a_reset_ends_what_an_intruder_may_have_made(void **state)
+{
+    visitor_t *visitor = visitor_make(POLICY);
+    visitor_t *intruder = visitor_beside(visitor, "127.0.0.1");
+    acl_credential_order_t order = {
+        .user = "alice", .label = "x", .path = "/a"};
+    acl_issued_t link = issue(visitor, acl_link_create, order);
+    acl_issued_t reset = issue(visitor, acl_invitation_create, order);
+
+    (void)state;
+    send_bearer(intruder, issue(visitor, acl_token_create, order).secret);
+    assert_fails(accept_with(visitor, reset, "short"), ACL_ERR_INVALID,
+                 "shorter");
+    assert_string_equal(visitor_user(intruder), "alice");
+    assert_ok(accept_with(visitor, reset, "blue kettle"));
+    assert_string_equal(visitor_user(intruder), "-");
+    assert_fails(open_link(intruder, link), ACL_ERR_NOT_FOUND, "withdrawn");
+}
+
+static acl_change_t *edit_bob(const visitor_t *visitor, const char *option)
+{
+    apr_array_header_t *options = acl_array_make(fixture_pool);
+    acl_change_t *change;
+
+    acl_array_add(options, option);
+    assert_ok(acl_change_begin(&change, visitor->store, &visitor_operator,
+                               fixture_pool));
+    assert_ok(acl_user_edit(change, "bob", options, fixture_pool));
+    return change;
+}
+
+static void enabling_an_account_revives_nothing(void **state)
+{
+    acl_credential_order_t order = {.user = "bob", .label = "x"};
+    acl_change_t *change;
+    visitor_t *visitor;
+    acl_store_t *store;
+
+    (void)state;
+    /* In memory, a reader would see the change before its commit. */
+    assert_ok(
+        acl_store_open(&store, fixture_shared_store(), NULL, fixture_pool));
+    assert_ok(fixture_apply(store, "test.acl", POLICY));
+    visitor = visitor_of(store);
+    send_bearer(visitor, issue(visitor, acl_token_create, order).secret);
+    /* As if the process had died between the commit and the pruning. */
+    change = edit_bob(visitor, "disabled=yes");
+    assert_ok(acl_writer_commit(change->writer, change->now, fixture_pool));
+    acl_change_abandon(change);
+    assert_ok(acl_change_commit(edit_bob(visitor, "disabled="), fixture_pool));
+    assert_string_equal(visitor_user(visitor), "-");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -373,6 +428,8 @@ int main(void)
         FIXTURE_TEST(an_application_acts_only_for_a_proved_visitor),
         FIXTURE_TEST(a_ticket_keeps_its_tokens_limits),
         FIXTURE_TEST(lists_and_endings_go_through_every_page),
+        FIXTURE_TEST(a_reset_ends_what_an_intruder_may_have_made),
+        FIXTURE_TEST(enabling_an_account_revives_nothing),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

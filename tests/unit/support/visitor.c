@@ -39,7 +39,12 @@ visitor_t *visitor_beside(const visitor_t *other, const char *address)
 
 visitor_t *visitor_make(const char *policy)
 {
-    visitor_t first = {.store = fixture_store(policy),
+    return visitor_of(fixture_store(policy));
+}
+
+visitor_t *visitor_of(acl_store_t *store)
+{
+    visitor_t first = {.store = store,
                        .settings = acl_account_defaults,
                        .visit.now = acl_time_now()};
 

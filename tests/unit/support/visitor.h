@@ -21,6 +21,7 @@ extern const acl_actor_t visitor_operator;
 /* A visitor from 10.0.0.1 to a new store with POLICY, where alice, who must be
  * in it, has VISITOR_PASSWORD. */
 visitor_t *visitor_make(const char *policy);
+visitor_t *visitor_of(acl_store_t *store);
 
 /* Another browser, at ADDRESS, that reaches the same process. */
 visitor_t *visitor_beside(const visitor_t *other, const char *address);

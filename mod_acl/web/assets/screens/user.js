@@ -37,7 +37,8 @@ async function edit(account) {
 function makeLink({ user, has_password: hasPassword }) {
   return formDialog({
     title: hasPassword ? `Reset the password of ${user}` : `Invite ${user}`,
-    fields: h('p', {}, 'You get a one-time link with which they choose a password. Any earlier link stops working.'),
+    fields: h('p', {}, 'You get a one-time link with which they choose a password. Any earlier link stops working.',
+      hasPassword && ' Using it ends their sessions, API tokens and share links.'),
     submit: 'Make link',
     action: () => invite(user),
     after: (showLink) => showLink(),
