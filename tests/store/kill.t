@@ -29,13 +29,19 @@ traced_apply() {
 
 declare -A outcomes=()
 kill_at() {
-    local exported pages
+    local before='' exported pages
     traced_apply -e "trace=$1" -e "inject=$1:signal=KILL:when=$2" 2>/dev/null
     ok "killed at $1 $2" grep -q 'killed by SIGKILL' "$WORK/trace"
-    request GET /a
-    pages=$STATUS
-    request GET /z
+    # A commit that was written but not announced appears when SQLite next
+    # rebuilds the log's index, which may be at any moment.
     exported=$(aclctl export | md5sum)
+    until [[ $exported == "$before" ]]; do
+        before=$exported
+        request GET /a
+        pages=$STATUS
+        request GET /z
+        exported=$(aclctl export | md5sum)
+    done
     case "$pages $STATUS $exported" in
     "403 200 $old") outcomes[old]=1 && pass "the old policy is whole" ;;
     "200 403 $new") outcomes[new]=1 && pass "the new policy is whole" ;;
