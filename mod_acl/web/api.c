@@ -4,6 +4,7 @@
 #include <apr_lib.h>
 #include <apr_strings.h>
 
+#include "account/holder.h"
 #include "account/ticket.h"
 #include "core/name.h"
 #include "web/api_call.h"
@@ -102,6 +103,23 @@ static acl_error_t *admit_application(acl_api_call_t *call, const char *access)
                              call->pool);
 }
 
+/* Another module knows nothing of an account that is disabled or out of date.
+ */
+static acl_error_t *admit_foreign(acl_api_call_t *call)
+{
+    const acl_visit_t *visit = call->request->visit;
+    acl_holder_t holder;
+    int admitted;
+
+    ACL_TRY(acl_holder_read(&holder, visit->view, call->identity.caller.user,
+                            call->pool));
+    ACL_TRY(acl_holder_admits(&admitted, &holder, visit, call->pool));
+    return admitted ? NULL
+                    : acl_error(call->pool, ACL_ERR_FORBIDDEN,
+                                "this account cannot be used at this time or "
+                                "from this address");
+}
+
 /* ACCESS is an operation's x-access. An unknown one is the strictest. */
 static acl_error_t *admit(acl_api_call_t *call, const char *access)
 {
@@ -131,6 +149,9 @@ static acl_error_t *admit(acl_api_call_t *call, const char *access)
     }
     if (!identity->caller.user) {
         return acl_error(call->pool, ACL_ERR_CREDENTIALS, "log in to do this");
+    }
+    if (identity->proof == ACL_PROOF_FOREIGN) {
+        ACL_TRY(admit_foreign(call));
     }
     if (strcmp(access, "login") == 0) {
         return NULL;
