@@ -136,6 +136,15 @@ final class Gate
     }
 
     /**
+     * Ends the grants and share links of what the visitor has just deleted, so that its path can be used again.
+     * The exception's code is 403 if they lack "delete" on it, and 409 if something else is part of it.
+     */
+    public function unregister(string $path): void
+    {
+        $this->call('DELETE', '/resources?path=' . rawurlencode(self::encode($path)));
+    }
+
+    /**
      * The path of the row $id, safe for an id that the visitor chose.
      *
      * @throws InvalidArgumentException if $id would name another resource
@@ -194,7 +203,7 @@ final class Gate
             self::fail('the answer is not one of "aclctl api"');
         }
         return $answer['status'] < 300
-            ? $answer['body']
+            ? $answer['body'] ?? []
             : self::fail($answer['body']['error']['message'], $answer['status']);
     }
 

@@ -1,5 +1,6 @@
 /* The API: resources. */
 #include "manage/resource.h"
+#include "manage/tree.h"
 #include "web/api_call.h"
 
 static acl_error_t *list_resources(acl_api_call_t *call, apr_pool_t *pool)
@@ -47,6 +48,18 @@ static acl_error_t *create_resource(acl_api_call_t *call, apr_pool_t *pool)
     return NULL;
 }
 
+/* The content has gone already, so the motion is confirmed at once. */
+static acl_error_t *unregister_resource(acl_api_call_t *call, apr_pool_t *pool)
+{
+    const acl_tree_order_t order = {.verb = ACL_TREE_DELETE,
+                                    .source.path = acl_api_text(call, "path")};
+    acl_tree_motion_t *motion;
+
+    ACL_TRY(acl_tree_begin(&motion, acl_api_leave_view(call), &call->actor,
+                           &order, pool));
+    return acl_tree_confirm(motion, pool);
+}
+
 static acl_error_t *edit_resource(acl_api_call_t *call, apr_pool_t *pool)
 {
     const acl_resource_edit_t edit = read_edit(call);
@@ -64,6 +77,7 @@ const acl_api_operation_t acl_api_resource_operations[] = {
     {"listResources", ACL_API_READS, list_resources},
     {"getResource", ACL_API_READS, get_resource},
     {"createResource", ACL_API_CHANGES, create_resource},
+    {"unregisterResource", ACL_API_READS, unregister_resource},
     {"editResource", ACL_API_CHANGES, edit_resource},
     {"removeResource", ACL_API_CHANGES, remove_resource},
     {0},

@@ -91,6 +91,18 @@ probe alice register '{"path":"/samples/9","type":"sample","parents":["/projects
 exits 0 aclctl check share /samples/9 user=bob
 exits 1 aclctl check share /samples/9 user=alice
 
+# The id of a deleted row can be used again, without the old row's shares.
+probe bob unregister '["/samples/3"]'
+like "$BODY" '^403 ' 'a viewer unregisters nothing'
+exits 0 aclctl check view /samples/3 user=carol
+probe alice unregister '["/samples/3"]'
+body_is null
+probe alice register '["/samples/3","sample",["/projects/lakes"]]'
+body_is null
+expect 200 as=alice GET /samples/3
+expect 403 as=carol GET /samples/3
+expect 401 as=guest GET /samples/3
+
 # A failure is an exception that names its cause.
 question='["view","/samples/1"]'
 probe bob can "$question" '{"ACL_TICKET":"forged"}'

@@ -59,8 +59,12 @@ api 200 alice GET '/resource?path=/docs/50%2525+é'
 json_is '[.path, .registered, .links]' '["/docs/50%25 é",true,["/docs/b"]]'
 api 204 alice DELETE '/resource?path=/docs/50%2525+é'
 request as=alice GET /open/ticket.php
-api 201 "$app" POST /resources '{"path":"/docs/new","owner":"user:Bob"}' -H "Visitor-Ticket: $BODY"
+ticket="Visitor-Ticket: $BODY"
+api 201 "$app" POST /resources '{"path":"/docs/new","owner":"user:Bob"}' -H "$ticket"
 exits 0 aclctl check share /docs/new user=bob
+api 201 "$app" POST /resources '{"path":"/docs/brief","owner":"user:bob"}' -H "$ticket"
+api 204 "$app" DELETE '/resources?path=/docs/brief' '' -H "$ticket"
+exits 1 aclctl check share /docs/brief user=bob
 
 # Access
 api 200 alice GET '/subjects?q=bo'

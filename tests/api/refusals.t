@@ -108,6 +108,8 @@ api 200 "$app" POST /check '{"checks":[{"action":"edit","path":"/docs"},{"action
 json_is .allowed '[true,false]'
 api 201 "$app" POST /resources '{"path":"/docs/row"}' -H "$ticket"
 refused 409 conflict "$app" POST /resources '{"path":"/docs/row"}' -H "$ticket"
+refused 403 forbidden alice DELETE '/resources?path=/docs/row'
+refused 403 forbidden "$app" DELETE '/resources?path=/open' '' -H "$ticket"
 
 # Bad input
 invalid() {
