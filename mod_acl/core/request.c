@@ -46,8 +46,8 @@ static acl_error_t *is_registered(int *registered, acl_view_t *view,
 
     *registered = path[1] == '\0';
     if (!*registered && length <= ACL_MAX_REGISTERED_PATH) {
-        memset(before, 0xff, ACL_MAX_REGISTERED_PATH);
-        memcpy(before, path, length);
+        memcpy(before, path, length + 1);
+        memset(before + length, 0xff, ACL_MAX_REGISTERED_PATH - length);
         before[length - 1]--;
         ACL_TRY(acl_view_children(&siblings, view, acl_path_parent(path, pool),
                                   before, 1, pool));
