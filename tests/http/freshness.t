@@ -3,6 +3,7 @@
 # variants: event prefork-directory worker event-tls
 # shellcheck source=tests/http/site.sh
 . "${0%/*}/site.sh"
+. "$ROOT/tests/lib/load.sh"
 
 site_policy </dev/null
 server_files /private/a.txt
@@ -23,6 +24,8 @@ always() {
 alice=(--cookie "$WORK/alice.jar")
 bob=(--cookie "$WORK/bob.jar")
 
+# Requests that race each change must not leave the old answer in a cache.
+load_start bob /private/a.txt --insecure "${bob[@]}"
 always 403 "${bob[@]}"
 for _ in 1 2 3; do
     aclctl grant viewer /private to user:bob >/dev/null
@@ -53,6 +56,8 @@ has_passed() {
 wait_for has_passed
 always 403 "${bob[@]}"
 always 200 --interface 127.5.0.1
+is "$(load_statuses bob "${end}000000")" 403 'no request of the load outlives the date'
+load_stop bob
 policy more <<<'group staff'
 
 note 'accounts'
