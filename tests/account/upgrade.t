@@ -1,5 +1,6 @@
 #!/bin/bash
 # Imported hashes give way to argon2id, even if the server cannot write them.
+ACL_TEST_STORE=sqlite
 . "${0%/*}/../lib/test.sh"
 
 weak_policy() {

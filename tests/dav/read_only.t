@@ -1,6 +1,7 @@
 #!/bin/bash
 # A server that cannot write the policy refuses just what would change it.
 # variants: event prefork-directory
+ACL_TEST_STORE=sqlite
 . "${0%/*}/../lib/test.sh"
 . "${0%/*}/../lib/dav.sh"
 

@@ -1,6 +1,7 @@
 #!/bin/bash
 # A store that cannot be used gives 500, never access, and the server recovers by itself.
 # variants: event prefork-directory
+ACL_TEST_STORE=sqlite
 # shellcheck source=tests/http/site.sh
 . "${0%/*}/site.sh"
 

@@ -46,10 +46,12 @@ static void replace_by_hand(acl_store_t *store, acl_statement_t *after)
 
 static apr_array_header_t *history(acl_store_t *store)
 {
+    acl_view_t *view = view_of(store);
     apr_array_header_t *entries;
 
-    assert_ok(acl_store_audit(&entries, view_of(store), &(acl_audit_query_t){0},
-                              fixture_pool));
+    assert_ok(
+        acl_store_audit(&entries, view, &(acl_audit_query_t){0}, fixture_pool));
+    acl_store_release(view);
     return entries;
 }
 

@@ -274,13 +274,18 @@ static int compare_move(const char *target, int is_rename)
 
 static void nobody_gains_by_a_move_or_loses_by_a_rename(void **state)
 {
+    apr_pool_t *whole_test = fixture_pool;
     int kept = 0;
 
     (void)state;
     for (unsigned seed = 1; seed <= 40; seed++) {
+        /* Or the stores' connections would add up. */
+        apr_pool_create(&fixture_pool, whole_test);
         random_state = seed;
         compare_move("/a/p/renamed", 1);
         kept += compare_move("/b/q/x", 0) + compare_move("/a/x", 0);
+        apr_pool_destroy(fixture_pool);
+        fixture_pool = whole_test;
     }
     assert_true(kept > 400);
 }

@@ -32,7 +32,7 @@ void fixture_assert_fails(const acl_error_t *error, acl_code_t code,
                           const char *text, const char *file, int line);
 
 /* A store with POLICY applied as the source "test.acl": in memory, or in
- * PostgreSQL when tests/postgresql/units.t runs the test. */
+ * PostgreSQL under `make test-postgresql`. */
 acl_store_t *fixture_store(const char *policy);
 
 /* The location of a new, empty store in a folder that goes with the pool. */
