@@ -55,6 +55,7 @@ login alice
 expect 200 as=alice GET /a
 exits 0 aclctl backup "$WORK/later.db"
 exits 0 aclctl restore "$WORK/backup.db"
+is "$(aclctl session list alice --json | jq length)" 0 "it is not listed either"
 exits 0 aclctl restore "$WORK/later.db"
 expect 401 as=alice GET /a
 exits 0 aclctl restore "$WORK/backup.db"

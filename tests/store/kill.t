@@ -63,4 +63,18 @@ for ((point = 1; point <= syncs; point++)); do
 done
 is "${#outcomes[@]}" 2 "some kills came before the commit, and some after"
 
+note 'a writer that died after disabling an account, but before deleting its tokens'
+aclctl user add bob >/dev/null
+aclctl backup "$WORK/enabled.db" >/dev/null
+for revival in 'user enable bob' "restore $WORK/enabled.db"; do
+    token=$(aclctl token create script --user bob --json | jq -r .secret)
+    expect 200 GET /z -H "Authorization: Bearer $token"
+    rows=$(sqlite3 -cmd '.timeout 20000' "$ACL_STORE-state" '.mode insert credential' 'SELECT * FROM credential')
+    aclctl user disable bob >/dev/null
+    sqlite3 -cmd '.timeout 20000' "$ACL_STORE-state" "$rows"
+    read -ra words <<<"$revival"
+    exits 0 aclctl "${words[@]}"
+    is "$(aclctl token list --json | jq length)" 0 "${words[*]:0:1} brings no token back"
+done
+
 done_testing

@@ -4,9 +4,11 @@
 #include <pthread.h>
 #include <stdatomic.h>
 
+#include <apr_file_io.h>
 #include <apr_strings.h>
 
 #include "core/decide.h"
+#include "manage/change.h"
 #include "store/cache.h"
 
 enum { READERS = 4, FLIPS = 60 };
@@ -150,12 +152,64 @@ static void the_cache_keeps_to_its_capacity_and_what_is_in_use(void **state)
     assert_int_equal(*first, 0);
 }
 
+static acl_store_t *file_granting(const char *path)
+{
+    acl_store_t *store;
+
+    assert_ok(acl_store_open(&store, fixture_store_file(), NULL, fixture_pool));
+    assert_ok(fixture_apply(
+        store, "test.acl",
+        apr_pstrcat(fixture_pool, "grant viewer ", path, " to anyone", NULL)));
+    return store;
+}
+
+static void an_overwritten_file_is_obeyed_by_the_next_view(void **state)
+{
+    const char *file = acl_store_name(file_granting("/a"));
+    const char *other = acl_store_name(file_granting("/b"));
+    acl_store_t *server;
+
+    (void)state;
+    assert_ok(acl_store_open(
+        &server, file, &(acl_store_options_t){.serving = 1}, fixture_pool));
+    assert_true(fixture_allows(server, "view /a"));
+    /* Past the grain of the file's time, and short of the server's tick. */
+    apr_sleep(apr_time_from_msec(30));
+    assert_int_equal(
+        apr_file_copy(other, file, APR_FPROT_FILE_SOURCE_PERMS, fixture_pool),
+        APR_SUCCESS);
+    assert_false(fixture_allows(server, "view /a"));
+    assert_true(fixture_allows(server, "view /b"));
+}
+
+static void a_change_to_a_replaced_file_is_not_confirmed(void **state)
+{
+    acl_store_t *store = file_granting("/a");
+    const char *other = acl_store_name(file_granting("/b"));
+    acl_change_t *change;
+
+    (void)state;
+    assert_ok(
+        acl_change_begin(&change, store, &(acl_actor_t){0}, fixture_pool));
+    assert_ok(acl_change_put(
+        change, NULL,
+        acl_statement_make(ACL_KIND_DENY, "/b", "anyone", "*", fixture_pool),
+        fixture_pool));
+    assert_int_equal(
+        apr_file_rename(other, acl_store_name(store), fixture_pool),
+        APR_SUCCESS);
+    assert_fails(acl_change_commit(change, fixture_pool), ACL_ERR_STORE,
+                 "replaced");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         FIXTURE_TEST(a_decision_never_mixes_two_policies),
         FIXTURE_TEST(threads_see_each_confirmed_change_and_no_mixture),
         FIXTURE_TEST(the_cache_keeps_to_its_capacity_and_what_is_in_use),
+        FIXTURE_TEST(an_overwritten_file_is_obeyed_by_the_next_view),
+        FIXTURE_TEST(a_change_to_a_replaced_file_is_not_confirmed),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
