@@ -17,6 +17,7 @@ enum {
     SERVER_WAIT_MS = 3000,
     COMMAND_WAIT_MS = 20000,
     CHECKPOINT_WAIT_MS = 50,
+    MOST_LOGGED_PAGES = 200,
     SERVER_CACHE_KIB = 768,
     COMMAND_CACHE_KIB = 256 * 1024
 };
@@ -26,6 +27,7 @@ typedef struct connection_t {
     struct file_t *file;
     struct connection_t *next_idle;
     acl_sqlite_counts_t seen; /* the file's counts when this was last taken */
+    int logged_pages;         /* in the -wal file, as of its last commit */
     int writing;
     int failed;
 } connection_t;
@@ -57,6 +59,17 @@ static void disconnect(connection_t *connection)
     free(connection);
 }
 
+/* Takes the place of SQLite's own checkpoints. Those let the log grow for ever
+ * unless some connection stays open until the next write. */
+static int note_log_size(void *connection, sqlite3 *database, const char *name,
+                         int pages)
+{
+    (void)database;
+    (void)name;
+    ((connection_t *)connection)->logged_pages = pages;
+    return SQLITE_OK;
+}
+
 static acl_error_t *connect_to(connection_t **connection, file_t *file,
                                apr_pool_t *pool)
 {
@@ -74,14 +87,14 @@ static acl_error_t *connect_to(connection_t **connection, file_t *file,
     }
     made->file = file;
     sqlite3_busy_timeout(made->link.handle, wait_ms(file));
+    sqlite3_wal_hook(made->link.handle, note_log_size, made);
     /* No mmap_size: a truncated file would then crash the process. */
     error = acl_sqlite_script(
         &made->link,
         apr_psprintf(
             pool,
             "PRAGMA synchronous = FULL; PRAGMA cache_size = -%d;"
-            " PRAGMA wal_autocheckpoint = 200; PRAGMA temp_store = MEMORY;"
-            " PRAGMA secure_delete = FAST;",
+            " PRAGMA temp_store = MEMORY; PRAGMA secure_delete = FAST;",
             file->serving ? SERVER_CACHE_KIB : COMMAND_CACHE_KIB),
         pool);
     if (error) {
@@ -295,6 +308,17 @@ static acl_error_t *run(acl_result_t *result, void *handle, acl_sql_t sql,
     return error;
 }
 
+/* If a long reader is in the way, a later commit does it. */
+static void empty_log(const connection_t *connection)
+{
+    sqlite3 *database = connection->link.handle;
+
+    sqlite3_busy_timeout(database, CHECKPOINT_WAIT_MS);
+    sqlite3_wal_checkpoint_v2(database, "main", SQLITE_CHECKPOINT_TRUNCATE,
+                              NULL, NULL);
+    sqlite3_busy_timeout(database, wait_ms(connection->file));
+}
+
 static acl_error_t *commit(void *handle, apr_pool_t *pool)
 {
     connection_t *connection = handle;
@@ -317,13 +341,12 @@ static acl_error_t *commit(void *handle, apr_pool_t *pool)
     if (file->part == ACL_PART_POLICY && !file->in_memory && !file->is_backup) {
         /* A backup that was copied into place has no log yet. */
         sqlite3_exec(database, "PRAGMA journal_mode = WAL", NULL, NULL, NULL);
-        /* Empty the log, so that the file alone is the whole policy. After a
-         * failure, that gives back the space on a full disk. If a long reader
-         * is in the way, the next commit does it. */
-        sqlite3_busy_timeout(database, CHECKPOINT_WAIT_MS);
-        sqlite3_wal_checkpoint_v2(database, "main", SQLITE_CHECKPOINT_TRUNCATE,
-                                  NULL, NULL);
-        sqlite3_busy_timeout(database, wait_ms(file));
+        /* So that the file alone is the whole policy. After a failure, this
+         * gives back the space on a full disk. */
+        empty_log(connection);
+    }
+    else if (connection->logged_pages >= MOST_LOGGED_PAGES) {
+        empty_log(connection);
     }
     return error;
 }
