@@ -1,7 +1,7 @@
 #include "account/accounts.h"
 
 enum {
-    CREDENTIAL_CACHE_BYTES = 6 * 1024 * 1024,
+    CREDENTIAL_CACHE_BYTES = 3 * 1024 * 1024,
     PASSWORD_CACHE_BYTES = 1024 * 1024,
     KEY_CACHE_BYTES = 64 * 1024
 };

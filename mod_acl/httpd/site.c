@@ -12,7 +12,7 @@
 
 APLOG_USE_MODULE(acl);
 
-enum { MEMO_BYTES = 4 * 1024 * 1024 };
+enum { MEMO_BYTES = 2 * 1024 * 1024 };
 
 static int complain(const char *message, apr_pool_t *pool)
 {

@@ -6,7 +6,7 @@
 
 #include "core/name.h"
 
-enum { RECORD_CACHE_BYTES = 8 << 20 };
+enum { RECORD_CACHE_BYTES = 5 << 20 };
 
 int acl_store_is_uri(const char *location)
 {
