@@ -3,7 +3,6 @@
 #include <apr_lib.h>
 #include <apr_strings.h>
 
-#include "core/limits.h"
 #include "core/method.h"
 #include "core/path.h"
 #include "core/route_match.h"
@@ -36,26 +35,6 @@ static void refuse(hearing_t *hearing, const acl_route_t *route,
 
 /* Actions */
 
-static acl_error_t *is_registered(int *registered, acl_view_t *view,
-                                  const char *path, apr_pool_t *pool)
-{
-    /* So long that no registered path sorts between it and PATH. */
-    char before[ACL_MAX_REGISTERED_PATH + 1] = {0};
-    apr_size_t length = strlen(path);
-    apr_array_header_t *siblings;
-
-    *registered = path[1] == '\0';
-    if (!*registered && length <= ACL_MAX_REGISTERED_PATH) {
-        memcpy(before, path, length + 1);
-        memset(before + length, 0xff, ACL_MAX_REGISTERED_PATH - length);
-        before[length - 1]--;
-        ACL_TRY(acl_view_children(&siblings, view, acl_path_parent(path, pool),
-                                  before, 1, pool));
-        *registered = acl_array_has(siblings, path);
-    }
-    return NULL;
-}
-
 /* Behind a route, a missing file does not tell that the resource is new. */
 static acl_error_t *does_exist(int *exists, const hearing_t *hearing,
                                const char *resource)
@@ -64,8 +43,11 @@ static acl_error_t *does_exist(int *exists, const hearing_t *hearing,
 
     *exists = said == ACL_YES;
     if (said == ACL_UNSET || (said == ACL_NO && hearing->input)) {
-        return is_registered(exists, hearing->judge->view, resource,
-                             hearing->pool);
+        /* The root is there even in an empty store. */
+        *exists = resource[1] == '\0';
+        return *exists ? NULL
+                       : acl_view_is_registered(exists, hearing->judge->view,
+                                                resource, hearing->pool);
     }
     return NULL;
 }

@@ -31,6 +31,8 @@ typedef struct acl_view_methods_t {
     acl_error_t *(*children)(apr_array_header_t **paths, acl_view_t *view,
                              const char *path, const char *after, int limit,
                              apr_pool_t *pool);
+    acl_error_t *(*is_registered)(int *registered, acl_view_t *view,
+                                  const char *path, apr_pool_t *pool);
 } acl_view_methods_t;
 
 struct acl_view_t {
@@ -71,6 +73,14 @@ static inline acl_error_t *acl_view_children(apr_array_header_t **paths,
                                              apr_pool_t *pool)
 {
     return view->methods->children(paths, view, path, after, limit, pool);
+}
+
+static inline acl_error_t *acl_view_is_registered(int *registered,
+                                                  acl_view_t *view,
+                                                  const char *path,
+                                                  apr_pool_t *pool)
+{
+    return view->methods->is_registered(registered, view, path, pool);
 }
 
 /* The first statement of KIND in RECORD, or NULL. */

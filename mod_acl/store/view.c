@@ -11,6 +11,7 @@
 
 #include <apr_strings.h>
 
+#include "store/query.h"
 #include "store/record.h"
 #include "store/registry.h"
 
@@ -300,8 +301,8 @@ static acl_error_t *get_children(apr_array_header_t **paths, acl_view_t *view,
 
 static acl_store_view_t *make_view(acl_store_t *store, apr_pool_t *pool)
 {
-    static const acl_view_methods_t methods = {get_rules, get_record,
-                                               get_children};
+    static const acl_view_methods_t methods = {
+        get_rules, get_record, get_children, acl_store_is_registered};
     acl_store_view_t *view = apr_palloc(pool, sizeof(*view));
 
     *view =
