@@ -397,17 +397,13 @@ static acl_change_t *edit_bob(const visitor_t *visitor, const char *option)
 
 static void enabling_an_account_revives_nothing(void **state)
 {
+    /* In memory, a reader would see the change before its commit. */
+    visitor_t *visitor =
+        visitor_of(fixture_store_at(fixture_shared_store(), POLICY));
     acl_credential_order_t order = {.user = "bob", .label = "x"};
     acl_change_t *change;
-    visitor_t *visitor;
-    acl_store_t *store;
 
     (void)state;
-    /* In memory, a reader would see the change before its commit. */
-    assert_ok(
-        acl_store_open(&store, fixture_shared_store(), NULL, fixture_pool));
-    assert_ok(fixture_apply(store, "test.acl", POLICY));
-    visitor = visitor_of(store);
     send_bearer(visitor, issue(visitor, acl_token_create, order).secret);
     /* As if the process had died between the commit and the pruning. */
     change = edit_bob(visitor, "disabled=yes");

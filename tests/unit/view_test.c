@@ -154,13 +154,9 @@ static void the_cache_keeps_to_its_capacity_and_what_is_in_use(void **state)
 
 static acl_store_t *file_granting(const char *path)
 {
-    acl_store_t *store;
-
-    assert_ok(acl_store_open(&store, fixture_store_file(), NULL, fixture_pool));
-    assert_ok(fixture_apply(
-        store, "test.acl",
-        apr_pstrcat(fixture_pool, "grant viewer ", path, " to anyone", NULL)));
-    return store;
+    return fixture_store_at(
+        fixture_store_file(),
+        apr_pstrcat(fixture_pool, "grant viewer ", path, " to anyone", NULL));
 }
 
 static void an_overwritten_file_is_obeyed_by_the_next_view(void **state)

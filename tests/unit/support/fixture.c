@@ -105,15 +105,20 @@ static const char *postgres_store(void)
     return location;
 }
 
+acl_store_t *fixture_store_at(const char *location, const char *policy)
+{
+    acl_store_t *store;
+
+    assert_ok(acl_store_open(&store, location, NULL, fixture_pool));
+    assert_ok(fixture_apply(store, "test.acl", policy));
+    return store;
+}
+
 acl_store_t *fixture_store(const char *policy)
 {
     const char *location = postgres_store();
-    acl_store_t *store;
 
-    assert_ok(acl_store_open(&store, location ? location : ACL_STORE_IN_MEMORY,
-                             NULL, fixture_pool));
-    assert_ok(fixture_apply(store, "test.acl", policy));
-    return store;
+    return fixture_store_at(location ? location : ACL_STORE_IN_MEMORY, policy);
 }
 
 static int remove_entry(const char *path, const struct stat *status, int type,

@@ -35,6 +35,9 @@ void fixture_assert_fails(const acl_error_t *error, acl_code_t code,
  * PostgreSQL under `make test-postgresql`. */
 acl_store_t *fixture_store(const char *policy);
 
+/* The same for the empty store at LOCATION. */
+acl_store_t *fixture_store_at(const char *location, const char *policy);
+
 /* The location of a new, empty store in a folder that goes with the pool. */
 const char *fixture_store_file(void);
 
