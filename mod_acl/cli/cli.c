@@ -69,7 +69,7 @@ acl_error_t *acl_cli_view(acl_view_t **view, acl_cli_t *cli)
 
     ACL_TRY(acl_cli_store(&store, cli));
     ACL_TRY(acl_store_view(view, store, cli->pool));
-    return acl_store_pin(*view, cli->pool);
+    return acl_view_begin_snapshot(*view, cli->pool);
 }
 
 acl_error_t *acl_cli_change(acl_change_t **change, acl_cli_t *cli)

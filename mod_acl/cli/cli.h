@@ -1,15 +1,15 @@
 /* What the commands of aclctl are made of.
  *
  * Each file of commands defines acl_cli_NAME_commands[], ended by {NULL}, and
- * has a line in cli/commands.def. Help is plain text without line breaks, so
- * that it can be laid out for a terminal or a manual page.
+ * has a line in cli/commands/commands.def. Help is plain text without line
+ * breaks, so that it can be laid out for a terminal or a manual page.
  */
 #ifndef ACL_CLI_CLI_H
 #define ACL_CLI_CLI_H
 
 #include <jansson.h>
 
-#include "manage/change.h"
+#include "change/change.h"
 
 #define ACL_CLI_DEFAULT_STORE "/var/lib/mod_acl/site.db"
 
@@ -42,7 +42,7 @@ typedef struct acl_cli_command_t {
 
 #define ACL_CLI_FILE(name, heading)                                            \
     extern const acl_cli_command_t acl_cli_##name##_commands[];
-#include "cli/commands.def"
+#include "cli/commands/commands.def"
 #undef ACL_CLI_FILE
 
 struct acl_cli_t {

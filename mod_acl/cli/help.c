@@ -24,7 +24,7 @@ apr_array_header_t *acl_cli_entries(apr_pool_t *pool)
 {
     static const acl_cli_entry_t files[] = {
 #define ACL_CLI_FILE(name, heading) {heading, acl_cli_##name##_commands},
-#include "cli/commands.def"
+#include "cli/commands/commands.def"
 #undef ACL_CLI_FILE
     };
     apr_array_header_t *entries = acl_array_make(pool);

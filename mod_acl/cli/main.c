@@ -8,8 +8,8 @@
 #include <apr_strings.h>
 
 #include "cli/help.h"
-#include "core/limits.h"
-#include "core/name.h"
+#include "util/limits.h"
+#include "util/name.h"
 
 static const acl_cli_option_t *option_named(const acl_cli_option_t *option,
                                             const char *name)

@@ -8,7 +8,7 @@
 #include <apr_strings.h>
 #include <apr_time.h>
 
-#include "core/name.h"
+#include "util/name.h"
 
 #define WIPE_LINE "\r\033[K"
 #define PROGRESS_INTERVAL apr_time_from_msec(250)

@@ -1,4 +1,4 @@
-#include "cli/passwd.h"
+#include "cli/commands/passwd.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -7,8 +7,8 @@
 #include <apr_lib.h>
 #include <apr_strings.h>
 
-#include "account/hashing.h"
-#include "account/password.h"
+#include "authn/password.h"
+#include "credential/password_hash.h"
 
 /* Room to notice one that is too long, and for a line's end. */
 enum { ROOM = ACL_MAX_PASSWORD + 4 };

@@ -5,7 +5,7 @@
 #include <http_log.h>
 #include <http_protocol.h>
 
-#include "httpd/headers.h"
+#include "httpd/access/headers.h"
 
 APLOG_USE_MODULE(acl);
 
@@ -61,35 +61,36 @@ int acl_log_failure(request_rec *r, const acl_error_t *error)
     return acl_failure_status(error);
 }
 
-static void log_refusal(request_rec *r, const acl_ruling_t *ruling)
+static void log_refusal(request_rec *r, const acl_authz_result_t *authz)
 {
-    const acl_summary_t *summary = ruling->summary;
-    int needs_login = ruling->status == HTTP_UNAUTHORIZED && !ruling->excused;
-    const char *tag = ruling->excused ? "acl-observed"
-                      : needs_login   ? "acl-login-needed"
-                                      : "acl-refused";
+    const acl_access_result_t *access = authz->access;
+    int needs_login =
+        authz->status == HTTP_UNAUTHORIZED && !authz->not_enforced;
+    const char *tag = authz->not_enforced ? "acl-observed"
+                      : needs_login       ? "acl-login-needed"
+                                          : "acl-refused";
 
     ap_log_rerror(
         APLOG_MARK, needs_login ? APLOG_INFO : APLOG_WARNING, 0, r,
         "%s address=%s user=%s method=%s path=%s action=%s resource=%s "
         "reason=%s%s",
-        tag, r->useragent_ip, word(r, ruling->identity->caller.user),
-        word(r, ruling->method), word(r, ruling->path),
-        word(r, summary->action), word(r, summary->resource),
-        word(r, summary->reason), remark(r, summary->detail));
+        tag, r->useragent_ip, word(r, authz->identity->caller.user),
+        word(r, authz->method), word(r, authz->path), word(r, access->action),
+        word(r, access->resource), word(r, access->reason),
+        remark(r, access->detail));
 }
 
-void acl_log_ruling(request_rec *r, acl_ruling_t *ruling)
+void acl_log_authz_result(request_rec *r, acl_authz_result_t *authz)
 {
-    if (ruling->logged) {
+    if (authz->logged) {
         return;
     }
-    ruling->logged = 1;
-    if (ruling->error) {
-        acl_log_failure(r, ruling->error);
+    authz->logged = 1;
+    if (authz->error) {
+        acl_log_failure(r, authz->error);
     }
     else {
-        log_refusal(r, ruling);
+        log_refusal(r, authz);
     }
 }
 
@@ -115,7 +116,7 @@ void acl_log_event(void *baton, acl_event_t event, const char *user,
 
 static const char *verdict_of(const acl_exchange_t *exchange)
 {
-    const acl_ruling_t *refusal = exchange->refusal;
+    const acl_authz_result_t *refusal = exchange->refusal;
 
     if (refusal) {
         return refusal->error                         ? "error"
@@ -136,10 +137,11 @@ static int log_transaction(request_rec *r)
 {
     acl_exchange_t *exchange = acl_exchange_find(r);
     const request_rec *last = r;
-    const char *verdict;
+    const char *decision;
 
     /* The module's pages, cache hits and bad URLs still have their cookies. */
-    if (!(exchange && exchange->cleaned) && acl_host_of(r->server)->location) {
+    if (!(exchange && exchange->cleaned)
+        && acl_server_conf_of(r->server)->location) {
         acl_headers_clean(r);
     }
     if (!exchange) {
@@ -153,11 +155,11 @@ static int log_transaction(request_rec *r)
         exchange->refusal = NULL;
     }
     if (exchange->refusal) {
-        acl_log_ruling(r, exchange->refusal);
+        acl_log_authz_result(r, exchange->refusal);
     }
-    verdict = verdict_of(exchange);
-    for (; verdict && r; r = r->next) {
-        apr_table_addn(r->notes, "acl-verdict", verdict);
+    decision = verdict_of(exchange);
+    for (; decision && r; r = r->next) {
+        apr_table_addn(r->notes, "acl-verdict", decision);
     }
     return DECLINED;
 }

@@ -3,7 +3,7 @@
 #ifndef ACL_HTTPD_LOG_H
 #define ACL_HTTPD_LOG_H
 
-#include "httpd/state.h"
+#include "httpd/request_state.h"
 
 #define ACL_TAG_CONFIG "acl-config"
 
@@ -11,8 +11,8 @@
  * status that answers it. */
 int acl_log_failure(request_rec *r, const acl_error_t *error);
 
-/* Logs the refusal or failure RULING, unless that has been done. */
-void acl_log_ruling(request_rec *r, acl_ruling_t *ruling);
+/* Logs the refusal or failure AUTHZ, unless that has been done. */
+void acl_log_authz_result(request_rec *r, acl_authz_result_t *authz);
 
 /* BATON is a request_rec. */
 acl_event_fn acl_log_event;

@@ -15,34 +15,34 @@
 #include <http_protocol.h>
 #include <http_request.h>
 
-#include "httpd/admission.h"
-#include "httpd/authz.h"
-#include "httpd/body.h"
-#include "httpd/caching.h"
-#include "httpd/dav.h"
-#include "httpd/directives.h"
-#include "httpd/gate.h"
-#include "httpd/headers.h"
+#include "httpd/access/authz.h"
+#include "httpd/access/body.h"
+#include "httpd/access/cache_control.h"
+#include "httpd/access/deny.h"
+#include "httpd/access/enforce.h"
+#include "httpd/access/gate.h"
+#include "httpd/access/headers.h"
+#include "httpd/access/preflight.h"
+#include "httpd/config/directives.h"
+#include "httpd/config/stores.h"
+#include "httpd/dav/dav.h"
 #include "httpd/log.h"
 #include "httpd/pages.h"
-#include "httpd/preflight.h"
-#include "httpd/refusal.h"
-#include "httpd/site.h"
 
 static int translate_name(request_rec *r)
 {
-    const acl_host_t *host = acl_host_of(r->server);
-    acl_state_t *state;
+    const acl_server_conf_t *host = acl_server_conf_of(r->server);
+    acl_request_state_t *state;
 
     if (!host->location) {
         return DECLINED;
     }
-    state = acl_state_of(r);
+    state = acl_request_state_of(r);
     if (state->nested) {
         return DECLINED;
     }
     state->incoming = acl_url_incoming(r);
-    state->incoming_section = acl_section_of(r);
+    state->incoming_section = acl_dir_conf_of(r);
     state->page = acl_pages_find(host, state->incoming.path);
     if (state->page) {
         return acl_pages_claim(r);
@@ -55,16 +55,17 @@ static int translate_name(request_rec *r)
 
 static int map_to_storage(request_rec *r)
 {
-    acl_state_t *state = acl_state_find(r);
+    acl_request_state_t *state = acl_request_state_find(r);
     int status;
 
     if (state && state->page) {
         return OK;
     }
-    if (!acl_host_of(r->server)->has_replacing || (state && state->nested)) {
+    if (!acl_server_conf_of(r->server)->has_replacing
+        || (state && state->nested)) {
         return DECLINED;
     }
-    state = acl_state_of(r);
+    state = acl_request_state_of(r);
     state->nested = 1;
     status = ap_run_map_to_storage(r);
     state->nested = 0;
@@ -85,7 +86,7 @@ static int is_generated(const request_rec *r)
 /* By the time of the handler, httpd has put a name in every r->handler. */
 static void note_generated(request_rec *r)
 {
-    acl_state_t *state = acl_state_find(r);
+    acl_request_state_t *state = acl_request_state_find(r);
 
     if (state) {
         state->is_generated = is_generated(r);
@@ -94,7 +95,7 @@ static void note_generated(request_rec *r)
 
 /* Not in the insert_filter hook: what they depend on may only come out when
  * the handler confirms the admission. */
-static void add_filters(request_rec *r, const acl_state_t *state)
+static void add_filters(request_rec *r, const acl_request_state_t *state)
 {
     acl_caching_insert(r, state);
     if (r->main) {
@@ -124,43 +125,44 @@ static void insert_error_filter(request_rec *r)
     }
 }
 
-static int review(request_rec *r, const acl_state_t *state)
+static int review(request_rec *r, const acl_request_state_t *state)
 {
-    acl_ruling_t *ruling;
+    acl_authz_result_t *authz;
 
     if (r->main || !state->admitted || state->admitted->status != OK
         || acl_request_is_error_document(r)) {
         return DECLINED;
     }
-    ruling = acl_gate_review(r, state->admitted);
-    if (ruling && ruling->excused) {
+    authz = acl_gate_check_late(r, state->admitted);
+    if (authz && authz->not_enforced) {
         state->exchange->observed = 1;
-        acl_log_ruling(r, ruling);
+        acl_log_authz_result(r, authz);
         return DECLINED;
     }
-    return ruling ? acl_refusal_answer(r, ruling) : DECLINED;
+    return authz ? acl_deny_answer(r, authz) : DECLINED;
 }
 
-static int export_identity(request_rec *r, const acl_state_t *state)
+static int export_identity(request_rec *r, const acl_request_state_t *state)
 {
-    const acl_ruling_t *ruling =
+    const acl_authz_result_t *authz =
         r->main ? state->admitted : state->exchange->admitted;
-    const acl_summary_t *meaning = state->exchange->meaning;
+    const acl_access_result_t *exported_result =
+        state->exchange->exported_result;
     const acl_error_t *error;
 
-    if (!ruling) {
+    if (!authz) {
         return DECLINED;
     }
     if (r->main) {
-        meaning = ruling->status == OK ? ruling->summary : NULL;
+        exported_result = authz->status == OK ? authz->access : NULL;
     }
-    error = acl_headers_export(r, ruling, meaning);
+    error = acl_headers_export(r, authz, exported_result);
     return error ? acl_log_failure(r, error) : DECLINED;
 }
 
 static int handler(request_rec *r)
 {
-    acl_state_t *state = acl_state_find(r);
+    acl_request_state_t *state = acl_request_state_find(r);
     int status;
 
     if (!state) {
@@ -169,11 +171,11 @@ static int handler(request_rec *r)
     if (state->page) {
         return acl_pages_serve(r);
     }
-    status = acl_admission_confirm(r);
+    status = acl_enforce_confirm(r);
     if (status != DECLINED) {
         return status;
     }
-    acl_refusal_withdraw(r);
+    acl_deny_withdraw(r);
     add_filters(r, state);
     state->in_handler = 1;
     status = review(r, state);
@@ -191,9 +193,9 @@ static void register_hooks(apr_pool_t *pool)
     ap_hook_insert_error_filter(insert_error_filter, NULL, NULL,
                                 APR_HOOK_REALLY_LAST);
     ap_hook_handler(handler, NULL, caches, APR_HOOK_REALLY_FIRST);
-    acl_site_register();
+    acl_stores_register();
     acl_authz_register(pool);
-    acl_admission_register();
+    acl_enforce_register();
     acl_body_register();
     acl_caching_register();
     acl_preflight_register();
@@ -203,10 +205,10 @@ static void register_hooks(apr_pool_t *pool)
 
 AP_DECLARE_MODULE(acl) = {
     STANDARD20_MODULE_STUFF,
-    .create_dir_config = acl_section_create,
-    .merge_dir_config = acl_section_merge,
-    .create_server_config = acl_host_create,
-    .merge_server_config = acl_host_merge,
+    .create_dir_config = acl_dir_conf_create,
+    .merge_dir_config = acl_dir_conf_merge,
+    .create_server_config = acl_server_conf_create,
+    .merge_server_config = acl_server_conf_merge,
     .cmds = acl_directives,
     .register_hooks = register_hooks,
 };

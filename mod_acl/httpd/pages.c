@@ -6,13 +6,13 @@
 #include <http_request.h>
 #include <util_varbuf.h>
 
-#include "core/path.h"
-#include "httpd/identity.h"
+#include "httpd/access/identity.h"
 #include "httpd/log.h"
+#include "util/path.h"
 
 #define HANDLER "acl-page"
 
-const char *acl_pages_find(const acl_host_t *host, const char *path)
+const char *acl_pages_find(const acl_server_conf_t *host, const char *path)
 {
     return path && path[0] && path[1] == host->prefix[1]
                    && acl_path_within(path, host->prefix)
@@ -36,7 +36,7 @@ static int is_moved_whole(request_rec *r, const char *path, int status)
  * moved: a password must not be asked for where the site wants no visitors. */
 int acl_pages_claim(request_rec *r)
 {
-    acl_state_t *state = acl_state_of(r);
+    acl_request_state_t *state = acl_request_state_of(r);
     char *uri = r->uri;
     char *args = r->args;
     int old_status = r->status;
@@ -77,8 +77,8 @@ static const char *origin_of(request_rec *r, apr_pool_t *pool)
 
 static void describe_plainly(acl_web_request_t *request, request_rec *r)
 {
-    const acl_host_t *host = acl_host_of(r->server);
-    apr_pool_t *pool = acl_state_of(r)->exchange->first->pool;
+    const acl_server_conf_t *host = acl_server_conf_of(r->server);
+    apr_pool_t *pool = acl_request_state_of(r)->exchange->first->pool;
     acl_web_settings_t *settings = apr_palloc(pool, sizeof(*settings));
 
     *settings = (acl_web_settings_t){
@@ -103,12 +103,12 @@ static void describe_plainly(acl_web_request_t *request, request_rec *r)
 
 acl_error_t *acl_pages_describe(acl_web_request_t *request, request_rec *r)
 {
-    acl_visit_t *visit;
+    acl_authn_request_t *authn;
 
     describe_plainly(request, r);
-    ACL_TRY(acl_identity_visit(&visit, r));
-    visit->agent = apr_table_get(r->headers_in, "User-Agent");
-    request->visit = visit;
+    ACL_TRY(acl_identity_authn_request(&authn, r));
+    authn->agent = apr_table_get(r->headers_in, "User-Agent");
+    request->authn = authn;
     return NULL;
 }
 
@@ -171,7 +171,7 @@ static int send_response(request_rec *r, const acl_web_response_t *response)
 static acl_error_t *describe_fully(acl_web_request_t *request, request_rec *r)
 {
     static const acl_identity_t visitor;
-    const char *page = acl_state_of(r)->page;
+    const char *page = acl_request_state_of(r)->page;
 
     if (acl_path_within(page, "/assets")) {
         describe_plainly(request, r);
@@ -180,7 +180,7 @@ static acl_error_t *describe_fully(acl_web_request_t *request, request_rec *r)
     else {
         ACL_TRY(acl_pages_describe(request, r));
         ACL_TRY(acl_identity_of(&request->identity, r));
-        acl_store_release(request->visit->view);
+        acl_store_release(request->authn->view);
         acl_identity_set_user(r, request->identity->caller.user);
     }
     request->path = page;
@@ -195,8 +195,8 @@ static int serve(acl_web_response_t *response, request_rec *r)
 
     if (status == OK) {
         acl_web_serve(response, &request);
-        if (request.visit) {
-            acl_store_release(request.visit->view);
+        if (request.authn) {
+            acl_store_release(request.authn->view);
         }
     }
     return status;
@@ -208,7 +208,7 @@ static int wants_foreign_login(request_rec *r,
                                const acl_web_response_t *response)
 {
     const char *location = apr_table_get(response->headers, "Location");
-    const char *page = acl_pages_find(acl_host_of(r->server), location);
+    const char *page = acl_pages_find(acl_server_conf_of(r->server), location);
 
     return page && r->method_number == M_GET && !r->user && ap_auth_type(r)
            && strncmp(page, "/login?", strlen("/login?")) == 0;
@@ -216,7 +216,7 @@ static int wants_foreign_login(request_rec *r,
 
 int acl_pages_serve(request_rec *r)
 {
-    const acl_exchange_t *exchange = acl_state_of(r)->exchange;
+    const acl_exchange_t *exchange = acl_request_state_of(r)->exchange;
     acl_web_response_t response;
     int status;
 
@@ -226,7 +226,7 @@ int acl_pages_serve(request_rec *r)
     if (acl_request_is_error_document(r) && exchange->answer) {
         if (exchange->refusal
             && !exchange->refusal->error) { /* for the access log */
-            acl_identity_set_user(r, exchange->refusal->summary->user);
+            acl_identity_set_user(r, exchange->refusal->access->user);
         }
         return send_response(r, exchange->answer);
     }

@@ -2,11 +2,11 @@
 #ifndef ACL_HTTPD_PAGES_H
 #define ACL_HTTPD_PAGES_H
 
-#include "httpd/state.h"
+#include "httpd/request_state.h"
 #include "web/http.h"
 
 /* What follows HOST's prefix in PATH, or NULL if PATH lies elsewhere. */
-const char *acl_pages_find(const acl_host_t *host, const char *path);
+const char *acl_pages_find(const acl_server_conf_t *host, const char *path);
 
 /* For translate_name: keeps rewriting and proxying from taking R away. */
 int acl_pages_claim(request_rec *r);

@@ -2,9 +2,9 @@
 #include <apr_cstr.h>
 #include <apr_strings.h>
 
-#include "core/name.h"
 #include "import/cell.h"
 #include "import/table.h"
+#include "util/name.h"
 
 typedef enum {
     USER,

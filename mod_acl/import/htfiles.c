@@ -4,8 +4,8 @@
 #include <apr_hash.h>
 #include <apr_strings.h>
 
+#include "policy/lint/warnings.h"
 #include "policy/text.h"
-#include "policy/warnings.h"
 
 /* Takes an entry, cut at its first colon. SEEN is empty at first. */
 typedef acl_error_t *entry_fn(acl_import_t *import, const char *name,

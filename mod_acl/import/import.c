@@ -3,8 +3,8 @@
 #include <apr_hash.h>
 #include <apr_strings.h>
 
-#include "core/name.h"
 #include "policy/text.h"
+#include "util/name.h"
 
 /* Where a name was first met, and how it was spelt there. */
 typedef struct met_t {

@@ -7,7 +7,7 @@
 #ifndef ACL_IMPORT_IMPORT_H
 #define ACL_IMPORT_IMPORT_H
 
-#include "core/view.h"
+#include "engine/view.h"
 #include "policy/parse.h"
 
 /* How to read a date such as 03/04/2027. */
@@ -19,7 +19,8 @@ typedef enum {
 
 typedef struct acl_import_t {
     acl_policy_t *policy;
-    apr_array_header_t *warnings; /* acl_warning_t *, see policy/warnings.h */
+    apr_array_header_t
+        *warnings; /* acl_warning_t *, see policy/lint/warnings.h */
     /* Settings for tables, which the caller may change before reading. */
     acl_date_order_t date_order;
     const apr_array_header_t *ignored_columns; /* may be NULL */

@@ -10,10 +10,10 @@
 #include <apr_strings.h>
 #include <jansson.h>
 
-#include "core/path.h"
 #include "import/cell.h"
+#include "policy/lint/warnings.h"
 #include "policy/text.h"
-#include "policy/warnings.h"
+#include "util/path.h"
 
 #define PAGE_ROLE "moop-page"
 #define DATA_ROLE "viewer"

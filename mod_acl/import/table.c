@@ -6,8 +6,8 @@
 #include <apr_lib.h>
 #include <apr_strings.h>
 
-#include "core/name.h"
 #include "policy/text.h"
+#include "util/name.h"
 
 #define DELIMITERS ",;\t|"
 #define REMARKS "note notes comment comments remark remarks description"

@@ -2,10 +2,10 @@
 
 #include <apr_strings.h>
 
-#include "core/allow.h"
-#include "core/decide.h"
-#include "core/name.h"
-#include "core/path.h"
+#include "engine/allow_rule.h"
+#include "engine/decide.h"
+#include "util/name.h"
+#include "util/path.h"
 
 /* The options, in the order of their names. Only a request has the last. */
 enum { USER, IP, AT, MFA, BODY, OPTION_COUNT };
@@ -60,7 +60,7 @@ static acl_error_t *read_options(const char **values, int count,
 static acl_error_t *make_caller(acl_caller_t *caller, const char *const *values,
                                 apr_pool_t *pool)
 {
-    acl_switch_t mfa = ACL_NO;
+    acl_tristate_t mfa = ACL_NO;
 
     *caller = (acl_caller_t){.user = values[USER], .now = acl_time_now()};
     if (values[USER]) {
@@ -107,9 +107,9 @@ static acl_error_t *parse_action(const char **action, const char *word,
                 : acl_right_check(word, pool);
 }
 
-acl_error_t *acl_question_parse(acl_question_t *question,
-                                const apr_array_header_t *words, int first,
-                                apr_pool_t *pool)
+acl_error_t *acl_check_parse(acl_check_t *question,
+                             const apr_array_header_t *words, int first,
+                             apr_pool_t *pool)
 {
     const char *values[OPTION_COUNT] = {NULL};
     const char *action;
@@ -153,5 +153,5 @@ acl_error_t *acl_expect_parse(acl_expect_t **expect,
     *expect = apr_pcalloc(pool, sizeof(**expect));
     (*expect)->allowed = acl_word_is(outcome, "allow");
     (*expect)->text = acl_words_join(words, 0, pool);
-    return acl_question_parse(&(*expect)->question, words, 2, pool);
+    return acl_check_parse(&(*expect)->question, words, 2, pool);
 }

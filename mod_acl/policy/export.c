@@ -2,9 +2,9 @@
 
 #include <apr_strings.h>
 
-#include "core/name.h"
 #include "policy/print.h"
-#include "store/query.h"
+#include "store/policy/query.h"
+#include "util/name.h"
 
 enum { LINE_WIDTH = 100 };
 
@@ -279,7 +279,7 @@ acl_error_t *acl_policy_export(acl_view_t *view, const acl_export_t *export,
         .export = export, .view = view, .now = acl_time_now()};
 
     apr_pool_create(&exporter.line_pool, pool);
-    ACL_TRY(acl_store_pin(view, pool));
+    ACL_TRY(acl_view_begin_snapshot(view, pool));
     ACL_TRY(acl_view_rules(&exporter.rules, view, pool));
     return write_all(&exporter, pool);
 }

@@ -2,7 +2,7 @@
 #ifndef ACL_POLICY_EXPORT_H
 #define ACL_POLICY_EXPORT_H
 
-#include "core/view.h"
+#include "engine/view.h"
 
 typedef struct acl_export_t {
     const char *source;  /* only this source's statements; NULL for all */

@@ -1,13 +1,13 @@
 /* Each statement is rewritten in place as one plain line, which never makes it
- * longer, and core/words.h splits that. Blanks and quotes pasted from a
+ * longer, and util/words.h splits that. Blanks and quotes pasted from a
  * document become plain ones; between plain quotes every byte is exact. */
 #include "policy/lines.h"
 
 #include <apr_lib.h>
 
-#include "core/limits.h"
-#include "core/words.h"
 #include "policy/text.h"
+#include "util/limits.h"
+#include "util/words.h"
 
 enum { CURLY_SIZE = 3 };
 

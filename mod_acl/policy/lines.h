@@ -2,8 +2,8 @@
 #ifndef ACL_POLICY_LINES_H
 #define ACL_POLICY_LINES_H
 
-#include "core/array.h"
-#include "core/error.h"
+#include "util/array.h"
+#include "util/error.h"
 
 typedef struct acl_lines_t {
     char *rest; /* decoded text, which reading overwrites */

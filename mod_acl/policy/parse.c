@@ -2,15 +2,15 @@
 
 #include <apr_strings.h>
 
-#include "account/factor.h"
-#include "account/hashing.h"
-#include "core/allow.h"
-#include "core/limits.h"
-#include "core/name.h"
-#include "core/path.h"
+#include "credential/password_hash.h"
+#include "credential/totp.h"
+#include "engine/allow_rule.h"
 #include "policy/expect.h"
 #include "policy/lines.h"
 #include "policy/text.h"
+#include "util/limits.h"
+#include "util/name.h"
+#include "util/path.h"
 
 /* The line being parsed. */
 typedef struct line_t {

@@ -6,7 +6,7 @@
 #ifndef ACL_POLICY_PARSE_H
 #define ACL_POLICY_PARSE_H
 
-#include "core/statement.h"
+#include "engine/statement.h"
 
 typedef struct acl_policy_t {
     const char *file; /* as messages call it */

@@ -2,8 +2,8 @@
 
 #include <apr_strings.h>
 
-#include "core/name.h"
-#include "core/path.h"
+#include "util/name.h"
+#include "util/path.h"
 
 #define HIDDEN "(hidden)"
 

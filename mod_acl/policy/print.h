@@ -2,7 +2,7 @@
 #ifndef ACL_POLICY_PRINT_H
 #define ACL_POLICY_PRINT_H
 
-#include "core/statement.h"
+#include "engine/statement.h"
 
 /* STATEMENT as one policy line, for people. It never shows a password's hash
  * or a second factor. A closed grant shows its end as manual-until=. */

@@ -8,9 +8,9 @@
 
 #include <apr_strings.h>
 
-#include "core/array.h"
-#include "core/limits.h"
-#include "core/name.h"
+#include "util/array.h"
+#include "util/limits.h"
+#include "util/name.h"
 
 #define UTF8_MARK "\xef\xbb\xbf"
 #define SAVE_AS_UTF8 "save the file as UTF-8"

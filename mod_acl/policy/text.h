@@ -3,7 +3,7 @@
 #ifndef ACL_POLICY_TEXT_H
 #define ACL_POLICY_TEXT_H
 
-#include "core/error.h"
+#include "util/error.h"
 
 /* Decodes the SIZE BYTES of FILE: UTF-8 or UTF-16, with any line ends. Other
  * encodings cannot be told apart, so they are refused, by line. */

@@ -8,8 +8,8 @@
 #ifndef ACL_STORE_DB_H
 #define ACL_STORE_DB_H
 
-#include "core/array.h"
 #include "store/store.h"
+#include "util/array.h"
 
 /* A store has two parts, so that logins neither wake the policy's caches nor
  * need the policy to be writable. No transaction spans both. */

@@ -28,8 +28,8 @@ typedef struct acl_driver_t {
     /* A number that has grown if PART may have been written since the last
      * call. It runs for every request of a server, so must be cheap, and must
      * fail when it cannot vouch for PART. Only called when `serving`. */
-    acl_error_t *(*pulse)(apr_uint64_t *pulse, void *backend, acl_part_t part,
-                          apr_pool_t *pool);
+    acl_error_t *(*change_counter)(apr_uint64_t *change_counter, void *backend,
+                                   acl_part_t part, apr_pool_t *pool);
 
     /* A connection with a transaction open, on a part in the current format. */
     acl_error_t *(*begin)(void **connection, void *backend, acl_part_t part,

@@ -5,9 +5,9 @@
 #include <pthread.h>
 #include <stdatomic.h>
 
-#include "store/cache.h"
 #include "store/driver.h"
-#include "store/revision.h"
+#include "store/policy/revision.h"
+#include "util/cache.h"
 
 typedef struct acl_shared_rules_t acl_shared_rules_t;
 
@@ -31,7 +31,7 @@ struct acl_store_t {
     _Atomic apr_int64_t revocation_mark; /* may be read without the mutex */
     /* The pulses up to which `position` and the mark are known to be current.
      */
-    _Atomic apr_uint64_t pulses[ACL_PART_COUNT];
+    _Atomic apr_uint64_t change_counters[ACL_PART_COUNT];
 };
 
 typedef struct acl_store_view_t {
@@ -47,8 +47,9 @@ typedef struct acl_store_view_t {
 
 /* The driver's pulse, or 0 where there is none and the database must be asked.
  */
-acl_error_t *acl_store_pulse(apr_uint64_t *pulse, acl_store_t *store,
-                             acl_part_t part, apr_pool_t *pool);
+acl_error_t *acl_store_change_counter(apr_uint64_t *change_counter,
+                                      acl_store_t *store, acl_part_t part,
+                                      apr_pool_t *pool);
 
 /* A view of what the write transaction DB sees, which bypasses the cache. */
 acl_store_view_t *acl_store_writing_view(acl_store_t *store, acl_db_t *db,

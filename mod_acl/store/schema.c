@@ -2,7 +2,7 @@
 
 #include <apr_strings.h>
 
-/* core/statement.h explains a statement's columns. `options` is what
+/* engine/statement.h explains a statement's columns. `options` is what
  * acl_statement_encode() gives. */
 static const char policy_schema[] =
     "CREATE TABLE statement ("
@@ -28,7 +28,7 @@ static const char policy_schema[] =
     " name TEXT NOT NULL PRIMARY KEY, file TEXT NOT NULL,"
     " applied BIGINT NOT NULL) /*clustered*/;"
 
-    /* The latest commits; see store/revision.h. */
+    /* The latest commits; see store/policy/revision.h. */
     "CREATE TABLE revision ("
     " generation BIGINT NOT NULL PRIMARY KEY, nonce BIGINT NOT NULL,"
     " last_statement BIGINT NOT NULL, last_entry BIGINT NOT NULL,"

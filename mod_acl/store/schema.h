@@ -14,7 +14,7 @@ typedef struct acl_dialect_t {
     const char *text; /* for " TEXT": a type that is compared by bytes */
 } acl_dialect_t;
 
-/* The tables for sessions, tokens and counters; see store/state_schema.c. */
+/* The tables for sessions, tokens and counters; see store/state/schema.c. */
 extern const char *const acl_state_schema;
 
 /* All the statements that make an empty PART. */

@@ -4,7 +4,7 @@
 #include <apr_strings.h>
 #include <sodium.h>
 
-#include "core/name.h"
+#include "util/name.h"
 
 enum { RECORD_CACHE_BYTES = 5 << 20 };
 
@@ -109,11 +109,12 @@ const char *acl_store_name(const acl_store_t *store)
     return store->name;
 }
 
-acl_error_t *acl_store_pulse(apr_uint64_t *pulse, acl_store_t *store,
-                             acl_part_t part, apr_pool_t *pool)
+acl_error_t *acl_store_change_counter(apr_uint64_t *change_counter,
+                                      acl_store_t *store, acl_part_t part,
+                                      apr_pool_t *pool)
 {
-    *pulse = 0;
-    return store->serving
-               ? store->driver->pulse(pulse, store->backend, part, pool)
-               : NULL;
+    *change_counter = 0;
+    return store->serving ? store->driver->change_counter(
+               change_counter, store->backend, part, pool)
+                          : NULL;
 }

@@ -7,7 +7,7 @@
 #ifndef ACL_STORE_STORE_H
 #define ACL_STORE_STORE_H
 
-#include "core/view.h"
+#include "engine/view.h"
 
 /* The format that this release writes. */
 #define ACL_STORE_FORMAT 1
@@ -23,7 +23,7 @@ typedef struct acl_store_options_t {
     int serving;
     /* How old the last word from a database server may be; 0 for 1 s. */
     apr_interval_time_t max_staleness;
-    int is_backup; /* for store/transfer.c */
+    int is_backup; /* for store/backup/backup.c */
 } acl_store_options_t;
 
 /* Who may use the files of a new store. */
@@ -64,7 +64,7 @@ acl_error_t *acl_store_view(acl_view_t **view, acl_store_t *store,
 void acl_store_release(acl_view_t *view);
 
 /* Takes VIEW's snapshot now, so that it cannot move before its release. */
-acl_error_t *acl_store_pin(acl_view_t *view, apr_pool_t *pool);
+acl_error_t *acl_view_begin_snapshot(acl_view_t *view, apr_pool_t *pool);
 
 /* A number for the policy that VIEW shows, never the same for two policies
  * within this process: the key for remembering answers. */

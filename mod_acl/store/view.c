@@ -11,9 +11,9 @@
 
 #include <apr_strings.h>
 
-#include "store/query.h"
-#include "store/record.h"
-#include "store/registry.h"
+#include "store/policy/derived_tables.h"
+#include "store/policy/query.h"
+#include "store/policy/record.h"
 
 struct acl_shared_rules_t {
     const acl_rules_t *rules;
@@ -104,7 +104,7 @@ static acl_error_t *get_rules(const acl_rules_t **rules, acl_view_t *base,
     acl_store_view_t *view = inside(base);
 
     if (!view->rules) {
-        ACL_TRY(acl_store_pin(base, pool));
+        ACL_TRY(acl_view_begin_snapshot(base, pool));
     }
     if (!view->rules) {
         ACL_TRY(load_rules(view, pool));
@@ -154,7 +154,7 @@ static void move_to(acl_store_view_t *view, const acl_revision_t *revision)
     if (revision->nonce != view->position.revision.nonce) {
         view->position = (acl_position_t){*revision, 0};
         view->rules = NULL;
-        view->base.moves++;
+        view->base.version++;
     }
     if (revision->nonce == store->position.revision.nonce) {
         view->position = store->position;
@@ -165,11 +165,11 @@ static void move_to(acl_store_view_t *view, const acl_revision_t *revision)
 }
 
 /* Moves VIEW to the revision of the snapshot DB, and the cache too if it is
- * still at KNOWN, where it was before the snapshot. PULSE, unless 0, was taken
- * before the snapshot as well. */
+ * still at KNOWN, where it was before the snapshot. CHANGE_COUNTER, unless 0,
+ * was taken before the snapshot as well. */
 static acl_error_t *catch_up(acl_store_view_t *view, acl_db_t *db,
-                             const acl_position_t *known, apr_uint64_t pulse,
-                             apr_pool_t *pool)
+                             const acl_position_t *known,
+                             apr_uint64_t change_counter, apr_pool_t *pool)
 {
     acl_store_t *store = view->store;
     const char *touched = NULL;
@@ -187,15 +187,16 @@ static acl_error_t *catch_up(acl_store_view_t *view, acl_db_t *db,
         store->position = (acl_position_t){latest, known->serial + 1};
     }
     move_to(view, &latest);
-    if (is_at_cache(view) && pulse > store->pulses[ACL_PART_POLICY]) {
-        store->pulses[ACL_PART_POLICY] = pulse;
+    if (is_at_cache(view)
+        && change_counter > store->change_counters[ACL_PART_POLICY]) {
+        store->change_counters[ACL_PART_POLICY] = change_counter;
     }
     pthread_mutex_unlock(&store->mutex);
     return NULL;
 }
 
-static acl_error_t *take_snapshot(acl_store_view_t *view, apr_uint64_t pulse,
-                                  apr_pool_t *pool)
+static acl_error_t *take_snapshot(acl_store_view_t *view,
+                                  apr_uint64_t change_counter, apr_pool_t *pool)
 {
     acl_store_t *store = view->store;
     acl_position_t known;
@@ -209,7 +210,7 @@ static acl_error_t *take_snapshot(acl_store_view_t *view, apr_uint64_t pulse,
         pool,
         acl_db_begin(&db, store, ACL_PART_POLICY, ACL_DB_READ, view->pool),
         NULL));
-    error = catch_up(view, db, &known, pulse, pool);
+    error = catch_up(view, db, &known, change_counter, pool);
     if (error) {
         acl_db_end(db);
         return error;
@@ -218,7 +219,7 @@ static acl_error_t *take_snapshot(acl_store_view_t *view, apr_uint64_t pulse,
     return NULL;
 }
 
-acl_error_t *acl_store_pin(acl_view_t *view, apr_pool_t *pool)
+acl_error_t *acl_view_begin_snapshot(acl_view_t *view, apr_pool_t *pool)
 {
     return inside(view)->db ? NULL : take_snapshot(inside(view), 0, pool);
 }
@@ -235,7 +236,7 @@ void acl_store_release(acl_view_t *view)
 
 acl_error_t *acl_db_of_view(acl_db_t **db, acl_view_t *view, apr_pool_t *pool)
 {
-    ACL_TRY(acl_store_pin(view, pool));
+    ACL_TRY(acl_view_begin_snapshot(view, pool));
     *db = inside(view)->db;
     return NULL;
 }
@@ -277,7 +278,7 @@ static acl_error_t *get_record(const acl_record_t **record, acl_view_t *base,
             return NULL;
         }
     }
-    ACL_TRY(acl_store_pin(base, pool));
+    ACL_TRY(acl_view_begin_snapshot(base, pool));
     ACL_TRY(acl_store_refresh_roles(view, pool));
     ACL_TRY(acl_record_load(&loaded, view->db, about, subject, pool));
     if (view->position.serial) {
@@ -325,17 +326,19 @@ acl_error_t *acl_store_view(acl_view_t **view, acl_store_t *store,
                             apr_pool_t *pool)
 {
     acl_store_view_t *made = make_view(store, pool);
-    apr_uint64_t pulse;
+    apr_uint64_t change_counter;
 
     *view = &made->base;
-    ACL_TRY(acl_store_pulse(&pulse, store, ACL_PART_POLICY, pool));
+    ACL_TRY(acl_store_change_counter(&change_counter, store, ACL_PART_POLICY,
+                                     pool));
     pthread_mutex_lock(&store->mutex);
-    if (pulse && pulse <= store->pulses[ACL_PART_POLICY]) {
+    if (change_counter
+        && change_counter <= store->change_counters[ACL_PART_POLICY]) {
         move_to(made, &store->position.revision);
     }
     pthread_mutex_unlock(&store->mutex);
     if (!made->position.serial) {
-        ACL_TRY(take_snapshot(made, pulse, pool));
+        ACL_TRY(take_snapshot(made, change_counter, pool));
         acl_store_release(*view);
     }
     return NULL;
@@ -346,7 +349,7 @@ apr_uint64_t acl_store_revision(const acl_view_t *view)
     const acl_store_view_t *own = (const acl_store_view_t *)view;
 
     return (apr_uint64_t)own->position.revision.nonce
-           + (own->writing ? view->moves : 0);
+           + (own->writing ? view->version : 0);
 }
 
 acl_store_t *acl_store_of(const acl_view_t *view)

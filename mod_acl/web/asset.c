@@ -1,6 +1,6 @@
 #include "web/asset.h"
 
-#include "core/array.h"
+#include "util/array.h"
 
 #include "assets.inc"
 

@@ -1,4 +1,4 @@
-/* The files that are built into the module: see mk/assets.mk. */
+/* The files that are built into the module: see scripts/mk/assets.mk. */
 #ifndef ACL_WEB_ASSET_H
 #define ACL_WEB_ASSET_H
 

@@ -3,9 +3,9 @@
 #include <apr_lib.h>
 #include <apr_strings.h>
 
-#include "core/array.h"
-#include "core/form.h"
-#include "core/params.h"
+#include "engine/form/form.h"
+#include "util/array.h"
+#include "util/urlencoded.h"
 
 static const char *const safe_headers[][2] = {
     {"Content-Security-Policy", ACL_WEB_POLICY "frame-ancestors 'none'"},

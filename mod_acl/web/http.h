@@ -3,7 +3,7 @@
 #ifndef ACL_WEB_HTTP_H
 #define ACL_WEB_HTTP_H
 
-#include "account/identify.h"
+#include "authn/identify.h"
 
 enum { ACL_MAX_WEB_BODY = 1 << 20 /* bytes; the server answers 413 past it */ };
 
@@ -35,7 +35,8 @@ typedef struct acl_web_request_t {
     const char *body; /* may be NULL if there is none */
     apr_size_t body_size;
     const char *origin; /* ours as the client knows it: "https://host:8443" */
-    const acl_visit_t *visit; /* the store, address, time, TLS and log */
+    const acl_authn_request_t
+        *authn; /* the store, address, time, TLS and log */
     const acl_identity_t *identity;
     int foreign_login; /* another module's AuthType applies here */
     const acl_web_settings_t *settings;
@@ -70,7 +71,7 @@ typedef struct acl_web_page_t {
     acl_web_page_fn *serve;
 } acl_web_page_t;
 
-/* Those of web/login.c, up to one without a method. */
+/* Those of web/login/handlers.c, up to one without a method. */
 extern const acl_web_page_t acl_web_login_pages[];
 
 /* An empty 200 that is not to be stored, framed or sniffed, under a policy

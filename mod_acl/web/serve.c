@@ -1,8 +1,8 @@
 /* Which part answers which of the module's URLs. */
 #include <apr_strings.h>
 
-#include "core/path.h"
-#include "web/api.h"
+#include "util/path.h"
+#include "web/api/dispatch.h"
 #include "web/asset.h"
 
 #define ASSETS "/assets"

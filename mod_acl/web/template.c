@@ -2,7 +2,7 @@
 
 #include <apr_strings.h>
 
-#include "core/array.h"
+#include "util/array.h"
 
 #define NAME_LETTERS "abcdefghijklmnopqrstuvwxyz0123456789_"
 

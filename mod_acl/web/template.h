@@ -9,7 +9,7 @@
 
 #include <apr_tables.h>
 
-#include "core/error.h"
+#include "util/error.h"
 
 /* A name that VALUES lacks is empty. Fails on a malformed TEMPLATE whatever
  * the values, so an empty table serves to check one. */

@@ -12,12 +12,12 @@
 #include <apr_strings.h>
 #include <sodium.h>
 
-#include "account/credential.h"
-#include "account/holder.h"
-#include "account/state.h"
-#include "core/name.h"
-#include "manage/grant.h"
-#include "manage/list.h"
+#include "credential/account.h"
+#include "credential/credential.h"
+#include "credential/transaction.h"
+#include "manage/edit/grant.h"
+#include "manage/read/allowed_resources.h"
+#include "util/name.h"
 
 enum { RESOURCES_PER_USER = 10, WRITES_PER_SECOND = 100, PAGE = 100 };
 
@@ -74,44 +74,45 @@ static const char *path_of(int resource, apr_pool_t *pool)
                         resource / 100 % 100, resource % 100);
 }
 
-static acl_error_t *judge_of(acl_judge_t **judge, bench_t *bench,
-                             const char *user, apr_pool_t *pool)
+static acl_error_t *evaluator_of(acl_evaluator_t **evaluator, bench_t *bench,
+                                 const char *user, apr_pool_t *pool)
 {
     const acl_caller_t caller = {.user = user, .now = acl_time_now()};
     acl_view_t *view;
 
     ACL_TRY(acl_store_view(&view, bench->server, pool));
-    return acl_judge_make(judge, view, &caller, pool);
+    return acl_evaluator_make(evaluator, view, &caller, pool);
 }
 
-static acl_error_t *expect_allowed(acl_judge_t *judge, const char *path,
+static acl_error_t *expect_allowed(acl_evaluator_t *evaluator, const char *path,
                                    apr_pool_t *pool)
 {
-    acl_verdict_t verdict;
+    acl_decision_t decision;
 
-    ACL_TRY(acl_decide(&verdict, judge, "view", path, pool));
-    return verdict.allowed
+    ACL_TRY(acl_decide(&decision, evaluator, "view", path, pool));
+    return decision.allowed
                ? NULL
                : acl_error(pool, ACL_ERR_FORBIDDEN, "%s was refused", path);
 }
 
 /* Decisions */
 
-static acl_judge_t *warm_judge;
+static acl_evaluator_t *warm_evaluator;
 
 static acl_error_t *decide_warm(bench_t *bench, int number)
 {
     (void)number;
-    return expect_allowed(warm_judge, "/data/p0/s0/r1/file", bench->scratch);
+    return expect_allowed(warm_evaluator, "/data/p0/s0/r1/file",
+                          bench->scratch);
 }
 
 static acl_error_t *check_warm(bench_t *bench, int number)
 {
-    acl_judge_t *judge;
+    acl_evaluator_t *evaluator;
 
     (void)number;
-    ACL_TRY(judge_of(&judge, bench, "u1", bench->scratch));
-    return expect_allowed(judge, "/data/p0/s0/r1/file", bench->scratch);
+    ACL_TRY(evaluator_of(&evaluator, bench, "u1", bench->scratch));
+    return expect_allowed(evaluator, "/data/p0/s0/r1/file", bench->scratch);
 }
 
 static const char *user_of(const bench_t *bench, int resource)
@@ -128,11 +129,12 @@ static int random_resource(const bench_t *bench)
 static acl_error_t *check_random(bench_t *bench, int number)
 {
     int resource = random_resource(bench);
-    acl_judge_t *judge;
+    acl_evaluator_t *evaluator;
 
     (void)number;
-    ACL_TRY(judge_of(&judge, bench, user_of(bench, resource), bench->scratch));
-    return expect_allowed(judge, path_of(resource, bench->scratch),
+    ACL_TRY(evaluator_of(&evaluator, bench, user_of(bench, resource),
+                         bench->scratch));
+    return expect_allowed(evaluator, path_of(resource, bench->scratch),
                           bench->scratch);
 }
 
@@ -141,10 +143,10 @@ static acl_error_t *list_page(bench_t *bench, const char *user,
 {
     const acl_list_t list = {"view", "/data", after, PAGE};
     apr_array_header_t *paths;
-    acl_judge_t *judge;
+    acl_evaluator_t *evaluator;
 
-    ACL_TRY(judge_of(&judge, bench, user, bench->scratch));
-    ACL_TRY(acl_list(&paths, judge, &list, bench->scratch));
+    ACL_TRY(evaluator_of(&evaluator, bench, user, bench->scratch));
+    ACL_TRY(acl_list(&paths, evaluator, &list, bench->scratch));
     return paths->nelts == wanted ? NULL
                                   : acl_error(bench->scratch, ACL_ERR_INVALID,
                                               "%d were listed", paths->nelts);
@@ -166,9 +168,9 @@ static acl_error_t *list_many(bench_t *bench, int number)
 
 static acl_error_t *run_decide(bench_t *bench, apr_pool_t *pool)
 {
-    ACL_TRY(judge_of(&warm_judge, bench, "u1", pool));
+    ACL_TRY(evaluator_of(&warm_evaluator, bench, "u1", pool));
     ACL_TRY(decide_warm(bench, 0));
-    acl_store_release(warm_judge->view);
+    acl_store_release(warm_evaluator->view);
     ACL_TRY(time_steps("The decision alone, warm", decide_warm, 200000, bench,
                        pool));
     ACL_TRY(time_steps("With the look at the store and the user's groups, warm",
@@ -188,16 +190,16 @@ static acl_error_t *add_session(bench_t *bench, acl_view_t *view, acl_db_t *db,
 {
     apr_pool_t *pool = bench->scratch;
     acl_credential_t *session;
-    acl_holder_t holder;
+    acl_account_t account;
     const char *secret;
 
     apr_pool_clear(pool);
-    ACL_TRY(
-        acl_holder_read(&holder, view, apr_psprintf(pool, "u%d", user), pool));
+    ACL_TRY(acl_account_read(&account, view, apr_psprintf(pool, "u%d", user),
+                             pool));
     session = acl_credential_make(&secret, ACL_CREDENTIAL_SESSION,
                                   acl_time_now(), pool);
-    session->user = holder.user;
-    session->stamp = acl_holder_stamp(&holder);
+    session->user = account.user;
+    session->stamp = acl_account_password_version(&account);
     session->used = session->created;
     session->idle = ACL_SECONDS_PER_DAY;
     session->expires = session->created + ACL_SECONDS_PER_DAY;
@@ -263,18 +265,19 @@ static acl_error_t *run_delay(bench_t *bench, apr_pool_t *pool)
 
     for (int i = 0; i < bench->count; i++) {
         double start = microseconds();
-        acl_judge_t *judge;
+        acl_evaluator_t *evaluator;
         const char *path;
         apr_uint64_t before;
 
-        ACL_TRY(judge_of(&judge, bench, NULL, bench->scratch));
-        before = acl_store_revision(judge->view);
+        ACL_TRY(evaluator_of(&evaluator, bench, NULL, bench->scratch));
+        before = acl_store_revision(evaluator->view);
         ACL_TRY(grant_something(&path, bench));
         for (int tries = 0;
-             tries == 0 || acl_store_revision(judge->view) == before; tries++) {
+             tries == 0 || acl_store_revision(evaluator->view) == before;
+             tries++) {
             late += tries == 1;
-            ACL_TRY(judge_of(&judge, bench, NULL, bench->scratch));
-            acl_store_release(judge->view);
+            ACL_TRY(evaluator_of(&evaluator, bench, NULL, bench->scratch));
+            acl_store_release(evaluator->view);
         }
         times[i] = (microseconds() - start) / 1e3;
     }

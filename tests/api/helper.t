@@ -4,7 +4,7 @@
 . "${0%/*}/../lib/test.sh"
 . "${0%/*}/../lib/example.sh"
 
-policy <"$ROOT/demo/samples/policy.acl"
+policy <"$ROOT/scripts/demo/samples/policy.acl"
 {
     echo 'grant viewer /probe.php to anyone'
     echo 'grant viewer /many to user:bob'

@@ -16,7 +16,7 @@ visit() {
     URL=${URL%/}
 }
 
-process_start demo "$output" env "TMPDIR=$WORK" "$ROOT/scripts/demo"
+process_start demo "$output" env "TMPDIR=$WORK" "$ROOT/scripts/demo/run"
 process_wait demo grep -q Ctrl-C "$output" || die "$(<"$output")"
 folder=$(printed 'demo in ')
 ERROR_LOG=$(printed 'refusals are in ')

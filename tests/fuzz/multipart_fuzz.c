@@ -4,7 +4,7 @@
 
 #include <apr_strings.h>
 
-#include "core/multipart.h"
+#include "engine/form/multipart.h"
 
 /* The values of the part "id", or a word for their absence. */
 static const char *read_body(const char *type, const char *body, size_t size,

@@ -2,7 +2,7 @@
  * that parses is printed as a line that states it again. */
 #include "fuzz.h"
 
-#include "core/rules.h"
+#include "engine/rules.h"
 #include "policy/parse.h"
 #include "policy/print.h"
 #include "policy/text.h"

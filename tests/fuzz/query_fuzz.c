@@ -4,9 +4,9 @@
 
 #include <apr_strings.h>
 
-#include "core/params.h"
-#include "core/path.h"
-#include "core/route_match.h"
+#include "engine/route/route_match.h"
+#include "util/path.h"
+#include "util/urlencoded.h"
 
 static const char *const route_texts[] = {
     "/s?edit&id={i:int} to /r/{i} others=x",

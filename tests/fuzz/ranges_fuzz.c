@@ -6,7 +6,7 @@
 
 #include <apr_strings.h>
 
-#include "core/address.h"
+#include "util/address.h"
 
 static void check_address(const acl_address_t *address, apr_pool_t *pool)
 {

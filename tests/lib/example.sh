@@ -39,10 +39,10 @@ model_site() {
     lovd) files+=({genes,variants,individuals,users,setup}.php) ;;
     esac
     for file in "${files[@]}"; do
-        install -D -m 644 "$ROOT/demo/models/page.php" "$site/$file"
+        install -D -m 644 "$ROOT/scripts/demo/models/page.php" "$site/$file"
     done
     install -m 644 "$EXAMPLES/$1.acl" "$site.acl"
-    install -m 644 "$ROOT/demo/demo.css" "$site.css"
+    install -m 644 "$ROOT/scripts/demo/demo.css" "$site.css"
     example_conf "$1"
     echo "SetEnv EXAMPLE_NAME $1"
     echo "SetEnv EXAMPLE_POLICY \"$site.acl\""
@@ -80,11 +80,11 @@ dokuwiki_file() {
     server_own "$WIKI_DATA"
 }
 
-# Copies demo/samples for the current store, and exports what its httpd.conf
+# Copies scripts/demo/samples for the current store, and exports what its httpd.conf
 # refers to. The server may be unable to run aclctl from the checkout.
 samples_site() {
     export SAMPLES=$WORK/samples SAMPLES_DATA=$WORK/data ACLCTL=$WORK/aclctl
-    cp -RL "$ROOT/demo/samples" "$SAMPLES"
+    cp -RL "$ROOT/scripts/demo/samples" "$SAMPLES"
     cp "$(type -P aclctl)" "$ACLCTL"
     mkdir -m 700 "$SAMPLES_DATA"
     aclctl token create samples --application >"$SAMPLES_DATA/token" 2>/dev/null

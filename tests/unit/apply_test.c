@@ -1,9 +1,9 @@
 /* Sources living together, and what no change may break. */
 #include "support/fixture.h"
 
-#include "manage/change.h"
-#include "store/audit.h"
-#include "store/query.h"
+#include "change/change.h"
+#include "store/policy/audit.h"
+#include "store/policy/query.h"
 
 #define HASH_1 "{SHA}W6ph5Mm5Pz8GgiULbPgzG37mj9g="
 #define HASH_2 "{SHA}5en6G6MezRroT3XKqkdPOmY/BfQ="

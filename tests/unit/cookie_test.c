@@ -2,18 +2,18 @@
 
 #include <apr_strings.h>
 
-#include "account/cookie.h"
-#include "core/array.h"
+#include "authn/cookie.h"
+#include "util/array.h"
 
 /* "-" if there is no such cookie. */
 static const char *value_of(const char *header, acl_cookie_kind_t kind,
                             int secure)
 {
-    acl_visit_t visit = {
+    acl_authn_request_t authn = {
         .settings = &acl_account_defaults, .cookie = header, .secure = secure};
     acl_cookie_t cookies[ACL_COOKIE_COUNT];
 
-    acl_cookies_read(cookies, &visit);
+    acl_cookies_read(cookies, &authn);
     return cookies[kind].text ? apr_pstrmemdup(fixture_pool, cookies[kind].text,
                                                cookies[kind].size)
                               : "-";
@@ -21,9 +21,9 @@ static const char *value_of(const char *header, acl_cookie_kind_t kind,
 
 static const char *others_of(const char *header)
 {
-    acl_jar_t jar;
+    acl_cookies_t jar;
 
-    acl_jar_open(&jar, header, "acl_session", fixture_pool);
+    acl_cookies_parse(&jar, header, "acl_session", fixture_pool);
     return jar.others;
 }
 
@@ -74,15 +74,15 @@ static void the_session_is_read_and_stripped(void **state)
 
 static void cookies_are_set_with_their_protections(void **state)
 {
-    acl_visit_t visit = {.settings = &acl_account_defaults};
+    acl_authn_request_t authn = {.settings = &acl_account_defaults};
 
     (void)state;
     assert_string_equal(
-        acl_cookie_header(&visit, ACL_COOKIE_SESSION, "x", fixture_pool),
+        acl_cookie_header(&authn, ACL_COOKIE_SESSION, "x", fixture_pool),
         "acl_session=x; Path=/; HttpOnly; SameSite=Lax");
-    visit.secure = 1;
+    authn.secure = 1;
     assert_string_equal(
-        acl_cookie_header(&visit, ACL_COOKIE_LINKS, NULL, fixture_pool),
+        acl_cookie_header(&authn, ACL_COOKIE_LINKS, NULL, fixture_pool),
         "__Host-acl_session_links=; Max-Age=0; Path=/; HttpOnly; SameSite=Lax; "
         "Secure");
 }

@@ -3,7 +3,7 @@
 
 #include <apr_strings.h>
 
-#include "store/copy.h"
+#include "store/backup/copy_tables.h"
 
 static void a_copy_knows_every_table(void **state)
 {
@@ -26,7 +26,8 @@ static void a_copy_knows_every_table(void **state)
             const acl_value_t *table = acl_array_at(tables, i);
 
             if (acl_copy_column_count(table[0].text) != table[1].number) {
-                fail_msg("store/copy.c is out of step with the table %s",
+                fail_msg("store/backup/copy_tables.c is out of step with the "
+                         "table %s",
                          table[0].text);
             }
         }

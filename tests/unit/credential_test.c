@@ -2,12 +2,12 @@
 
 #include <apr_strings.h>
 
-#include "account/credential.h"
-#include "account/link.h"
-#include "account/ticket.h"
-#include "core/decide.h"
-#include "manage/people.h"
-#include "store/writer.h"
+#include "authn/share_link.h"
+#include "authn/ticket.h"
+#include "credential/credential.h"
+#include "engine/decide.h"
+#include "manage/edit/subject.h"
+#include "store/policy/writer.h"
 
 #define ACCOUNTS "user alice\nuser bob\n"
 #define POLICY                                                                 \
@@ -16,23 +16,23 @@
 
 typedef acl_error_t *create_fn(acl_issued_t *, acl_store_t *,
                                const acl_actor_t *,
-                               const acl_credential_order_t *, apr_pool_t *);
+                               const acl_credential_params_t *, apr_pool_t *);
 
 static acl_error_t *try_issue(acl_issued_t *issued, const visitor_t *visitor,
-                              create_fn *create, acl_credential_order_t order)
+                              create_fn *create, acl_credential_params_t params)
 {
-    acl_caller_t caller = {.user = order.user, .now = visitor->visit.now};
+    acl_caller_t caller = {.user = params.user, .now = visitor->authn.now};
     acl_actor_t actor = {.caller = &caller};
 
-    return create(issued, visitor->store, &actor, &order, fixture_pool);
+    return create(issued, visitor->store, &actor, &params, fixture_pool);
 }
 
 static acl_issued_t issue(const visitor_t *visitor, create_fn *create,
-                          acl_credential_order_t order)
+                          acl_credential_params_t params)
 {
     acl_issued_t issued;
 
-    assert_ok(try_issue(&issued, visitor, create, order));
+    assert_ok(try_issue(&issued, visitor, create, params));
     return issued;
 }
 
@@ -48,33 +48,33 @@ static void end(const visitor_t *visitor, const char *id)
 
 static void send_bearer(visitor_t *visitor, const char *secret)
 {
-    visitor->visit.authorization =
+    visitor->authn.authorization =
         apr_pstrcat(fixture_pool, "bearer  ", secret, NULL);
 }
 
 static int allows(visitor_t *visitor, acl_identity_t identity,
                   const char *action, const char *path)
 {
-    acl_judge_t *judge;
-    acl_verdict_t verdict;
+    acl_evaluator_t *evaluator;
+    acl_decision_t decision;
 
-    assert_ok(acl_judge_make(&judge, visitor_next(visitor)->view,
-                             &identity.caller, fixture_pool));
-    assert_ok(acl_decide(&verdict, judge, action, path, fixture_pool));
-    acl_store_release(visitor->visit.view);
-    return verdict.allowed;
+    assert_ok(acl_evaluator_make(&evaluator, visitor_next(visitor)->view,
+                                 &identity.caller, fixture_pool));
+    assert_ok(acl_decide(&decision, evaluator, action, path, fixture_pool));
+    acl_store_release(visitor->authn.view);
+    return decision.allowed;
 }
 
 static int may(visitor_t *visitor, const char *action, const char *path)
 {
-    visitor->visit.path = path;
+    visitor->authn.path = path;
     return allows(visitor, visitor_identify(visitor), action, path);
 }
 
 static void a_token_is_confined_and_can_be_ended(void **state)
 {
     visitor_t *visitor = visitor_make(POLICY);
-    acl_credential_order_t order = {
+    acl_credential_params_t params = {
         .user = "Alice", .label = "backup", .path = "/a"};
     apr_array_header_t *actions;
     apr_array_header_t *events;
@@ -83,11 +83,11 @@ static void a_token_is_confined_and_can_be_ended(void **state)
 
     (void)state;
     assert_ok(acl_word_list(&actions, "action", "view,create", fixture_pool));
-    order.actions = actions;
-    token = issue(visitor, acl_token_create, order);
+    params.actions = actions;
+    token = issue(visitor, acl_token_create, params);
     send_bearer(visitor, token.secret);
     identity = visitor_identify(visitor);
-    assert_false(acl_identity_is_recent(&identity, &visitor->visit));
+    assert_false(acl_identity_is_recent(&identity, &visitor->authn));
     assert_true(may(visitor, "view", "/a/x"));
     assert_true(may(visitor, "create", "/a/x"));
     assert_false(may(visitor, "delete", "/a/x"));
@@ -108,17 +108,17 @@ static void a_token_is_confined_and_can_be_ended(void **state)
 static void a_token_ends_with_its_time_or_its_account(void **state)
 {
     visitor_t *visitor = visitor_make(POLICY);
-    acl_credential_order_t order = {
-        .user = "bob", .label = "x", .expires = visitor->visit.now + 1000};
+    acl_credential_params_t params = {
+        .user = "bob", .label = "x", .expires = visitor->authn.now + 1000};
 
     (void)state;
     visitor_send_basic(visitor, "anything",
-                       issue(visitor, acl_token_create, order).secret);
-    visitor->visit.now += 999;
+                       issue(visitor, acl_token_create, params).secret);
+    visitor->authn.now += 999;
     assert_string_equal(visitor_user(visitor), "bob");
-    visitor->visit.now += 1;
+    visitor->authn.now += 1;
     assert_string_equal(visitor_user(visitor), "-");
-    visitor->visit.now -= 1;
+    visitor->authn.now -= 1;
     assert_ok(fixture_apply(visitor->store, "test.acl", "user alice"));
     assert_string_equal(visitor_user(visitor), "-");
 }
@@ -128,7 +128,7 @@ static void bad_orders_are_refused(void **state)
     visitor_t *visitor = visitor_make(POLICY "user carol disabled=yes");
     const struct {
         create_fn *create;
-        acl_credential_order_t order;
+        acl_credential_params_t params;
         acl_code_t code;
         const char *text;
     } cases[] = {
@@ -157,12 +157,12 @@ static void bad_orders_are_refused(void **state)
          {.user = "dave"},
          ACL_ERR_NOT_FOUND,
          "no account"},
-        {acl_link_create,
+        {acl_share_link_create,
          {.user = "bob", .path = "/a"},
          ACL_ERR_FORBIDDEN,
          "share"},
-        {acl_link_create, {.path = "/a"}, ACL_ERR_FORBIDDEN, "person"},
-        {acl_link_create,
+        {acl_share_link_create, {.path = "/a"}, ACL_ERR_FORBIDDEN, "person"},
+        {acl_share_link_create,
          {.user = "alice", .path = "/a", .target = "//elsewhere"},
          ACL_ERR_INVALID,
          "this site"},
@@ -172,7 +172,7 @@ static void bad_orders_are_refused(void **state)
     (void)state;
     for (int i = 0; i < ACL_COUNT(cases); i++) {
         assert_fails(
-            try_issue(&issued, visitor, cases[i].create, cases[i].order),
+            try_issue(&issued, visitor, cases[i].create, cases[i].params),
             cases[i].code, cases[i].text);
     }
 }
@@ -182,8 +182,8 @@ static acl_error_t *open_link(visitor_t *visitor, acl_issued_t link)
     const char *cookie;
     const char *target;
 
-    ACL_TRY(acl_link_open(&cookie, &target, visitor_next(visitor), link.secret,
-                          fixture_pool));
+    ACL_TRY(acl_share_link_open(&cookie, &target, visitor_next(visitor),
+                                link.secret, fixture_pool));
     assert_string_equal(target, link.credential->target);
     visitor_keep(visitor, cookie);
     return NULL;
@@ -193,11 +193,11 @@ static void links_show_their_subtrees_while_the_maker_may_share(void **state)
 {
     visitor_t *visitor = visitor_make(POLICY);
     acl_issued_t first =
-        issue(visitor, acl_link_create,
-              (acl_credential_order_t){.user = "alice", .path = "/a/my plan"});
+        issue(visitor, acl_share_link_create,
+              (acl_credential_params_t){.user = "alice", .path = "/a/my plan"});
     acl_issued_t second =
-        issue(visitor, acl_link_create,
-              (acl_credential_order_t){.user = "alice", .path = "/b"});
+        issue(visitor, acl_share_link_create,
+              (acl_credential_params_t){.user = "alice", .path = "/b"});
 
     (void)state;
     assert_string_equal(first.credential->target, "/a/my%20plan");
@@ -217,7 +217,7 @@ static void links_show_their_subtrees_while_the_maker_may_share(void **state)
     assert_false(may(visitor, "view", "/b"));
     assert_ok(fixture_apply(visitor->store, "test.acl",
                             ACCOUNTS "grant viewer /a to user:alice"));
-    visitor->visit.now = acl_time_now();
+    visitor->authn.now = acl_time_now();
     assert_false(may(visitor, "view", "/a/my plan/1"));
     assert_fails(open_link(visitor, first), ACL_ERR_NOT_FOUND, "withdrawn");
 }
@@ -236,9 +236,9 @@ static acl_error_t *accept_with(visitor_t *visitor, acl_issued_t invitation,
 static void only_the_newest_invitation_works_and_only_once(void **state)
 {
     visitor_t *visitor = visitor_make(POLICY);
-    acl_credential_order_t order = {.user = "bob"};
-    acl_issued_t earlier = issue(visitor, acl_invitation_create, order);
-    acl_issued_t invitation = issue(visitor, acl_invitation_create, order);
+    acl_credential_params_t params = {.user = "bob"};
+    acl_issued_t earlier = issue(visitor, acl_invitation_create, params);
+    acl_issued_t invitation = issue(visitor, acl_invitation_create, params);
 
     (void)state;
     assert_fails(accept_with(visitor, earlier, "blue kettle"),
@@ -249,8 +249,8 @@ static void only_the_newest_invitation_works_and_only_once(void **state)
     assert_string_equal(visitor_user(visitor), "bob");
     assert_fails(accept_with(visitor, invitation, "red kettle drum"),
                  ACL_ERR_NOT_FOUND, "used already");
-    invitation = issue(visitor, acl_invitation_create, order);
-    visitor->visit.now = invitation.credential->created + 3600;
+    invitation = issue(visitor, acl_invitation_create, params);
+    visitor->authn.now = invitation.credential->created + 3600;
     assert_fails(accept_with(visitor, invitation, "red kettle drum"),
                  ACL_ERR_NOT_FOUND, "expired");
 }
@@ -261,7 +261,7 @@ static const char *ticket_of(visitor_t *visitor)
     const char *ticket;
 
     assert_ok(
-        acl_ticket_issue(&ticket, &visitor->visit, &identity, fixture_pool));
+        acl_ticket_issue(&ticket, &visitor->authn, &identity, fixture_pool));
     return ticket;
 }
 
@@ -272,8 +272,8 @@ static acl_error_t *redeem(acl_identity_t *identity, visitor_t *application,
 
     *identity = visitor_identify(application);
     error =
-        acl_ticket_redeem(identity, &application->visit, ticket, fixture_pool);
-    acl_store_release(application->visit.view);
+        acl_ticket_redeem(identity, &application->authn, ticket, fixture_pool);
+    acl_store_release(application->authn.view);
     return error;
 }
 
@@ -281,7 +281,7 @@ static void an_application_acts_only_for_a_proved_visitor(void **state)
 {
     visitor_t *visitor = visitor_make(POLICY);
     visitor_t *application = visitor_beside(visitor, "127.0.0.1");
-    acl_credential_order_t order = {.label = "shop", .path = "/a"};
+    acl_credential_params_t params = {.label = "shop", .path = "/a"};
     acl_identity_t identity;
     char *ticket;
 
@@ -289,13 +289,13 @@ static void an_application_acts_only_for_a_proved_visitor(void **state)
     assert_ok(visitor_login(visitor, "alice", VISITOR_PASSWORD));
     assert_null(ticket_of(visitor));
     send_bearer(application,
-                issue(visitor, acl_application_create, order).secret);
+                issue(visitor, acl_application_create, params).secret);
     assert_string_equal(visitor_user(application), "-");
     ticket = apr_pstrdup(fixture_pool, ticket_of(visitor));
     assert_fails(redeem(&identity, visitor, ticket), ACL_ERR_FORBIDDEN,
                  "only an application");
     assert_ok(redeem(&identity, application, ticket));
-    assert_memory_equal(&identity.caller.address, &visitor->visit.address,
+    assert_memory_equal(&identity.caller.address, &visitor->authn.address,
                         sizeof(acl_address_t));
     assert_true(allows(application, identity, "create", "/a/1"));
     assert_false(allows(application, identity, "view", "/b"));
@@ -305,10 +305,10 @@ static void an_application_acts_only_for_a_proved_visitor(void **state)
                      ACL_ERR_CREDENTIALS, "ticket");
         *letter ^= 1;
     }
-    application->visit.now += ACL_TICKET_SECONDS;
+    application->authn.now += ACL_TICKET_SECONDS;
     assert_fails(redeem(&identity, application, ticket), ACL_ERR_CREDENTIALS,
                  "ticket");
-    application->visit.now -= 1;
+    application->authn.now -= 1;
     assert_ok(redeem(&identity, application, ticket));
     assert_ok(acl_logout(visitor_next(visitor), fixture_pool));
     assert_fails(redeem(&identity, application, ticket), ACL_ERR_CREDENTIALS,
@@ -319,20 +319,20 @@ static void a_ticket_keeps_its_tokens_limits(void **state)
 {
     visitor_t *visitor = visitor_make(POLICY);
     visitor_t *application = visitor_beside(visitor, "127.0.0.1");
-    acl_credential_order_t order = {
+    acl_credential_params_t params = {
         .user = "alice", .label = "x", .path = "/a"};
     acl_identity_t identity;
 
     (void)state;
     send_bearer(application,
-                issue(visitor, acl_application_create, order).secret);
-    order.path = "/a/1";
-    send_bearer(visitor, issue(visitor, acl_token_create, order).secret);
+                issue(visitor, acl_application_create, params).secret);
+    params.path = "/a/1";
+    send_bearer(visitor, issue(visitor, acl_token_create, params).secret);
     assert_ok(redeem(&identity, application, ticket_of(visitor)));
     assert_true(allows(application, identity, "view", "/a/1"));
     assert_false(allows(application, identity, "view", "/a/2"));
-    order.path = "/b";
-    send_bearer(visitor, issue(visitor, acl_token_create, order).secret);
+    params.path = "/b";
+    send_bearer(visitor, issue(visitor, acl_token_create, params).secret);
     assert_fails(redeem(&identity, application, ticket_of(visitor)),
                  ACL_ERR_FORBIDDEN, "another part");
 }
@@ -346,10 +346,10 @@ static void lists_and_endings_go_through_every_page(void **state)
 
     (void)state;
     for (int i = 0; i < 1100; i++) {
-        acl_credential_order_t order = {.user = apr_itoa(fixture_pool, i),
-                                        .label = "x"};
+        acl_credential_params_t params = {.user = apr_itoa(fixture_pool, i),
+                                          .label = "x"};
 
-        issue(visitor, acl_token_create, order);
+        issue(visitor, acl_token_create, params);
     }
     do {
         assert_ok(
@@ -368,13 +368,13 @@ static void a_reset_ends_what_an_intruder_may_have_made(void **state)
 {
     visitor_t *visitor = visitor_make(POLICY);
     visitor_t *intruder = visitor_beside(visitor, "127.0.0.1");
-    acl_credential_order_t order = {
+    acl_credential_params_t params = {
         .user = "alice", .label = "x", .path = "/a"};
-    acl_issued_t link = issue(visitor, acl_link_create, order);
-    acl_issued_t reset = issue(visitor, acl_invitation_create, order);
+    acl_issued_t link = issue(visitor, acl_share_link_create, params);
+    acl_issued_t reset = issue(visitor, acl_invitation_create, params);
 
     (void)state;
-    send_bearer(intruder, issue(visitor, acl_token_create, order).secret);
+    send_bearer(intruder, issue(visitor, acl_token_create, params).secret);
     assert_fails(accept_with(visitor, reset, "short"), ACL_ERR_INVALID,
                  "shorter");
     assert_string_equal(visitor_user(intruder), "alice");
@@ -400,11 +400,11 @@ static void enabling_an_account_revives_nothing(void **state)
     /* In memory, a reader would see the change before its commit. */
     visitor_t *visitor =
         visitor_of(fixture_store_at(fixture_shared_store(), POLICY));
-    acl_credential_order_t order = {.user = "bob", .label = "x"};
+    acl_credential_params_t params = {.user = "bob", .label = "x"};
     acl_change_t *change;
 
     (void)state;
-    send_bearer(visitor, issue(visitor, acl_token_create, order).secret);
+    send_bearer(visitor, issue(visitor, acl_token_create, params).secret);
     /* As if the process had died between the commit and the pruning. */
     change = edit_bob(visitor, "disabled=yes");
     assert_ok(acl_writer_commit(change->writer, change->now, fixture_pool));

@@ -4,54 +4,55 @@
 
 #include <apr_strings.h>
 
-#include "core/explain.h"
-#include "core/limits.h"
+#include "engine/explain.h"
+#include "util/limits.h"
 
-static acl_judge_t *judge_of(acl_store_t *store, acl_caller_t caller)
+static acl_evaluator_t *evaluator_of(acl_store_t *store, acl_caller_t caller)
 {
-    acl_judge_t *judge;
+    acl_evaluator_t *evaluator;
     acl_view_t *view;
 
     caller.now = caller.now ? caller.now : acl_time_now();
     assert_ok(acl_store_view(&view, store, fixture_pool));
-    assert_ok(acl_judge_make(&judge, view, &caller, fixture_pool));
-    return judge;
+    assert_ok(acl_evaluator_make(&evaluator, view, &caller, fixture_pool));
+    return evaluator;
 }
 
-static int may(acl_judge_t *judge, const char *action, const char *path)
+static int may(acl_evaluator_t *evaluator, const char *action, const char *path)
 {
-    acl_verdict_t verdict;
+    acl_decision_t decision;
 
-    assert_ok(acl_decide(&verdict, judge, action, path, fixture_pool));
-    return verdict.allowed;
+    assert_ok(acl_decide(&decision, evaluator, action, path, fixture_pool));
+    return decision.allowed;
 }
 
-static const char *why(acl_judge_t *judge, const char *action, const char *path)
+static const char *why(acl_evaluator_t *evaluator, const char *action,
+                       const char *path)
 {
-    acl_verdict_t verdict;
+    acl_decision_t decision;
 
-    assert_ok(acl_decide(&verdict, judge, action, path, fixture_pool));
+    assert_ok(acl_decide(&decision, evaluator, action, path, fixture_pool));
     return apr_array_pstrcat(
-        fixture_pool, acl_explain(&verdict, judge, action, path, fixture_pool),
-        '\n');
+        fixture_pool,
+        acl_explain(&decision, evaluator, action, path, fixture_pool), '\n');
 }
 
 static void a_token_confines_even_an_admin(void **state)
 {
     apr_array_header_t *actions = acl_array_make(fixture_pool);
     const acl_scope_t scope = {"/a", actions};
-    acl_judge_t *judge =
-        judge_of(fixture_store("grant admin / to user:root"),
-                 (acl_caller_t){.user = "root", .scope = &scope});
+    acl_evaluator_t *evaluator =
+        evaluator_of(fixture_store("grant admin / to user:root"),
+                     (acl_caller_t){.user = "root", .scope = &scope});
 
     (void)state;
     acl_array_add(actions, "view");
-    assert_true(may(judge, "view", "/a/b"));
-    assert_false(may(judge, "view", "/ab"));
-    assert_false(may(judge, "edit", "/a"));
-    assert_false(may(judge, "grant:viewer", "/a"));
+    assert_true(may(evaluator, "view", "/a/b"));
+    assert_false(may(evaluator, "view", "/ab"));
+    assert_false(may(evaluator, "edit", "/a"));
+    assert_false(may(evaluator, "grant:viewer", "/a"));
     acl_array_add(actions, "share");
-    assert_true(may(judge, "grant:viewer", "/a"));
+    assert_true(may(evaluator, "grant:viewer", "/a"));
 }
 
 static void a_share_link_gives_no_more_than_its_maker_may_share(void **state)
@@ -62,16 +63,16 @@ static void a_share_link_gives_no_more_than_its_maker_may_share(void **state)
                                        "deny view /a/b/not-bo to user:bo");
     acl_caller_t caller = {
         .user = "bo", .link_maker = "al", .link_path = "/a/b"};
-    acl_judge_t *judge = judge_of(store, caller);
+    acl_evaluator_t *evaluator = evaluator_of(store, caller);
 
     (void)state;
-    assert_true(may(judge, "view", "/a/b/c"));
-    assert_false(may(judge, "edit", "/a/b/c"));
-    assert_false(may(judge, "view", "/a"));
-    assert_false(may(judge, "view", "/a/b/closed"));
-    assert_false(may(judge, "view", "/a/b/not-bo"));
+    assert_true(may(evaluator, "view", "/a/b/c"));
+    assert_false(may(evaluator, "edit", "/a/b/c"));
+    assert_false(may(evaluator, "view", "/a"));
+    assert_false(may(evaluator, "view", "/a/b/closed"));
+    assert_false(may(evaluator, "view", "/a/b/not-bo"));
     assert_ok(fixture_apply(store, "hr", "user al disabled=yes"));
-    assert_false(may(judge_of(store, caller), "view", "/a/b/c"));
+    assert_false(may(evaluator_of(store, caller), "view", "/a/b/c"));
 }
 
 static void the_horizon_is_the_next_date_that_matters(void **state)
@@ -80,13 +81,13 @@ static void the_horizon_is_the_next_date_that_matters(void **state)
         fixture_store("grant viewer /a to user:al until=1970-01-03T00:00Z\n"
                       "grant editor /a to user:al from=1970-01-02\n"
                       "user al until=1970-01-09");
-    acl_judge_t *judge =
-        judge_of(store, (acl_caller_t){.user = "al", .now = 5});
+    acl_evaluator_t *evaluator =
+        evaluator_of(store, (acl_caller_t){.user = "al", .now = 5});
 
     (void)state;
-    assert_int_equal(judge->horizon, 9 * ACL_SECONDS_PER_DAY);
-    assert_true(may(judge, "view", "/a"));
-    assert_int_equal(judge->horizon, ACL_SECONDS_PER_DAY);
+    assert_int_equal(evaluator->valid_until, 9 * ACL_SECONDS_PER_DAY);
+    assert_true(may(evaluator, "view", "/a"));
+    assert_int_equal(evaluator->valid_until, ACL_SECONDS_PER_DAY);
 }
 
 static void an_allow_is_explained_with_both_chains(void **state)
@@ -99,7 +100,7 @@ static void an_allow_is_explained_with_both_chains(void **state)
 
     (void)state;
     assert_string_equal(
-        why(judge_of(store, (acl_caller_t){.user = "bo"}), "view",
+        why(evaluator_of(store, (acl_caller_t){.user = "bo"}), "view",
             "/variants/1/notes/a"),
         "Allowed: bo may view /variants/1/notes/a.\n"
         "The grant of viewer on /genes to group:staff (test.acl:3) gives "
@@ -117,8 +118,9 @@ static void a_refusal_says_what_was_missing(void **state)
                       "grant viewer /a to user:bo until=2020-01-31\n"
                       "grant viewer /a to user:bo mfa=yes\n"
                       "deny edit /a to anyone");
-    acl_judge_t *judge = judge_of(store, (acl_caller_t){.user = "bo"});
-    const char *reasons = why(judge, "view", "/a/b");
+    acl_evaluator_t *evaluator =
+        evaluator_of(store, (acl_caller_t){.user = "bo"});
+    const char *reasons = why(evaluator, "view", "/a/b");
 
     (void)state;
     assert_non_null(
@@ -126,7 +128,7 @@ static void a_refusal_says_what_was_missing(void **state)
     assert_non_null(
         strstr(reasons, "(test.acl:3) needs a login with a second factor."));
     assert_non_null(strstr(reasons, "/a has inherit=no (test.acl:1)"));
-    assert_non_null(strstr(why(judge, "edit", "/a/b"),
+    assert_non_null(strstr(why(evaluator, "edit", "/a/b"),
                            "\"deny edit /a to anyone\" (test.acl:4)"));
 }
 
@@ -184,12 +186,12 @@ static void past_a_limit_there_is_an_error_and_no_allow(void **state)
     acl_store_t *store = fixture_store(
         ladder("group g> group:g<\n", ACL_MAX_GROUPS + 1, "group g0 user:al"));
     const acl_caller_t caller = {.user = "al", .now = 1};
-    acl_judge_t *judge;
+    acl_evaluator_t *evaluator;
     acl_view_t *view;
 
     (void)state;
     assert_ok(acl_store_view(&view, store, fixture_pool));
-    assert_fails(acl_judge_make(&judge, view, &caller, fixture_pool),
+    assert_fails(acl_evaluator_make(&evaluator, view, &caller, fixture_pool),
                  ACL_ERR_LIMIT, "groups");
     assert_fails(fixture_apply(store, "links",
                                ladder("resource /a part-of=/t<\n",

@@ -6,11 +6,11 @@
 
 #include <apr_strings.h>
 
-#include "core/decide.h"
-#include "manage/definition.h"
-#include "manage/history.h"
-#include "manage/people.h"
-#include "manage/resource.h"
+#include "engine/decide.h"
+#include "manage/edit/definition.h"
+#include "manage/edit/resource.h"
+#include "manage/edit/subject.h"
+#include "manage/read/audit.h"
 
 enum { POLICIES = 40, GRANTS = 7, ATTEMPTS = 60, KINDS_OF_ATTEMPT = 10 };
 
@@ -78,32 +78,32 @@ static acl_error_t *attempt(int kind)
 {
     const char *path = PICK(paths);
     const char *role = PICK(roles);
-    const char *party = PICK(named);
+    const char *info = PICK(named);
     const char *group = PICK(groups);
     const char *option = PICK(options);
 
     switch (kind) {
     case 0:
-        return acting_grant(
-            ACTOR, FORMAT("%s %s to %s %s", role, path, party, option));
+        return acting_grant(ACTOR,
+                            FORMAT("%s %s to %s %s", role, path, info, option));
     case 1:
         return acting_grant(
             ACTOR, FORMAT("%s %s to %s %s", role, path, PICK(general), option));
     case 2:
-        return acting_revoke(ACTOR, FORMAT("%s %s to %s", role, path, party));
+        return acting_revoke(ACTOR, FORMAT("%s %s to %s", role, path, info));
     case 3:
         return acting_resource(ACTOR, path, PICK(edits));
     case 4:
         return AS(ACTOR, acl_resource_remove, path);
     case 5:
-        return AS(ACTOR, acl_member_add, group, party);
+        return AS(ACTOR, acl_member_add, group, info);
     case 6:
-        return AS(ACTOR, acl_member_remove, group, party);
+        return AS(ACTOR, acl_member_remove, group, info);
     case 7:
         return AS(ACTOR, acl_role_put, role,
                   acting_words(FORMAT("view %s", PICK(rights))));
     case 8:
-        return AS(ACTOR, acl_colleague_add, "mia", role, party);
+        return AS(ACTOR, acl_colleague_add, "mia", role, info);
     default:
         return AS(ACTOR, acl_history_undo,
                   1 + nrand48(seed) % (GRANTS + KINDS_OF_ATTEMPT));
@@ -115,25 +115,25 @@ static const char *answers(void)
 {
     static const acl_time_t times[] = {0, 27000000000, 29000000000};
     apr_array_header_t *lines = acl_array_make(fixture_pool);
-    acl_view_t *view = acting_authority(OPERATOR)->view;
+    acl_view_t *view = acting_admin_ctx(OPERATOR)->view;
     apr_pool_t *scratch;
 
     apr_pool_create(&scratch, fixture_pool);
     for (int round = 0; round < ACL_COUNT(times) * 2; round++) {
         acl_caller_t caller = {.user = "mia", .mfa = round % 2};
-        acl_judge_t *judge;
+        acl_evaluator_t *evaluator;
 
         caller.now = times[round / 2] ? times[round / 2] : acl_time_now();
         assert_ok(acl_address_parse(
             &caller.address, caller.mfa ? "10.0.0.1" : "192.0.2.1", scratch));
-        assert_ok(acl_judge_make(&judge, view, &caller, scratch));
+        assert_ok(acl_evaluator_make(&evaluator, view, &caller, scratch));
         for (int i = 0; i < ACL_COUNT(paths) * ACL_COUNT(rights); i++) {
             const char *right = rights[i % ACL_COUNT(rights)];
             const char *path = paths[i / ACL_COUNT(rights)];
-            acl_verdict_t verdict;
+            acl_decision_t decision;
 
-            assert_ok(acl_decide(&verdict, judge, right, path, scratch));
-            if (verdict.allowed) {
+            assert_ok(acl_decide(&decision, evaluator, right, path, scratch));
+            if (decision.allowed) {
                 acl_array_add(
                     lines, FORMAT("\n%s %s in round %d\n", right, path, round));
             }

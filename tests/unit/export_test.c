@@ -3,7 +3,8 @@
 
 #include <apr_strings.h>
 
-#include "account/factor.h"
+#include "authn/password.h"
+#include "credential/totp.h"
 #include "policy/export.h"
 #include "policy/print.h"
 

@@ -2,9 +2,9 @@
 
 #include <apr_strings.h>
 
-#include "account/credential.h"
-#include "account/factor.h"
-#include "account/holder.h"
+#include "credential/account.h"
+#include "credential/credential.h"
+#include "credential/totp.h"
 
 /* RFC 6238's key for SHA-1, and the last six digits of its codes. */
 #define SECRET "GEZDGNBVGY3TQOJQGEZDGNBVGY3TQOJQ"
@@ -20,7 +20,7 @@ static visitor_t *enrolled(apr_array_header_t **recovery_codes)
     visitor_t *visitor = visitor_make("user alice");
     acl_login_t login;
 
-    visitor->visit.now = FIRST_TIME;
+    visitor->authn.now = FIRST_TIME;
     assert_ok(visitor_login(visitor, "alice", VISITOR_PASSWORD));
     assert_fails(acl_own_factor_enrol(&login, recovery_codes,
                                       visitor_next(visitor), SECRET, LATER_CODE,
@@ -72,10 +72,10 @@ static void a_code_works_once_and_near_its_time(void **state)
                  ACL_ERR_NOT_FOUND, "start again");
     assert_fails(give_code(visitor, give_password(visitor), NEXT_CODE),
                  ACL_ERR_CREDENTIALS, "used before");
-    visitor->visit.now = LATER_TIME + 60;
+    visitor->authn.now = LATER_TIME + 60;
     assert_fails(give_code(visitor, give_password(visitor), LATER_CODE),
                  ACL_ERR_CREDENTIALS, "wrong");
-    visitor->visit.now = LATER_TIME + 59;
+    visitor->authn.now = LATER_TIME + 59;
     assert_ok(give_code(visitor, give_password(visitor), LATER_CODE));
 }
 
@@ -84,7 +84,7 @@ static void a_recovery_code_works_once(void **state)
     apr_array_header_t *codes;
     visitor_t *visitor = enrolled(&codes);
     const char *code = acl_array_at(codes, 3);
-    acl_holder_t holder;
+    acl_account_t account;
     int left;
 
     (void)state;
@@ -92,10 +92,10 @@ static void a_recovery_code_works_once(void **state)
     assert_fails(give_code(visitor, give_password(visitor), code),
                  ACL_ERR_CREDENTIALS, "used before");
     assert_ok(
-        acl_holder_read_now(&holder, visitor->store, "alice", fixture_pool));
-    assert_null(strstr(holder.factor->secret, code));
+        acl_account_read_now(&account, visitor->store, "alice", fixture_pool));
+    assert_null(strstr(account.factor->secret, code));
     assert_ok(acl_factor_codes_left(&left, visitor->store,
-                                    holder.factor->secret, fixture_pool));
+                                    account.factor->secret, fixture_pool));
     assert_int_equal(left, 9);
 }
 
@@ -106,12 +106,12 @@ static void the_password_alone_gives_nothing(void **state)
     const char *pending = give_password(visitor);
 
     (void)state;
-    visitor->visit.cookie =
+    visitor->authn.cookie =
         apr_pstrcat(fixture_pool, "acl_session=", pending, NULL);
     visitor_send_basic(visitor, "alice", VISITOR_PASSWORD);
     assert_string_equal(visitor_user(visitor), "-");
     assert_non_null(strstr(visitor->log, "Basic needs a token"));
-    visitor->visit.now += 300;
+    visitor->authn.now += 300;
     assert_fails(give_code(visitor, pending, acl_array_at(codes, 0)),
                  ACL_ERR_NOT_FOUND, "start again");
 }
@@ -136,13 +136,13 @@ static void a_token_counts_as_the_factor_only_while_that_stays(void **state)
     apr_array_header_t *codes;
     visitor_t *visitor = enrolled(&codes);
     visitor_t *script = visitor_beside(visitor, "10.0.0.2");
-    acl_credential_order_t order = {.user = "alice", .label = "x", .mfa = 1};
+    acl_credential_params_t params = {.user = "alice", .label = "x", .mfa = 1};
     acl_issued_t token;
     acl_login_t login;
 
     (void)state;
     assert_ok(acl_token_create(&token, visitor->store, &visitor_operator,
-                               &order, fixture_pool));
+                               &params, fixture_pool));
     visitor_send_basic(script, "alice", token.secret);
     assert_true(visitor_identify(script).caller.mfa);
     assert_ok(

@@ -4,9 +4,9 @@
 
 #include <apr_strings.h>
 
-#include "core/form.h"
-#include "core/limits.h"
-#include "core/params.h"
+#include "engine/form/form.h"
+#include "util/limits.h"
+#include "util/urlencoded.h"
 
 #define MULTIPART "multipart/form-data; boundary=B"
 #define HEAD(disposition)                                                      \

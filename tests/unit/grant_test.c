@@ -1,8 +1,8 @@
 /* Who may make, change and end which grant, and when. */
 #include "support/acting.h"
 
-#include "manage/grant.h"
-#include "manage/people.h"
+#include "manage/edit/grant.h"
+#include "manage/edit/subject.h"
 
 #define SITE                                                                   \
     "network campus 10.0.0.0/8\n"                                              \

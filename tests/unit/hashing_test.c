@@ -6,8 +6,8 @@
 
 #include <apr_strings.h>
 
-#include "account/hashing.h"
-#include "account/password.h"
+#include "authn/password.h"
+#include "credential/password_hash.h"
 
 /* Made by htpasswd, openssl, PHP and Perl. */
 static const struct {

@@ -3,13 +3,13 @@
 
 #include <apr_strings.h>
 
-#include "core/name.h"
-#include "store/memo.h"
+#include "store/result_cache.h"
+#include "util/name.h"
 
 #define START ((acl_time_t)1893456000) /* 2030-01-01 */
 #define PICK(choices) (choices)[next_random() % ACL_COUNT(choices)]
 
-enum { ROUNDS = 30, QUESTIONS = 400, MEMO_BYTES = 256 * 1024 };
+enum { ROUNDS = 30, QUESTIONS = 400, RESULT_CACHE_BYTES = 256 * 1024 };
 
 static const char site[] = "network campus 10.1.0.0/16\n"
                            "network banned 10.6.0.0/16\n"
@@ -42,18 +42,17 @@ static acl_caller_t caller_at(const char *user, const char *address)
     return caller;
 }
 
-static acl_summary_t summarise(const char *user, const char *address,
-                               const char *path)
+static acl_access_result_t summarise(const char *user, const char *address,
+                                     const char *path)
 {
     const acl_caller_t caller = caller_at(user, address);
     const acl_request_t request = {.method = "GET", .path = path};
-    acl_summary_t summary;
+    acl_access_result_t access;
     acl_view_t *view;
 
     assert_ok(acl_store_view(&view, fixture_store(site), fixture_pool));
-    assert_ok(
-        acl_summary_make(&summary, view, &caller, &request, fixture_pool));
-    return summary;
+    assert_ok(acl_access_check(&access, view, &caller, &request, fixture_pool));
+    return access;
 }
 
 static void public_means_open_from_everywhere(void **state)
@@ -79,7 +78,7 @@ static void final_means_that_no_login_helps(void **state)
     assert_true(summarise(NULL, "10.0.0.1", "/r.php").is_final);
 }
 
-static const char *print(const acl_summary_t *s, apr_pool_t *pool)
+static const char *print(const acl_access_result_t *s, apr_pool_t *pool)
 {
     return apr_psprintf(pool, "%d%d%d%d%d %d %s|%s|%s|%s|%s|%s|%s|%s",
                         s->allowed, s->is_public, s->is_final, s->needs_body,
@@ -178,23 +177,24 @@ static void vary(acl_caller_t *caller, acl_request_t *request, apr_pool_t *pool)
 }
 
 /* Returns how many answers came from memory. */
-static int compare_answers(acl_store_t *store, acl_memo_t *memo)
+static int compare_answers(acl_store_t *store, acl_result_cache_t *result_cache)
 {
     acl_caller_t caller = caller_at(NULL, "10.0.0.1");
     acl_request_t request = {.method = "GET", .path = "/a"};
-    const acl_summary_t *last = NULL;
+    const acl_access_result_t *last = NULL;
     int remembered = 0;
     apr_pool_t *pool;
 
     apr_pool_create(&pool, fixture_pool);
     for (int i = 0; i < QUESTIONS; i++) {
-        const acl_summary_t *known;
-        acl_summary_t fresh;
+        const acl_access_result_t *known;
+        acl_access_result_t fresh;
         acl_view_t *view;
 
         assert_ok(acl_store_view(&view, store, pool));
-        assert_ok(acl_memo_judge(&known, memo, view, &caller, &request, pool));
-        assert_ok(acl_summary_make(&fresh, view, &caller, &request, pool));
+        assert_ok(acl_access_check_cached(&known, result_cache, view, &caller,
+                                          &request, pool));
+        assert_ok(acl_access_check(&fresh, view, &caller, &request, pool));
         acl_store_release(view);
         assert_string_equal(print(known, pool), print(&fresh, pool));
         remembered += known == last;
@@ -212,7 +212,8 @@ static void remembered_answers_equal_fresh_ones(void **state)
         "", "network many 1::1 1::2 1::3 1::4 1::5 1::6 1::7 1::8 1::9 1::a "
             "1::b 1::c 1::d 1::e 1::f 1::10 1::11\n"};
     acl_store_t *store = fixture_store(site);
-    acl_memo_t *memo = acl_memo_make(MEMO_BYTES, fixture_pool);
+    acl_result_cache_t *result_cache =
+        acl_result_cache_make(RESULT_CACHE_BYTES, fixture_pool);
     int remembered = 0;
 
     (void)state;
@@ -226,7 +227,7 @@ static void remembered_answers_equal_fresh_ones(void **state)
         }
         /* A policy that contradicts itself changes nothing, which is a case. */
         fixture_apply(store, "random.acl", policy);
-        remembered += compare_answers(store, memo);
+        remembered += compare_answers(store, result_cache);
     }
     assert_true(remembered > ROUNDS * QUESTIONS / 10);
 }

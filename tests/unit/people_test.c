@@ -1,8 +1,8 @@
 /* Who may manage which account, group, colleague, role, network and type. */
 #include "support/acting.h"
 
-#include "manage/definition.h"
-#include "manage/people.h"
+#include "manage/edit/definition.h"
+#include "manage/edit/subject.h"
 
 /* Una manages the users of /h, and may hand out reading there. */
 #define SITE                                                                   \
@@ -27,7 +27,7 @@
 
 static acl_error_t *manages(const char *who, const char *user)
 {
-    return acl_user_require_manager(acting_authority(who), user, fixture_pool);
+    return acl_user_require_manager(acting_admin_ctx(who), user, fixture_pool);
 }
 
 static acl_error_t *edit_user(const char *who, const char *user,

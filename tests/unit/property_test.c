@@ -5,11 +5,11 @@
 
 #include <apr_strings.h>
 
-#include "core/explain.h"
-#include "core/name.h"
-#include "core/path.h"
-#include "manage/list.h"
+#include "engine/explain.h"
+#include "manage/read/allowed_resources.h"
 #include "policy/export.h"
+#include "util/name.h"
+#include "util/path.h"
 
 typedef struct trial_t {
     unsigned seed;
@@ -58,54 +58,56 @@ static void agree(const trial_t *trial, int got, int wanted,
     }
 }
 
-static acl_judge_t *judge_of(const trial_t *trial, model_request_t request)
+static acl_evaluator_t *evaluator_of(const trial_t *trial,
+                                     model_request_t request)
 {
     acl_caller_t caller = model_caller(request, trial->pool);
-    acl_judge_t *judge;
+    acl_evaluator_t *evaluator;
 
-    assert_ok(acl_judge_make(&judge, trial->view, &caller, trial->pool));
-    return judge;
+    assert_ok(
+        acl_evaluator_make(&evaluator, trial->view, &caller, trial->pool));
+    return evaluator;
 }
 
 static void check_decisions(trial_t *trial)
 {
     for (int round = 0; round < 12; round++) {
         model_request_t request = model_random_request();
-        acl_judge_t *judge = judge_of(trial, request);
+        acl_evaluator_t *evaluator = evaluator_of(trial, request);
 
         for (int i = 0; i < 25; i++) {
             int action = model_random(i % 2 ? ACTIONS : BOSS);
             int number = model_random(PATHS);
             int below = model_random(5) == 0;
             const char *path = model_path(number, trial->pool);
-            acl_verdict_t verdict;
+            acl_decision_t decision;
             apr_array_header_t *reasons;
 
             path = below ? acl_path_unnamed_child(path, trial->pool) : path;
-            assert_ok(acl_decide(&verdict, judge,
+            assert_ok(acl_decide(&decision, evaluator,
                                  model_action(action, trial->pool), path,
                                  trial->pool));
-            agree(trial, verdict.allowed,
+            agree(trial, decision.allowed,
                   naive_allows(&trial->model, request, action, number, below),
                   request, action, path);
-            reasons =
-                acl_explain(&verdict, judge, model_action(action, trial->pool),
-                            path, trial->pool);
+            reasons = acl_explain(&decision, evaluator,
+                                  model_action(action, trial->pool), path,
+                                  trial->pool);
             assert_true(reasons->nelts >= 2);
             assert_memory_equal(acl_array_at(reasons, 0),
-                                verdict.allowed ? "Allowed" : "Refused", 7);
+                                decision.allowed ? "Allowed" : "Refused", 7);
         }
     }
 }
 
-static apr_array_header_t *list_in_pages(const trial_t *trial,
-                                         acl_judge_t *judge, acl_list_t list)
+static apr_array_header_t *
+list_in_pages(const trial_t *trial, acl_evaluator_t *evaluator, acl_list_t list)
 {
     apr_array_header_t *all = acl_array_make(trial->pool);
     apr_array_header_t *page;
 
     do {
-        assert_ok(acl_list(&page, judge, &list, trial->pool));
+        assert_ok(acl_list(&page, evaluator, &list, trial->pool));
         for (int i = 0; i < page->nelts; i++) {
             assert_true(!list.after
                         || strcmp(list.after, acl_array_at(page, i)) < 0);
@@ -126,7 +128,7 @@ static void check_lists(trial_t *trial)
         const acl_list_t list = {model_action(action, trial->pool), top, NULL,
                                  round % 2 ? 1 + model_random(9) : 1000};
         apr_array_header_t *listed =
-            list_in_pages(trial, judge_of(trial, request), list);
+            list_in_pages(trial, evaluator_of(trial, request), list);
 
         for (int number = 0; number < PATHS; number++) {
             const char *path = model_path(number, trial->pool);

@@ -2,8 +2,8 @@
 #include "support/acting.h"
 
 #include <apr_strings.h>
-#include "manage/definition.h"
-#include "manage/json.h"
+#include "manage/edit/definition.h"
+#include "manage/read/json.h"
 
 #define SITE                                                                   \
     "role reader read\n"                                                       \
@@ -31,7 +31,7 @@
     "grant owner /h/o to user:olga\n"                                          \
     "colleague olga viewer to user:pal\n"
 
-typedef acl_error_t *list_fn(acl_page_t *page, const acl_authority_t *authority,
+typedef acl_error_t *list_fn(acl_page_t *page, const acl_admin_ctx_t *admin,
                              const void *query, apr_pool_t *pool);
 
 /* KEY of every item, joined by blanks. The size of a page must not matter. */
@@ -46,7 +46,7 @@ static const char *all(list_fn *list, const char *who, const void *query,
 
         joined[i] = "";
         do {
-            assert_ok(list(&page, acting_authority(who), query, fixture_pool));
+            assert_ok(list(&page, acting_admin_ctx(who), query, fixture_pool));
             assert_true(page.items->nelts == limits[i] || !page.next);
             for (int j = 0; j < page.items->nelts; j++) {
                 json_t *item = form(acl_array_at(page.items, j), fixture_pool);
@@ -64,24 +64,23 @@ static const char *all(list_fn *list, const char *who, const void *query,
 }
 
 #define LIST(name, call)                                                       \
-    static acl_error_t *name(acl_page_t *page,                                 \
-                             const acl_authority_t *authority,                 \
+    static acl_error_t *name(acl_page_t *page, const acl_admin_ctx_t *admin,   \
                              const void *query, apr_pool_t *pool)              \
     {                                                                          \
         (void)query;                                                           \
         return call;                                                           \
     }
 
-LIST(accesses, acl_accesses_list(page, authority, query, pool))
-LIST(children, acl_resources_children(page, authority, query, pool))
-LIST(resources, acl_resources_list(page, authority, query, pool))
-LIST(users, acl_users_list(page, authority, pool))
-LIST(groups, acl_groups_list(page, authority, pool))
-LIST(history, acl_history_list(page, authority, query, pool))
+LIST(accesses, acl_accesses_list(page, admin, query, pool))
+LIST(children, acl_resources_children(page, admin, query, pool))
+LIST(resources, acl_resources_list(page, admin, query, pool))
+LIST(users, acl_users_list(page, admin, pool))
+LIST(groups, acl_groups_list(page, admin, pool))
+LIST(history, acl_history_list(page, admin, query, pool))
 
 static const char *subjects(const char *who, acl_access_query_t query)
 {
-    return all(accesses, who, &query, NULL, acl_json_access, "subject");
+    return all(accesses, who, &query, NULL, acl_json_grant, "subject");
 }
 
 static const char *paths(list_fn *list, const char *who, const char *top,
@@ -95,13 +94,13 @@ static acl_error_t *first_page(list_fn *list, const char *who,
 {
     acl_page_t page = {0};
 
-    return list(&page, acting_authority(who), query, fixture_pool);
+    return list(&page, acting_admin_ctx(who), query, fixture_pool);
 }
 
 static void an_owner_sees_who_has_access_and_from_where(void **state)
 {
     const acl_access_query_t query = {.resource = "/h/o"};
-    const acl_access_t *access;
+    const acl_grant_info_t *access;
     acl_page_t page = {0};
 
     (void)state;
@@ -112,7 +111,7 @@ static void an_owner_sees_who_has_access_and_from_where(void **state)
                         "user:olga user:above user:all user:root");
     assert_string_equal(subjects("all", query), "");
     assert_hidden(first_page(accesses, "mia", &query));
-    assert_ok(acl_accesses_list(&page, acting_authority("olga"), &query,
+    assert_ok(acl_accesses_list(&page, acting_admin_ctx("olga"), &query,
                                 fixture_pool));
     access = acl_array_at(page.items, 0);
     assert_true(!access->inherited && access->may_change && access->last_owner
@@ -120,7 +119,7 @@ static void an_owner_sees_who_has_access_and_from_where(void **state)
     assert_int_equal(access->colleagues->nelts, 1);
     access = acl_array_at(page.items, 1);
     assert_true(access->inherited && !access->may_change && !access->may_end);
-    assert_hidden(acl_access_get(&access, acting_authority("olga"),
+    assert_hidden(acl_access_get(&access, acting_admin_ctx("olga"),
                                  access->grant->id, fixture_pool));
 }
 
@@ -197,27 +196,27 @@ static void a_resource_says_what_may_be_done_with_it(void **state)
     (void)state;
     acting_start(SITE "status draft\n"
                       "deny edit /h to user:ed\n");
-    assert_ok(acl_resource_get(&info, acting_authority("olga"), "/h/o/new",
+    assert_ok(acl_resource_get(&info, acting_admin_ctx("olga"), "/h/o/new",
                                fixture_pool));
     assert_true(info->may_share && info->may_publish && !info->registered);
     assert_int_equal(info->roles->nelts, 4);
     assert_int_equal(info->statuses->nelts, 1);
     assert_int_equal(info->denies->nelts, 1);
     assert_ok(
-        acl_resource_get(&info, acting_authority("mia"), "/v/1", fixture_pool));
+        acl_resource_get(&info, acting_admin_ctx("mia"), "/v/1", fixture_pool));
     assert_int_equal(info->roles->nelts, 2);
     assert_int_equal(info->links->nelts, 1);
     assert_ok(
-        acl_resource_get(&info, acting_authority("all"), "/v/1", fixture_pool));
+        acl_resource_get(&info, acting_admin_ctx("all"), "/v/1", fixture_pool));
     assert_int_equal(
         info->roles->nelts + info->links->nelts + info->denies->nelts, 0);
     assert_hidden(
-        acl_resource_get(&info, acting_authority("mia"), "/v/2", fixture_pool));
+        acl_resource_get(&info, acting_admin_ctx("mia"), "/v/2", fixture_pool));
 }
 
 static void people_are_seen_by_their_grants(void **state)
 {
-    const acl_party_t *party;
+    const acl_subject_info_t *info;
     acl_page_t page = {0};
 
     (void)state;
@@ -233,19 +232,19 @@ static void people_are_seen_by_their_grants(void **state)
                         "local");
     assert_forbidden(first_page(users, "olga", NULL), "read_users");
     assert_hidden(
-        acl_user_get(&party, acting_authority("mia"), "far", fixture_pool));
+        acl_user_get(&info, acting_admin_ctx("mia"), "far", fixture_pool));
     assert_hidden(
-        acl_user_get(&party, acting_authority("olga"), "idle", fixture_pool));
-    assert_hidden(acl_members_list(&page, acting_authority("mia"), "distant",
+        acl_user_get(&info, acting_admin_ctx("olga"), "idle", fixture_pool));
+    assert_hidden(acl_members_list(&page, acting_admin_ctx("mia"), "distant",
                                    fixture_pool));
-    assert_hidden(acl_colleagues_list(&page, acting_authority("pal"), "olga",
+    assert_hidden(acl_colleagues_list(&page, acting_admin_ctx("pal"), "olga",
                                       fixture_pool));
     assert_ok(
-        acl_user_get(&party, acting_authority("far"), "FAR", fixture_pool));
-    assert_false(party->may_manage);
+        acl_user_get(&info, acting_admin_ctx("far"), "FAR", fixture_pool));
+    assert_false(info->may_manage);
     assert_ok(
-        acl_user_get(&party, acting_authority("mia"), "near", fixture_pool));
-    assert_true(party->may_manage);
+        acl_user_get(&info, acting_admin_ctx("mia"), "near", fixture_pool));
+    assert_true(info->may_manage);
 }
 
 static void a_few_people_are_found_among_many(void **state)
@@ -280,7 +279,7 @@ static const char *suggested(const char *who, const char *search)
     acl_page_t page = {.search = search};
     const char *joined = "";
 
-    assert_ok(acl_subjects_suggest(&page, acting_authority(who), fixture_pool));
+    assert_ok(acl_subjects_suggest(&page, acting_admin_ctx(who), fixture_pool));
     for (int i = 0; i < page.items->nelts; i++) {
         const acl_suggestion_t *suggestion = acl_array_at(page.items, i);
 
@@ -302,7 +301,7 @@ static void owners_find_people_but_cannot_list_them(void **state)
     assert_string_equal(suggested("olga", ""),
                         "group:distant group:local authenticated anyone");
     assert_forbidden(
-        acl_subjects_suggest(&page, acting_authority("all"), fixture_pool),
+        acl_subjects_suggest(&page, acting_admin_ctx("all"), fixture_pool),
         "manages nothing");
 }
 
@@ -327,21 +326,22 @@ static void the_history_takes_read_logs(void **state)
 static void powers_and_definitions_follow_rights_and_tokens(void **state)
 {
     const acl_rules_t *rules;
-    acl_powers_t powers;
+    acl_admin_rights_t admin_rights;
 
     (void)state;
     acting_start(SITE);
-    assert_ok(acl_powers_get(&powers, acting_authority("mia"), fixture_pool));
-    assert_true(powers.manage_users && powers.read_users && powers.read_logs
-                && powers.delegate);
-    assert_false(powers.admin || powers.manage_roles);
-    assert_string_equal(acl_array_at(powers.perimeters, 0), "/h/a");
-    assert_ok(acl_definitions_get(&rules, acting_authority("olga"),
+    assert_ok(acl_admin_rights_get(&admin_rights, acting_admin_ctx("mia"),
+                                   fixture_pool));
+    assert_true(admin_rights.manage_users && admin_rights.read_users
+                && admin_rights.read_logs && admin_rights.delegate);
+    assert_false(admin_rights.admin || admin_rights.manage_roles);
+    assert_string_equal(acl_array_at(admin_rights.scopes, 0), "/h/a");
+    assert_ok(acl_definitions_get(&rules, acting_admin_ctx("olga"),
                                   ACL_KIND_ROLE, fixture_pool));
-    assert_forbidden(acl_definitions_get(&rules, acting_authority("olga"),
+    assert_forbidden(acl_definitions_get(&rules, acting_admin_ctx("olga"),
                                          ACL_KIND_TYPE, fixture_pool),
                      "admin");
-    assert_forbidden(acl_definitions_get(&rules, acting_authority("all"),
+    assert_forbidden(acl_definitions_get(&rules, acting_admin_ctx("all"),
                                          ACL_KIND_ROLE, fixture_pool),
                      "nothing");
     acting_confine("/v", NULL);
@@ -349,9 +349,10 @@ static void powers_and_definitions_follow_rights_and_tokens(void **state)
                         "user:linked user:far");
     assert_string_equal(paths(resources, "root", "/", NULL), "/v /v/1 /v/2");
     acting_confine("/", "view");
-    assert_ok(acl_powers_get(&powers, acting_authority("root"), fixture_pool));
-    assert_false(powers.admin || powers.read_users || powers.delegate
-                 || powers.perimeters->nelts);
+    assert_ok(acl_admin_rights_get(&admin_rights, acting_admin_ctx("root"),
+                                   fixture_pool));
+    assert_false(admin_rights.admin || admin_rights.read_users
+                 || admin_rights.delegate || admin_rights.scopes->nelts);
 }
 
 static void bad_pages_are_refused(void **state)
@@ -368,7 +369,7 @@ static void bad_pages_are_refused(void **state)
     for (int i = 0; i < ACL_COUNT(pages); i++) {
         acl_page_t page = pages[i];
 
-        assert_fails(acl_accesses_list(&page, acting_authority("root"),
+        assert_fails(acl_accesses_list(&page, acting_admin_ctx("root"),
                                        &everything, fixture_pool),
                      ACL_ERR_INVALID, "");
     }

@@ -1,7 +1,7 @@
 /* Who may create, register, move and remove which resource. */
 #include "support/acting.h"
 
-#include "manage/resource.h"
+#include "manage/edit/resource.h"
 
 #define SITE                                                                   \
     "status draft public\n"                                                    \
@@ -72,16 +72,16 @@ static void content_that_was_made_gets_grants_once(void **state)
 {
     (void)state;
     acting_start(SITE "set grant-days 10\n");
-    assert_ok(AS("ed", acl_resource_welcome, "/rows/file"));
+    assert_ok(AS("ed", acl_resource_add_default_grants, "/rows/file"));
     assert_int_equal(acting_change->added, 2);
     assert_allows("share /rows/file user=ed");
     assert_refuses("share /rows/file user=ed at=2900-01-01");
-    assert_ok(AS("", acl_resource_welcome, "/rows/anonymous"));
+    assert_ok(AS("", acl_resource_add_default_grants, "/rows/anonymous"));
     assert_int_equal(acting_change->added, 1);
-    assert_ok(AS("olga", acl_resource_welcome, "/p/untyped"));
+    assert_ok(AS("olga", acl_resource_add_default_grants, "/p/untyped"));
     assert_int_equal(acting_change->added, 0);
-    assert_ok(AS(OPERATOR, acl_resource_welcome, "/rows/twice"));
-    assert_ok(AS(OPERATOR, acl_resource_welcome, "/rows/twice"));
+    assert_ok(AS(OPERATOR, acl_resource_add_default_grants, "/rows/twice"));
+    assert_ok(AS(OPERATOR, acl_resource_add_default_grants, "/rows/twice"));
     assert_int_equal(acting_change->added, 0);
 }
 

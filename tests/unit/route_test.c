@@ -3,11 +3,11 @@
 
 #include <apr_strings.h>
 
-#include "core/request.h"
+#include "engine/decide_url.h"
 
 #define OPEN_SITE "grant owner / to user:u\n"
 
-static acl_judge_t *judge;
+static acl_evaluator_t *evaluator;
 
 static void judge_by(acl_store_t *store)
 {
@@ -15,7 +15,7 @@ static void judge_by(acl_store_t *store)
     acl_view_t *view;
 
     assert_ok(acl_store_view(&view, store, fixture_pool));
-    assert_ok(acl_judge_make(&judge, view, &caller, fixture_pool));
+    assert_ok(acl_evaluator_make(&evaluator, view, &caller, fixture_pool));
 }
 
 static void use(const char *policy)
@@ -23,11 +23,11 @@ static void use(const char *policy)
     judge_by(fixture_store(policy));
 }
 
-static acl_outcome_t outcome_of(const acl_request_t *request)
+static acl_url_decision_t outcome_of(const acl_request_t *request)
 {
-    acl_outcome_t outcome;
+    acl_url_decision_t outcome;
 
-    assert_ok(acl_request_judge(&outcome, judge, request, fixture_pool));
+    assert_ok(acl_decide_url(&outcome, evaluator, request, fixture_pool));
     return outcome;
 }
 
@@ -42,7 +42,7 @@ static acl_request_t request_of(const char *text)
     request.query = url;
     if (rest) {
         request.content_type = ACL_FORM_URLENCODED;
-        request.form = acl_form_parse(judge->rules, rest, fixture_pool);
+        request.form = acl_form_parse(evaluator->rules, rest, fixture_pool);
     }
     return request;
 }
@@ -50,7 +50,7 @@ static acl_request_t request_of(const char *text)
 /* "ACTION RESOURCE", with "no " in front if it is denied, or the refusal. */
 static const char *told(const acl_request_t *request)
 {
-    acl_outcome_t outcome = outcome_of(request);
+    acl_url_decision_t outcome = outcome_of(request);
 
     if (outcome.refusal) {
         assert_false(outcome.allowed);
@@ -367,9 +367,9 @@ static void bodies_are_asked_for_only_where_they_matter(void **state)
     assert_true(outcome_of(&request).needs_body);
     assert_false(outcome_of(&request).allowed);
     request.path = "/f/1";
-    assert_true(acl_request_needs_body(judge->rules, &request));
+    assert_true(acl_request_needs_body(evaluator->rules, &request));
     request.method = "PUT";
-    assert_false(acl_request_needs_body(judge->rules, &request));
+    assert_false(acl_request_needs_body(evaluator->rules, &request));
     request.method = "POST";
     request.path = "/other";
     assert_true(outcome_of(&request).allowed);
@@ -397,7 +397,7 @@ static void a_moved_view_is_judged_by_its_new_routes(void **state)
     assert_ok(acl_store_open(&store, fixture_store_file(), NULL, fixture_pool));
     assert_ok(fixture_apply(store, "a", OPEN_SITE "route /s to /old\n"));
     judge_by(store);
-    acl_store_release(judge->view);
+    acl_store_release(evaluator->view);
     assert_ok(fixture_apply(store, "a", OPEN_SITE "route /s to /new\n"));
     assert_answer("GET /s", "view /new");
 }
@@ -426,12 +426,13 @@ static void hidden_routes_are_found(void **state)
     for (int i = 0; i < ACL_COUNT(cases); i++) {
         use(apr_psprintf(fixture_pool, "route %s to /r\nroute %s to /r\n",
                          cases[i].first, cases[i].second));
-        assert_null(acl_route_fault(judge->rules, 0, fixture_pool));
-        assert_int_equal(acl_route_fault(judge->rules, 1, fixture_pool) != NULL,
+        assert_null(acl_route_fault(evaluator->rules, 0, fixture_pool));
+        assert_int_equal(acl_route_fault(evaluator->rules, 1, fixture_pool)
+                             != NULL,
                          cases[i].is_hidden);
     }
     use("route REPORT /a to /r\n");
-    assert_non_null(acl_route_fault(judge->rules, 0, fixture_pool));
+    assert_non_null(acl_route_fault(evaluator->rules, 0, fixture_pool));
 }
 
 static void routes_tell_what_they_concern(void **state)
@@ -440,13 +441,13 @@ static void routes_tell_what_they_concern(void **state)
 
     (void)state;
     use("route /a/b/{x} to /a/c/d-{x}\n");
-    route = acl_array_at(judge->rules->routes, 0);
+    route = acl_array_at(evaluator->rules->routes, 0);
     assert_true(acl_route_leads_out(route, "/a/b"));
     assert_false(acl_route_leads_out(route, "/a"));
     assert_false(acl_route_leads_out(route, "/z"));
-    assert_false(acl_routes_concern(judge->rules, "/a/b"));
-    assert_true(acl_routes_concern_tree(judge->rules, "/a"));
-    assert_false(acl_routes_concern_tree(judge->rules, "/a/c"));
+    assert_false(acl_routes_concern(evaluator->rules, "/a/b"));
+    assert_true(acl_routes_concern_tree(evaluator->rules, "/a"));
+    assert_false(acl_routes_concern_tree(evaluator->rules, "/a/c"));
 }
 
 int main(void)

@@ -2,10 +2,10 @@
 
 #include <apr_strings.h>
 
-#include "account/credential.h"
-#include "account/hashing.h"
-#include "account/holder.h"
-#include "account/throttle.h"
+#include "authn/throttle.h"
+#include "credential/account.h"
+#include "credential/credential.h"
+#include "credential/password_hash.h"
 
 /* The MD5 of "plum kayak". */
 #define WEAK_HASH "c96a2c948b95295008677181e46e8f71"
@@ -26,9 +26,9 @@ static void a_login_gives_a_new_session_and_ends_the_old(void **state)
     acl_identity_t identity = visitor_identify(visitor);
 
     (void)state;
-    assert_int_equal(identity.proof, ACL_PROOF_SESSION);
+    assert_int_equal(identity.proof, ACL_AUTHN_SESSION);
     assert_false(identity.caller.mfa);
-    thief->visit.cookie = visitor->visit.cookie;
+    thief->authn.cookie = visitor->authn.cookie;
     assert_string_equal(visitor_user(thief), "alice");
     assert_ok(visitor_login(visitor, "alice", VISITOR_PASSWORD));
     assert_true(visitor_identify(thief).session_ended);
@@ -40,16 +40,16 @@ static void a_login_gives_a_new_session_and_ends_the_old(void **state)
 static void only_the_whole_secret_is_a_session(void **state)
 {
     visitor_t *visitor = logged_in("user alice");
-    const char *cookie = visitor->visit.cookie;
+    const char *cookie = visitor->authn.cookie;
 
     (void)state;
     for (apr_size_t i = 0; cookie[i]; i++) {
         char *altered = apr_pstrdup(fixture_pool, cookie);
 
         altered[i] ^= 1;
-        visitor->visit.cookie = altered;
+        visitor->authn.cookie = altered;
         assert_string_equal(visitor_user(visitor), "-");
-        visitor->visit.cookie = apr_pstrmemdup(fixture_pool, cookie, i);
+        visitor->authn.cookie = apr_pstrmemdup(fixture_pool, cookie, i);
         assert_string_equal(visitor_user(visitor), "-");
     }
 }
@@ -58,20 +58,20 @@ static void use_postpones_the_idle_limit_but_not_the_lifetime(void **state)
 {
     visitor_t *visitor = logged_in("user alice");
     visitor_t *idler = visitor_beside(visitor, "10.0.0.2");
-    acl_time_t end = visitor->visit.now + visitor->settings.session_lifetime;
+    acl_time_t end = visitor->authn.now + visitor->settings.session_lifetime;
 
     (void)state;
     assert_ok(visitor_login(idler, "alice", VISITOR_PASSWORD));
     assert_string_equal(visitor_user(idler), "alice");
-    idler->visit.now += idler->settings.session_idle;
+    idler->authn.now += idler->settings.session_idle;
     assert_string_equal(visitor_user(idler), "-");
-    while (visitor->visit.now + 3000 < end) {
-        visitor->visit.now += 3000;
+    while (visitor->authn.now + 3000 < end) {
+        visitor->authn.now += 3000;
         assert_string_equal(visitor_user(visitor), "alice");
     }
-    visitor->visit.now = end - 1;
+    visitor->authn.now = end - 1;
     assert_string_equal(visitor_user(visitor), "alice");
-    visitor->visit.now = end;
+    visitor->authn.now = end;
     assert_string_equal(visitor_user(visitor), "-");
 }
 
@@ -81,10 +81,10 @@ static void lowered_limits_hold_for_running_sessions(void **state)
     acl_identity_t identity = visitor_identify(visitor);
 
     (void)state;
-    assert_true(acl_identity_is_recent(&identity, &visitor->visit));
-    visitor->visit.now += visitor->settings.recent_login;
+    assert_true(acl_identity_is_recent(&identity, &visitor->authn));
+    visitor->authn.now += visitor->settings.recent_login;
     identity = visitor_identify(visitor);
-    assert_false(acl_identity_is_recent(&identity, &visitor->visit));
+    assert_false(acl_identity_is_recent(&identity, &visitor->authn));
     visitor->settings.session_lifetime = 60;
     assert_string_equal(visitor_user(visitor), "-");
 }
@@ -114,7 +114,7 @@ static void a_session_follows_the_accounts_network(void **state)
     (void)state;
     assert_fails(visitor_login(away, "alice", VISITOR_PASSWORD),
                  ACL_ERR_CREDENTIALS, "wrong user name or password");
-    away->visit.cookie = visitor->visit.cookie;
+    away->authn.cookie = visitor->authn.cookie;
     assert_string_equal(visitor_user(away), "-");
     assert_ok(acl_credentials_prune(visitor->store, NULL, fixture_pool));
     assert_string_equal(visitor_user(visitor), "alice");
@@ -150,15 +150,15 @@ static void changing_ones_password_ends_the_other_sessions(void **state)
 static void a_weak_hash_is_upgraded_without_ending_the_session(void **state)
 {
     visitor_t *visitor = visitor_make("user alice");
-    acl_holder_t holder;
+    acl_account_t account;
 
     (void)state;
     visitor_put_hash(visitor, "alice", WEAK_HASH);
     assert_ok(visitor_login(visitor, "alice", "plum kayak"));
     assert_string_equal(visitor_user(visitor), "alice");
     assert_ok(
-        acl_holder_read_now(&holder, visitor->store, "alice", fixture_pool));
-    assert_true(acl_hash_is_current(holder.password->secret));
+        acl_account_read_now(&account, visitor->store, "alice", fixture_pool));
+    assert_true(acl_hash_is_current(account.password->secret));
     assert_ok(visitor_login(visitor, "alice", "plum kayak"));
 }
 
@@ -168,12 +168,12 @@ static void basic_is_remembered_until_the_password_changes(void **state)
 
     (void)state;
     visitor_send_basic(visitor, "ALICE", VISITOR_PASSWORD);
-    assert_int_equal(visitor_identify(visitor).proof, ACL_PROOF_PASSWORD);
+    assert_int_equal(visitor_identify(visitor).proof, ACL_AUTHN_PASSWORD);
     assert_string_equal(visitor_user(visitor), "alice");
     assert_string_equal(visitor->log, "alice: Basic\n");
-    visitor->visit.ignore_password = 1;
+    visitor->authn.ignore_password = 1;
     assert_false(visitor_identify(visitor).used_authorization);
-    visitor->visit.ignore_password = 0;
+    visitor->authn.ignore_password = 0;
     visitor_put_hash(visitor, "alice", WEAK_HASH);
     assert_fails(visitor_identify(visitor).refusal, ACL_ERR_CREDENTIALS,
                  "wrong");
@@ -187,8 +187,8 @@ static void the_applications_own_authorization_is_left_alone(void **state)
     visitor_send_basic(visitor, "app", "its own");
     assert_false(visitor_identify(visitor).used_authorization);
     assert_string_equal(visitor_user(visitor), "alice");
-    visitor->visit.cookie = NULL;
-    visitor->visit.authorization = "Bearer its.own.token";
+    visitor->authn.cookie = NULL;
+    visitor->authn.authorization = "Bearer its.own.token";
     assert_false(visitor_identify(visitor).used_authorization);
 }
 
@@ -217,10 +217,10 @@ static void guesses_from_one_address_wait_their_turn(void **state)
     assert_fails(login_from(visitor, "2001:db8::99"), ACL_ERR_THROTTLED,
                  "in 3 minutes");
     assert_ok(login_from(visitor, "2001:db8:0:1::1"));
-    visitor->visit.now += 179;
+    visitor->authn.now += 179;
     assert_fails(login_from(visitor, "2001:db8::99"), ACL_ERR_THROTTLED,
                  "in 1 minute");
-    visitor->visit.now += 1;
+    visitor->authn.now += 1;
     assert_ok(login_from(visitor, "2001:db8::99"));
 }
 
@@ -257,7 +257,7 @@ static void an_address_that_tries_many_names_is_throttled(void **state)
                  "too many");
     assert_ok(login_from(visitor, "10.0.0.2"));
     assert_ok(acl_throttle_lift(&lifted, visitor->store, &visitor_operator,
-                                NULL, &visitor->visit.address, fixture_pool));
+                                NULL, &visitor->authn.address, fixture_pool));
     assert_ok(login_from(visitor, "10.0.0.1"));
 }
 

@@ -1,8 +1,8 @@
 /* Decoding files as people save them. */
 #include "support/fixture.h"
 
-#include "core/limits.h"
 #include "policy/text.h"
+#include "util/limits.h"
 
 #define decodes(bytes, wanted) check_decoding(bytes, sizeof(bytes) - 1, wanted)
 #define refuses(bytes, message) check_refusal(bytes, sizeof(bytes) - 1, message)

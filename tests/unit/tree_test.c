@@ -2,9 +2,9 @@
 
 #include <apr_strings.h>
 
-#include "core/array.h"
-#include "manage/tree.h"
-#include "store/query.h"
+#include "manage/dav/operation.h"
+#include "store/policy/query.h"
+#include "util/array.h"
 
 #define ROOT_IS_ADMIN "grant admin / to user:root\n"
 
@@ -13,31 +13,31 @@
 #define assert_refuses(store, question)                                        \
     assert_false(fixture_allows(store, question))
 
-static acl_error_t *begin(acl_tree_motion_t **motion, acl_store_t *store,
-                          const char *user, acl_tree_order_t order)
+static acl_error_t *begin(acl_dav_txn_t **txn, acl_store_t *store,
+                          const char *user, acl_dav_op_t op)
 {
     acl_caller_t *caller = apr_pcalloc(fixture_pool, sizeof(*caller));
     acl_actor_t actor = {.caller = caller, .note = "test"};
 
     caller->user = user;
     caller->now = acl_time_now();
-    return acl_tree_begin(motion, store, &actor,
-                          apr_pmemdup(fixture_pool, &order, sizeof(order)),
-                          fixture_pool);
+    return acl_dav_txn_begin(txn, store, &actor,
+                             apr_pmemdup(fixture_pool, &op, sizeof(op)),
+                             fixture_pool);
 }
 
-static acl_tree_order_t moving(const char *from, const char *to)
+static acl_dav_op_t moving(const char *from, const char *to)
 {
-    return (acl_tree_order_t){
+    return (acl_dav_op_t){
         .verb = ACL_TREE_MOVE, .source.path = from, .target.path = to};
 }
 
 static acl_error_t *move(acl_store_t *store, const char *from, const char *to)
 {
-    acl_tree_motion_t *motion;
+    acl_dav_txn_t *txn;
 
-    ACL_TRY(begin(&motion, store, "root", moving(from, to)));
-    return acl_tree_confirm(motion, fixture_pool);
+    ACL_TRY(begin(&txn, store, "root", moving(from, to)));
+    return acl_dav_txn_confirm(txn, fixture_pool);
 }
 
 /* A store with POLICY in which /a/x has been moved to /b/x. */
@@ -140,14 +140,14 @@ static void a_tree_is_judged_to_its_last_page(void **state)
     const char *policy = "grant owner /a to user:ann\n"
                          "resource /a/z inherit=no\n"
                          "resource /a-sibling inherit=no\n";
-    acl_tree_order_t order = {.verb = ACL_TREE_DELETE, .source.path = "/a"};
-    acl_tree_motion_t *motion;
+    acl_dav_op_t op = {.verb = ACL_TREE_DELETE, .source.path = "/a"};
+    acl_dav_txn_t *txn;
 
     (void)state;
     for (int i = 0; i < 1100; i++) {
         policy = apr_psprintf(fixture_pool, "%sresource /a/%d\n", policy, i);
     }
-    assert_fails(begin(&motion, fixture_store(policy), "ann", order),
+    assert_fails(begin(&txn, fixture_store(policy), "ann", op),
                  ACL_ERR_FORBIDDEN, "/a/z");
 }
 
@@ -155,29 +155,29 @@ static void reverting_spares_a_change_made_meanwhile(void **state)
 {
     acl_store_t *store =
         fixture_store(ROOT_IS_ADMIN "grant viewer /a to user:ann user:bob\n");
-    acl_tree_motion_t *motion;
+    acl_dav_txn_t *txn;
 
     (void)state;
-    assert_ok(begin(&motion, store, "root", moving("/a", "/b")));
+    assert_ok(begin(&txn, store, "root", moving("/a", "/b")));
     assert_refuses(store, "view /a user=root");
     assert_refuses(store, "view /b user=root");
     assert_ok(fixture_apply(store, "test.acl",
                             ROOT_IS_ADMIN "grant viewer /a to user:ann\n"));
-    assert_ok(acl_tree_revert(motion, fixture_pool));
+    assert_ok(acl_dav_txn_revert(txn, fixture_pool));
     assert_allows(store, "view /a user=ann");
     assert_refuses(store, "view /a user=bob");
     assert_int_equal(count_about(store, "/b"), 0);
 }
 
-static void a_motion_ends_once(void **state)
+static void a_transaction_ends_once(void **state)
 {
     acl_store_t *store = moved("deny view /a/x to user:ann\n");
-    acl_tree_motion_t *motion;
+    acl_dav_txn_t *txn;
 
     (void)state;
-    assert_ok(begin(&motion, store, "root", moving("/b/x", "/b/y")));
-    assert_ok(acl_tree_confirm(motion, fixture_pool));
-    assert_ok(acl_tree_revert(motion, fixture_pool));
+    assert_ok(begin(&txn, store, "root", moving("/b/x", "/b/y")));
+    assert_ok(acl_dav_txn_confirm(txn, fixture_pool));
+    assert_ok(acl_dav_txn_revert(txn, fixture_pool));
     assert_int_equal(count_about(store, "/b/x"), 0);
     assert_int_equal(count_about(store, "/b/y"), 1);
 }
@@ -301,7 +301,7 @@ int main(void)
         FIXTURE_TEST(what_cannot_be_kept_is_refused),
         FIXTURE_TEST(a_tree_is_judged_to_its_last_page),
         FIXTURE_TEST(reverting_spares_a_change_made_meanwhile),
-        FIXTURE_TEST(a_motion_ends_once),
+        FIXTURE_TEST(a_transaction_ends_once),
         FIXTURE_TEST(nobody_gains_by_a_move_or_loses_by_a_rename),
     };
 

@@ -1,12 +1,12 @@
 /* Undoing a change from the history. */
 #include "support/acting.h"
 
-#include "account/password.h"
-#include "manage/definition.h"
-#include "manage/grant.h"
-#include "manage/history.h"
-#include "manage/people.h"
-#include "manage/resource.h"
+#include "authn/password.h"
+#include "manage/edit/definition.h"
+#include "manage/edit/grant.h"
+#include "manage/edit/resource.h"
+#include "manage/edit/subject.h"
+#include "manage/read/audit.h"
 
 #define SITE                                                                   \
     "status public\n"                                                          \
@@ -212,7 +212,7 @@ static void definitions_go_back(void **state)
         "root",
         made(AS("root", acl_type_put, "t",
                 acting_words("secured=no creator= default=viewer:anyone")))));
-    assert_ok(acl_definitions_get(&rules, acting_authority("root"),
+    assert_ok(acl_definitions_get(&rules, acting_admin_ctx("root"),
                                   ACL_KIND_TYPE, fixture_pool));
     assert_string_equal(acl_rules_type(rules, "t")->statement->text,
                         "t creator=owner");

@@ -3,9 +3,9 @@
 
 #include <apr_strings.h>
 
-#include "core/limits.h"
-#include "core/name.h"
-#include "core/path.h"
+#include "util/limits.h"
+#include "util/name.h"
+#include "util/path.h"
 
 static const char *path_of(const char *text)
 {

@@ -7,9 +7,9 @@
 #include <apr_file_io.h>
 #include <apr_strings.h>
 
-#include "core/decide.h"
-#include "manage/change.h"
-#include "store/cache.h"
+#include "change/change.h"
+#include "engine/decide.h"
+#include "util/cache.h"
 
 enum { READERS = 4, FLIPS = 60 };
 
@@ -47,44 +47,44 @@ static void open_site(site_t *site)
     flip(site, 1);
 }
 
-static acl_error_t *judge_al(acl_judge_t **judge, acl_view_t *view,
+static acl_error_t *judge_al(acl_evaluator_t **evaluator, acl_view_t *view,
                              apr_pool_t *pool)
 {
     /* Later than any closing, which is to the second. */
     const acl_caller_t caller = {.user = "al", .now = acl_time_now() + 3600};
 
-    return acl_judge_make(judge, view, &caller, pool);
+    return acl_evaluator_make(evaluator, view, &caller, pool);
 }
 
 static void a_decision_never_mixes_two_policies(void **state)
 {
     site_t site = {0};
-    acl_verdict_t verdict;
-    acl_judge_t *judge;
+    acl_decision_t decision;
+    acl_evaluator_t *evaluator;
     acl_view_t *view;
 
     (void)state;
     open_site(&site);
     assert_ok(acl_store_view(&view, site.server, fixture_pool));
-    assert_ok(judge_al(&judge, view, fixture_pool));
-    assert_non_null(acl_judge_subject(judge, "group:g"));
+    assert_ok(judge_al(&evaluator, view, fixture_pool));
+    assert_non_null(acl_evaluator_subject(evaluator, "group:g"));
     acl_store_release(view);
     flip(&site, 2);
-    assert_ok(acl_decide(&verdict, judge, "view", "/a/b", fixture_pool));
-    assert_false(verdict.allowed);
-    assert_null(acl_judge_subject(judge, "group:g"));
+    assert_ok(acl_decide(&decision, evaluator, "view", "/a/b", fixture_pool));
+    assert_false(decision.allowed);
+    assert_null(acl_evaluator_subject(evaluator, "group:g"));
 }
 
 static int is_refused(site_t *site, const char *path, apr_pool_t *pool)
 {
-    acl_verdict_t verdict;
-    acl_judge_t *judge;
+    acl_decision_t decision;
+    acl_evaluator_t *evaluator;
     acl_view_t *view;
 
     return !acl_store_view(&view, site->server, pool)
-           && !judge_al(&judge, view, pool)
-           && !acl_decide(&verdict, judge, "view", path, pool)
-           && !verdict.allowed;
+           && !judge_al(&evaluator, view, pool)
+           && !acl_decide(&decision, evaluator, "view", path, pool)
+           && !decision.allowed;
 }
 
 static void *keep_asking(void *data)

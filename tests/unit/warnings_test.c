@@ -3,7 +3,7 @@
 
 #include <apr_strings.h>
 
-#include "policy/warnings.h"
+#include "policy/lint/warnings.h"
 
 /* The warnings about TEXT, applied beside OTHER, as "LINE: message\n". */
 static const char *warnings_beside(const char *other, const char *text)

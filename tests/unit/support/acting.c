@@ -2,9 +2,9 @@
 
 #include <apr_strings.h>
 
-#include "manage/grant.h"
-#include "manage/manual.h"
-#include "manage/resource.h"
+#include "change/manual_source.h"
+#include "manage/edit/grant.h"
+#include "manage/edit/resource.h"
 #include "policy/expect.h"
 #include "policy/parse.h"
 
@@ -81,15 +81,15 @@ acl_error_t *acting_finish(acl_error_t *error)
     return error;
 }
 
-const acl_authority_t *acting_authority(const char *who)
+const acl_admin_ctx_t *acting_admin_ctx(const char *who)
 {
-    const acl_authority_t *authority;
+    const acl_admin_ctx_t *admin;
 
     stop_reading();
     assert_ok(acl_store_view(&reading, acting_store, fixture_pool));
     assert_ok(
-        acl_authority_make(&authority, reading, caller_of(who), fixture_pool));
-    return authority;
+        acl_admin_ctx_make(&admin, reading, caller_of(who), fixture_pool));
+    return admin;
 }
 
 acl_statement_t *acting_statement(const char *line)
@@ -122,7 +122,7 @@ const acl_statement_t *acting_find(const char *line)
 {
     apr_array_header_t *found;
 
-    assert_ok(acl_statements_like(&found, acting_authority(OPERATOR)->view,
+    assert_ok(acl_statements_like(&found, acting_admin_ctx(OPERATOR)->view,
                                   grant_of(line), fixture_pool));
     stop_reading();
     return found->nelts ? acl_array_at(found, found->nelts - 1) : NULL;

@@ -3,7 +3,7 @@
 #define TESTS_ACTING_H
 
 #include "fixture.h"
-#include "manage/authority.h"
+#include "manage/rights/admin_context.h"
 
 extern acl_store_t *acting_store;
 extern acl_change_t *acting_change; /* the last one begun */
@@ -20,7 +20,7 @@ void acting_confine(const char *path, const char *actions);
 /* WHO is OPERATOR, or a user's name and then any of ip= and mfa=yes. */
 void acting_begin(const char *who);
 acl_error_t *acting_finish(acl_error_t *error);
-const acl_authority_t *acting_authority(const char *who);
+const acl_admin_ctx_t *acting_admin_ctx(const char *who);
 
 /* Calls OPERATION(change, ARGUMENT..., pool) as WHO, and commits. */
 #define AS(who, operation, ...)                                                \

@@ -9,10 +9,10 @@
 #include <libpq-fe.h>
 #include <sodium.h>
 
-#include "core/decide.h"
-#include "core/path.h"
-#include "manage/apply.h"
+#include "change/apply.h"
+#include "engine/decide.h"
 #include "policy/parse.h"
+#include "util/path.h"
 
 apr_pool_t *fixture_pool;
 
@@ -175,8 +175,8 @@ int fixture_allows(acl_store_t *store, const char *question)
 {
     acl_caller_t caller = {.now = acl_time_now()};
     apr_array_header_t *words;
-    acl_verdict_t verdict;
-    acl_judge_t *judge;
+    acl_decision_t decision;
+    acl_evaluator_t *evaluator;
     acl_view_t *view;
     const char *path;
     apr_pool_t *pool;
@@ -188,10 +188,11 @@ int fixture_allows(acl_store_t *store, const char *question)
         set_circumstance(&caller, acl_array_at(words, i), pool);
     }
     assert_ok(acl_store_view(&view, store, pool));
-    assert_ok(acl_judge_make(&judge, view, &caller, pool));
-    assert_ok(acl_decide(&verdict, judge, acl_array_at(words, 0), path, pool));
+    assert_ok(acl_evaluator_make(&evaluator, view, &caller, pool));
+    assert_ok(
+        acl_decide(&decision, evaluator, acl_array_at(words, 0), path, pool));
     apr_pool_destroy(pool);
-    return verdict.allowed;
+    return decision.allowed;
 }
 
 const char *fixture_shared_store(void)

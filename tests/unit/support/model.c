@@ -2,7 +2,7 @@
 
 #include <apr_strings.h>
 
-#include "core/name.h"
+#include "util/name.h"
 
 /* 2020-01-01: in the past, so that a withdrawn grant is closed, not removed. */
 #define FIRST_DAY ((acl_time_t)1577836800)
@@ -59,7 +59,7 @@ static void generate_resources(model_t *model)
             resource->links[i] = maybe(link_odds, path);
         }
     }
-    model->crowded_path = maybe(6, 1 + FAN_OUT);
+    model->partial_path = maybe(6, 1 + FAN_OUT);
     for (int type = 0; type < TYPES; type++) {
         model->types[type].unsecured = one_in(4);
         model->types[type].ignores_links = one_in(4);

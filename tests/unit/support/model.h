@@ -3,7 +3,7 @@
 #ifndef TESTS_MODEL_H
 #define TESTS_MODEL_H
 
-#include "core/judge.h"
+#include "engine/evaluator.h"
 
 enum {
     NONE = -1,
@@ -67,7 +67,7 @@ typedef struct model_rule_t {
 
 typedef struct model_t {
     model_resource_t resources[PATHS];
-    int crowded_path;
+    int partial_path;
     int reach[ROLES][RIGHTS];
     struct {
         int disabled, network, until;

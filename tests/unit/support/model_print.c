@@ -81,9 +81,9 @@ static void put_resources(apr_array_header_t *out, const model_t *model)
             }
         }
     }
-    if (model->crowded_path != NONE) {
+    if (model->partial_path != NONE) {
         put(out, "\ngrant viewer %s to",
-            model_path(model->crowded_path, out->pool));
+            model_path(model->partial_path, out->pool));
         for (int i = 0; i < CROWD; i++) {
             put_number(out, " user:bystander", i);
         }

@@ -164,7 +164,7 @@ static int holds(const world_t *world, int right, int path)
 
 int naive_is_registered(const model_t *model, int path)
 {
-    int named = model->resources[path].stated || model->crowded_path == path;
+    int named = model->resources[path].stated || model->partial_path == path;
 
     for (int i = 0; i < model->grant_count; i++) {
         named |= model->grants[i].path == path;

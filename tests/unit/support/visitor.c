@@ -3,7 +3,7 @@
 #include <apr_encode.h>
 #include <apr_strings.h>
 
-#include "account/password.h"
+#include "authn/password.h"
 
 /* VISITOR_PASSWORD, so that a test need not begin by hashing it. */
 #define HASH                                                                   \
@@ -27,13 +27,13 @@ visitor_t *visitor_beside(const visitor_t *other, const char *address)
     visitor_t *visitor = apr_pmemdup(fixture_pool, other, sizeof(*other));
 
     visitor->log = "";
-    visitor->visit = (acl_visit_t){.accounts = other->visit.accounts,
-                                   .settings = &visitor->settings,
-                                   .now = other->visit.now,
-                                   .log = record,
-                                   .log_baton = visitor};
+    visitor->authn = (acl_authn_request_t){.accounts = other->authn.accounts,
+                                           .settings = &visitor->settings,
+                                           .now = other->authn.now,
+                                           .log = record,
+                                           .log_baton = visitor};
     assert_ok(
-        acl_address_parse(&visitor->visit.address, address, fixture_pool));
+        acl_address_parse(&visitor->authn.address, address, fixture_pool));
     return visitor;
 }
 
@@ -46,22 +46,22 @@ visitor_t *visitor_of(acl_store_t *store)
 {
     visitor_t first = {.store = store,
                        .settings = acl_account_defaults,
-                       .visit.now = acl_time_now()};
+                       .authn.now = acl_time_now()};
 
     first.settings.failure_millis = 1;
-    first.visit.accounts = acl_accounts_make(first.store, fixture_pool);
+    first.authn.accounts = acl_authn_cache_make(first.store, fixture_pool);
     visitor_put_hash(&first, "alice", HASH);
     return visitor_beside(&first, "10.0.0.1");
 }
 
-const acl_visit_t *visitor_next(visitor_t *visitor)
+const acl_authn_request_t *visitor_next(visitor_t *visitor)
 {
-    if (visitor->visit.view) {
-        acl_store_release(visitor->visit.view);
+    if (visitor->authn.view) {
+        acl_store_release(visitor->authn.view);
     }
     assert_ok(
-        acl_store_view(&visitor->visit.view, visitor->store, fixture_pool));
-    return &visitor->visit;
+        acl_store_view(&visitor->authn.view, visitor->store, fixture_pool));
+    return &visitor->authn;
 }
 
 acl_identity_t visitor_identify(visitor_t *visitor)
@@ -69,7 +69,7 @@ acl_identity_t visitor_identify(visitor_t *visitor)
     acl_identity_t identity;
 
     assert_ok(acl_identify(&identity, visitor_next(visitor), fixture_pool));
-    acl_store_release(visitor->visit.view);
+    acl_store_release(visitor->authn.view);
     return identity;
 }
 
@@ -83,7 +83,7 @@ const char *visitor_user(visitor_t *visitor)
 void visitor_keep(visitor_t *visitor, const char *header)
 {
     assert_non_null(header);
-    visitor->visit.cookie =
+    visitor->authn.cookie =
         apr_pstrmemdup(fixture_pool, header, strcspn(header, ";"));
 }
 
@@ -105,7 +105,7 @@ void visitor_send_basic(visitor_t *visitor, const char *user,
 {
     const char *plain = apr_pstrcat(fixture_pool, user, ":", password, NULL);
 
-    visitor->visit.authorization =
+    visitor->authn.authorization =
         apr_pstrcat(fixture_pool, "Basic ",
                     apr_pencode_base64(fixture_pool, plain, APR_ENCODE_STRING,
                                        APR_ENCODE_NONE, NULL),

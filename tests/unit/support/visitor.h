@@ -4,15 +4,15 @@
 
 #include "fixture.h"
 
-#include "account/login.h"
-#include "manage/change.h"
+#include "authn/login.h"
+#include "change/change.h"
 
 #define VISITOR_PASSWORD "plinth oboe marmot"
 
 typedef struct visitor_t {
     acl_store_t *store;
     acl_account_settings_t settings;
-    acl_visit_t visit;
+    acl_authn_request_t authn;
     const char *log; /* the details that were logged, a line each */
 } visitor_t;
 
@@ -27,7 +27,7 @@ visitor_t *visitor_of(acl_store_t *store);
 visitor_t *visitor_beside(const visitor_t *other, const char *address);
 
 /* The visit for VISITOR's next request, with a fresh view. */
-const acl_visit_t *visitor_next(visitor_t *visitor);
+const acl_authn_request_t *visitor_next(visitor_t *visitor);
 
 acl_identity_t visitor_identify(visitor_t *visitor);
 

@@ -1,1 +1,0 @@
-../../php/mod_acl.php

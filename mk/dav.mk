@@ -1,2 +1,0 @@
-# Expat reads the listings that WebDAV servers send.
-ACL_LIBS += -lexpat

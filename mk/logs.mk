@@ -1,2 +1,0 @@
-# zlib reads rotated logs.
-ACL_LIBS += -lz

@@ -1,0 +1,12 @@
+/* Passwords that come with every request. */
+#ifndef ACL_AUTHN_BASIC_H
+#define ACL_AUTHN_BASIC_H
+
+#include "authn/attempt.h"
+
+/* As acl_attempt_password(), but hashes only the first time that an address
+ * sends a user's PASSWORD. An account with a second factor is refused. */
+acl_error_t *acl_basic_verify(acl_attempt_t *attempt, const char *password,
+                              apr_pool_t *pool);
+
+#endif

@@ -1,0 +1,66 @@
+/* What account/ needs to know of a server and of one request. */
+#ifndef ACL_AUTHN_REQUEST_H
+#define ACL_AUTHN_REQUEST_H
+
+#include "store/store.h"
+#include "util/address.h"
+
+/* What a process remembers of one store's credentials, in under 8 MiB. It may
+ * be shared by threads. */
+typedef struct acl_authn_cache_t acl_authn_cache_t;
+
+acl_authn_cache_t *acl_authn_cache_make(acl_store_t *store, apr_pool_t *pool);
+
+/* Durations are in seconds, and every number is positive. */
+typedef struct acl_account_settings_t {
+    int session_idle;
+    int session_lifetime;
+    int recent_login;   /* how long a login counts as recent */
+    int login_attempts; /* failures of one account from one address... */
+    int login_window;   /* ...within this time; see authn/throttle.h */
+    int failure_millis; /* the least time that a wrong password takes */
+    const char *cookie; /* the session cookie's name, without "__Host-" */
+} acl_account_settings_t;
+
+extern const acl_account_settings_t acl_account_defaults;
+
+typedef enum {
+    ACL_EVENT_LOGIN,
+    ACL_EVENT_LOGIN_FAILED, /* a wrong password, code or token */
+    ACL_EVENT_THROTTLED,
+    ACL_EVENT_LOGOUT,
+    ACL_EVENT_NOTICE /* something that the operator should look at */
+} acl_event_t;
+
+/* USER may be NULL. Neither it nor DETAIL is escaped. */
+typedef void acl_event_fn(void *baton, acl_event_t event, const char *user,
+                          const char *detail);
+
+typedef struct acl_authn_request_t {
+    acl_authn_cache_t *accounts;
+    const acl_account_settings_t *settings;
+    acl_view_t *view; /* of the accounts' store */
+    acl_address_t address;
+    acl_time_t now;
+    int secure;          /* the client uses TLS */
+    int ignore_password; /* Basic passwords are another module's business */
+    /* Each of these may be NULL. */
+    const char *cookie;              /* the Cookie header */
+    const struct acl_cookies_t *jar; /* the same, if it has been opened */
+    const char *authorization;       /* the Authorization header */
+    const char *agent;               /* User-Agent; only a login reads it */
+    const char *path; /* the URL's: picks among opened share links */
+    acl_event_fn *log;
+    void *log_baton;
+} acl_authn_request_t;
+
+static inline void acl_authn_log(const acl_authn_request_t *authn,
+                                 acl_event_t event, const char *user,
+                                 const char *detail)
+{
+    if (authn->log) {
+        authn->log(authn->log_baton, event, user, detail);
+    }
+}
+
+#endif

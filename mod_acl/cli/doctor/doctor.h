@@ -1,0 +1,44 @@
+/* What the checks of aclctl doctor share. */
+#ifndef ACL_CLI_DOCTOR_DOCTOR_H
+#define ACL_CLI_DOCTOR_DOCTOR_H
+
+#include "cli/cli.h"
+#include "cli/doctor/httpd_conf.h"
+
+typedef enum { ACL_DOCTOR_WARNING, ACL_DOCTOR_ERROR } acl_doctor_level_t;
+
+typedef struct acl_doctor_t {
+    const char *store; /* its name; for a file, the real path */
+    int is_file;
+    const acl_server_t *server; /* NULL if no configuration was found */
+    /* The <VirtualHost> sections that use the store; else NULL for the main
+     * server, if that does. */
+    apr_array_header_t *hosts;
+    json_t *findings;
+    int counts[ACL_DOCTOR_ERROR + 1];
+    apr_pool_t *pool;
+} acl_doctor_t;
+
+/* CHECK names the kind of finding, for programs. */
+void acl_doctor_report(acl_doctor_t *doctor, acl_doctor_level_t level,
+                       const char *check, const char *problem, const char *fix);
+
+/* Text in DOCTOR's pool. */
+const char *acl_doctor_text(const acl_doctor_t *doctor, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+
+/* acl_server_setting() in the first of DOCTOR's hosts that has it. */
+const acl_directive_t *acl_doctor_setting(const acl_doctor_t *doctor,
+                                          const char *name, const char *word);
+
+/* Needs a server. Also finds the hosts, so it comes first. */
+void acl_doctor_check_server(acl_doctor_t *doctor);
+
+/* For a store that is a file, and exists. */
+void acl_doctor_check_files(acl_doctor_t *doctor);
+
+acl_error_t *acl_doctor_check_policy(acl_doctor_t *doctor, acl_view_t *view);
+acl_error_t *acl_doctor_check_front_controllers(acl_doctor_t *doctor,
+                                                acl_view_t *view);
+
+#endif

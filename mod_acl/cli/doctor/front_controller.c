@@ -1,0 +1,220 @@
+/* aclctl doctor: front controllers. The gate judges both the URL that was asked
+ * for and the script that answers it, so a closed script closes all. */
+#include "cli/doctor/doctor.h"
+
+#include <apr_strings.h>
+
+#include "engine/decide_url.h"
+#include "policy/print.h"
+#include "store/policy/query.h"
+#include "util/name.h"
+#include "util/path.h"
+#include "util/set.h"
+
+typedef struct front_t {
+    const char *script; /* its URL */
+    const char *scope;  /* the URLs that it answers */
+    acl_view_t *view;
+    const acl_rules_t *rules;
+    /* The first who would get a page but for the script, or NULL. */
+    const char *subject;
+    const char *page;
+    const char *method;
+    apr_pool_t *pool;
+} front_t;
+
+/* The URL of the folder that LINE stands in; NULL if that is unknown. */
+static const char *folder_url(const acl_server_t *server,
+                              const acl_directive_t *line, const char *root)
+{
+    const acl_directive_t *section = line->section;
+    const char *folder;
+
+    if (!section || section == line->host) {
+        return "/";
+    }
+    if (acl_word_is(section->name, "<Location")) {
+        return acl_directive_word(section, 0);
+    }
+    if (!root || !acl_word_is(section->name, "<Directory")) {
+        return NULL;
+    }
+    folder = acl_server_path(server, acl_directive_word(section, 0));
+    return acl_path_within(folder, root)
+               ? apr_pstrcat(server->pool, "/", folder + strlen(root), NULL)
+               : NULL;
+}
+
+/* The one script or page that LINE hands requests to, or NULL. */
+static const char *target_of(const acl_directive_t *line, apr_pool_t *pool)
+{
+    const char *target = acl_directive_word(line, 0);
+    const char *script_end;
+
+    if (acl_word_is(line->name, "FallbackResource")) {
+        return acl_word_is(target, "disabled") ? NULL : target;
+    }
+    target = acl_directive_word(line, 1);
+    script_end = strstr(target, ".php");
+    if (!acl_word_is(line->name, "RewriteRule") || !script_end) {
+        return NULL;
+    }
+    target = apr_pstrmemdup(pool, target,
+                            (apr_size_t)(script_end - target) + strlen(".php"));
+    return strpbrk(target, "$%:?") ? NULL : target;
+}
+
+/* Returns whether LINE makes a front controller. */
+static int read_front(front_t *front, const acl_server_t *server,
+                      const acl_directive_t *line, const char *root)
+{
+    apr_pool_t *pool = front->pool;
+    const char *target = target_of(line, pool);
+    const char *folder = target ? folder_url(server, line, root) : NULL;
+
+    if (!folder || acl_path_canonical(&front->scope, folder, pool)) {
+        return 0;
+    }
+    if (*target != '/') {
+        target = apr_pstrcat(pool, folder, "/", target, NULL);
+    }
+    return !acl_path_canonical(&front->script, target, pool);
+}
+
+/* Someone who has nothing but GRANT's subject, and meets its conditions. */
+static acl_caller_t holder_of(const acl_statement_t *grant,
+                              const acl_rules_t *rules, apr_pool_t *pool)
+{
+    const char *group = acl_subject_name(grant->other, ACL_GROUP_PREFIX);
+    const char *net = acl_subject_name(grant->other, ACL_NET_PREFIX);
+    const acl_network_t *network =
+        acl_rules_network(rules, net ? net : grant->net);
+    acl_caller_t caller = {.user =
+                               acl_subject_name(grant->other, ACL_USER_PREFIX),
+                           .mfa = grant->mfa == ACL_YES,
+                           .now = acl_time_now()};
+
+    if (group || strcmp(grant->other, ACL_AUTHENTICATED) == 0) {
+        caller.user = "(a stranger)";
+    }
+    if (group) {
+        apr_array_header_t *groups = acl_array_make(pool);
+
+        acl_array_add(groups, group);
+        caller.groups = groups;
+    }
+    if (network) {
+        caller.address =
+            ((const acl_range_t *)acl_array_at(network->ranges, 0))->first;
+    }
+    return caller;
+}
+
+static acl_error_t *try_grant(void *baton, const acl_statement_t *grant,
+                              apr_pool_t *scratch)
+{
+    static const char *const methods[] = {"GET", "POST"};
+    front_t *front = baton;
+    const acl_caller_t caller = holder_of(grant, front->rules, scratch);
+    const char *page = acl_path_within(front->scope, grant->about)
+                           ? front->scope
+                           : grant->about;
+    acl_evaluator_t *evaluator;
+
+    if (front->subject || !acl_path_within(page, front->scope)) {
+        return NULL;
+    }
+    ACL_TRY(acl_evaluator_make(&evaluator, front->view, &caller, scratch));
+    for (int i = 0; !front->subject && i < ACL_COUNT(methods); i++) {
+        acl_request_t request = {.method = methods[i], .path = front->script};
+        acl_url_decision_t outcome;
+
+        ACL_TRY(acl_decide_url(&outcome, evaluator, &request, scratch));
+        if (outcome.allowed) {
+            continue;
+        }
+        request.path = page;
+        ACL_TRY(acl_decide_url(&outcome, evaluator, &request, scratch));
+        if (outcome.allowed) {
+            front->subject = apr_pstrdup(front->pool, grant->other);
+            front->page = apr_pstrdup(front->pool, page);
+            front->method = methods[i];
+        }
+    }
+    return NULL;
+}
+
+static acl_error_t *check_front(acl_doctor_t *doctor, front_t *front,
+                                const acl_directive_t *line)
+{
+    const acl_query_t grants = {.kind = ACL_KIND_GRANT};
+    const char *script = acl_path_word(front->script, doctor->pool);
+    int is_post;
+
+    /* Whoever wrote routes for the script has said what its URLs need. */
+    if (acl_routes_concern(front->rules, front->script)) {
+        return NULL;
+    }
+    ACL_TRY(
+        acl_store_each(front->view, &grants, try_grant, front, doctor->pool));
+    if (!front->subject) {
+        return NULL;
+    }
+    is_post = strcmp(front->method, "POST") == 0;
+    acl_doctor_report(
+        doctor, ACL_DOCTOR_ERROR, "front-controller",
+        acl_doctor_text(
+            doctor,
+            "The policy lets %s %s %s, but not the front controller %s (%s), "
+            "so the pages that it serves are refused.",
+            front->subject, front->method,
+            acl_path_word(front->page, doctor->pool), script, line->place),
+        acl_doctor_text(
+            doctor,
+            "Grant %s on %s to %s, and lift any deny there. Its own URLs then "
+            "open too: docs/routes.md tells how to confine them.",
+            is_post ? "member" : "viewer or member", script, front->subject));
+    return NULL;
+}
+
+static acl_error_t *check_host(acl_doctor_t *doctor, const front_t *blank,
+                               const acl_directive_t *host, apr_hash_t *seen)
+{
+    const acl_server_t *server = doctor->server;
+    const acl_directive_t *setting =
+        acl_server_setting(server, host, "DocumentRoot", NULL);
+    const char *root =
+        setting ? acl_server_path(server, acl_directive_word(setting, 0))
+                : NULL;
+    const apr_array_header_t *lines =
+        root ? apr_array_append(doctor->pool, server->directives,
+                                acl_server_read_htaccess(server, root))
+             : server->directives;
+
+    for (int i = 0; i < lines->nelts; i++) {
+        const acl_directive_t *line = acl_array_at(lines, i);
+        front_t front = *blank;
+
+        if ((!line->host || line->host == host)
+            && read_front(&front, server, line, root)
+            && acl_set_add(seen, acl_doctor_text(doctor, "%s\n%s", front.script,
+                                                 front.scope))) {
+            ACL_TRY(check_front(doctor, &front, line));
+        }
+    }
+    return NULL;
+}
+
+acl_error_t *acl_doctor_check_front_controllers(acl_doctor_t *doctor,
+                                                acl_view_t *view)
+{
+    front_t blank = {.view = view, .pool = doctor->pool};
+    apr_hash_t *seen = apr_hash_make(doctor->pool);
+
+    ACL_TRY(acl_view_rules(&blank.rules, view, doctor->pool));
+    for (int i = 0; i < doctor->hosts->nelts; i++) {
+        ACL_TRY(
+            check_host(doctor, &blank, acl_array_at(doctor->hosts, i), seen));
+    }
+    return NULL;
+}

@@ -1,0 +1,296 @@
+/* aclctl replay */
+#include "cli/logs/logfile.h"
+
+#include <errno.h>
+#include <unistd.h>
+
+#include <apr_strings.h>
+
+#include "change/apply.h"
+#include "cli/commands/apply.h"
+#include "cli/logs/histogram.h"
+#include "engine/decide_url.h"
+#include "policy/expect.h"
+#include "store/backup/backup.h"
+#include "util/name.h"
+#include "util/path.h"
+
+/* What else can become of a line. */
+typedef enum {
+    SAME,
+    OTHER_HOST,
+    OWN_PAGE,
+    NO_VERDICT,
+    NEEDS_BODY,
+    FATES
+} fate_t;
+
+static const struct {
+    const char *key;
+    const char *label;
+} fates[FATES] = {
+    [SAME] = {"unchanged", "Unchanged"},
+    [OTHER_HOST] = {"other_hosts", "Left out, for other hosts"},
+    [OWN_PAGE] = {"own_pages", "Left out, for mod_acl's own pages"},
+    [NO_VERDICT] = {"no_verdict", "Left out, as neither served nor refused"},
+    [NEEDS_BODY] = {"needs_body", "Left out, as a route needs the body"},
+};
+
+typedef struct replay_t {
+    acl_view_t *draft;
+    acl_view_t *present; /* NULL to go by the log's statuses */
+    const char *host;    /* NULL for all */
+    const char *prefix;
+    acl_time_t now;
+    acl_histogram_t lost;
+    acl_histogram_t gained;
+    apr_int64_t counts[FATES];
+    apr_int64_t without_address;
+} replay_t;
+
+/* A view of a copy in memory, so that the real store is neither locked nor
+ * changed. It is of FROM, unless that is NULL, with any DRAFT applied. */
+static acl_error_t *view_of_copy(acl_view_t **view, acl_store_t *from,
+                                 const acl_apply_t *draft, acl_cli_t *cli)
+{
+    acl_restore_t restore = {.actor = cli->actor.name};
+    apr_pool_t *pool = cli->pool;
+    acl_change_t *change;
+    acl_store_t *copy;
+
+    ACL_TRY(acl_store_open(&copy, ACL_STORE_IN_MEMORY, NULL, pool));
+    ACL_TRY(from ? acl_store_restore(copy, from, &restore, pool) : NULL);
+    if (draft) {
+        ACL_TRY(acl_change_begin(&change, copy, &cli->actor, pool));
+        ACL_TRY(acl_apply(change, draft, pool));
+        ACL_TRY(acl_change_commit(change, pool));
+    }
+    ACL_TRY(acl_store_view(view, copy, pool));
+    return acl_view_begin_snapshot(*view, pool);
+}
+
+static acl_error_t *load_policies(replay_t *replay, acl_cli_t *cli)
+{
+    const char *file = acl_cli_argument(cli, 0);
+    int against_store = acl_cli_option(cli, "against-store") != NULL;
+    acl_apply_t draft = {.source = acl_cli_source(cli, "", file)};
+    acl_store_t *store = NULL;
+    acl_policy_t *policy;
+
+    ACL_TRY(acl_policy_read(&policy, file, cli->pool));
+    draft.file = policy->file;
+    draft.statements = policy->statements;
+    /* A site that is yet to adopt mod_acl has no store. */
+    if (against_store || strcmp(cli->location, ACL_CLI_DEFAULT_STORE) != 0
+        || access(cli->location, F_OK) == 0 || errno != ENOENT) {
+        ACL_TRY(acl_cli_store(&store, cli));
+    }
+    ACL_TRY(against_store ? view_of_copy(&replay->present, store, NULL, cli)
+                          : NULL);
+    return view_of_copy(&replay->draft, store, &draft, cli);
+}
+
+/* Whether LINE's request was let in; ACL_UNSET if its status does not tell. */
+static acl_tristate_t logged_verdict(const acl_access_line_t *line)
+{
+    if (line->status == 401 || line->status == 403) {
+        return ACL_NO;
+    }
+    /* This may be the way to the login page. */
+    if (line->status == 303 && !line->user) {
+        return ACL_UNSET;
+    }
+    return line->status < 400 ? ACL_YES : ACL_UNSET;
+}
+
+static acl_error_t *needs_body(int *needs, acl_view_t *view, const char *method,
+                               const char *path, apr_pool_t *pool)
+{
+    const acl_request_t request = {
+        .method = method, .path = path, .content_type = ACL_FORM_URLENCODED};
+    const acl_rules_t *rules;
+
+    if (view && strcmp(method, "POST") == 0) {
+        ACL_TRY(acl_view_rules(&rules, view, pool));
+        *needs |= acl_request_needs_body(rules, &request);
+    }
+    return NULL;
+}
+
+static acl_error_t *compare(replay_t *replay, const acl_access_line_t *line,
+                            const char *path, apr_pool_t *pool)
+{
+    acl_check_t question = {.is_request = 1,
+                            .action = line->method,
+                            .path = line->url,
+                            .caller = {.now = replay->now}};
+    acl_check_result_t before = {.allowed = logged_verdict(line) == ACL_YES};
+    acl_check_result_t after;
+
+    /* With 401, httpd logs the name that failed to log in. */
+    if (line->user && line->status != 401
+        && !acl_name_check("user", line->user, pool)) {
+        question.caller.user = line->user;
+    }
+    if (acl_address_parse(&question.caller.address, line->client, pool)) {
+        question.caller.address = (acl_address_t){0};
+        replay->without_address++;
+    }
+    if (replay->present) {
+        ACL_TRY(acl_check_run(&before, replay->present, &question, 0, pool));
+    }
+    ACL_TRY(acl_check_run(&after, replay->draft, &question, 0, pool));
+    if (!before.allowed == !after.allowed) {
+        replay->counts[SAME]++;
+        return NULL;
+    }
+    acl_histogram_add(after.allowed ? &replay->gained : &replay->lost,
+                      &(acl_log_request_t){
+                          .user = question.caller.user,
+                          .client = line->client,
+                          .method = line->method,
+                          .action = after.action,
+                          .resource = after.resource ? after.resource : path},
+                      pool);
+    return NULL;
+}
+
+static acl_error_t *replay_request(replay_t *replay,
+                                   const acl_access_line_t *line,
+                                   apr_pool_t *pool)
+{
+    const char *sent = apr_pstrmemdup(pool, line->url, strcspn(line->url, "?"));
+    const char *path;
+    int lacks_body = 0;
+
+    if (acl_path_parse(&path, sent, pool)) {
+        return compare(replay, line, sent, pool);
+    }
+    if (acl_path_within(path, replay->prefix)) {
+        replay->counts[OWN_PAGE]++;
+        return NULL;
+    }
+    ACL_TRY(needs_body(&lacks_body, replay->draft, line->method, path, pool));
+    ACL_TRY(needs_body(&lacks_body, replay->present, line->method, path, pool));
+    if (lacks_body) {
+        replay->counts[NEEDS_BODY]++;
+        return NULL;
+    }
+    return compare(replay, line, path, pool);
+}
+
+static acl_error_t *replay_line(const char **fault, void *baton, char *text,
+                                apr_pool_t *scratch)
+{
+    replay_t *replay = baton;
+    acl_access_line_t line;
+
+    *fault = acl_access_line_parse(&line, text, scratch);
+    if (!*fault && replay->host && !line.host) {
+        *fault = "it names no virtual host, which --host needs";
+    }
+    if (*fault) {
+        return NULL;
+    }
+    if (replay->host && !acl_word_is(line.host, replay->host)) {
+        replay->counts[OTHER_HOST]++;
+    }
+    else if (!line.method
+             || (!replay->present && logged_verdict(&line) == ACL_UNSET)) {
+        replay->counts[NO_VERDICT]++;
+    }
+    else {
+        return replay_request(replay, &line, scratch);
+    }
+    return NULL;
+}
+
+static json_t *replay_json(const replay_t *replay, const acl_logfile_t *log)
+{
+    json_t *report = json_pack("{sI sI so so}", "lines", (json_int_t)log->lines,
+                               "unreadable", (json_int_t)log->unreadable,
+                               "lost", acl_histogram_json(&replay->lost),
+                               "gained", acl_histogram_json(&replay->gained));
+
+    for (int i = 0; i < FATES; i++) {
+        json_object_set_new(report, fates[i].key,
+                            json_integer(replay->counts[i]));
+    }
+    return report;
+}
+
+static acl_error_t *print_replay(const replay_t *replay,
+                                 const acl_logfile_t *log, const acl_cli_t *cli)
+{
+    ACL_TRY(acl_histogram_print(&replay->lost, cli, "Would lose access"));
+    ACL_TRY(acl_histogram_print(&replay->gained, cli, "Would gain access"));
+    for (int i = 0; i < FATES; i++) {
+        if (i == SAME || replay->counts[i]) {
+            acl_cli_print("%s: %" APR_INT64_T_FMT, fates[i].label,
+                          replay->counts[i]);
+        }
+    }
+    acl_cli_print("Lines: %" APR_INT64_T_FMT ". Unreadable: %" APR_INT64_T_FMT
+                  ". Nothing was applied.",
+                  log->lines, log->unreadable);
+    return NULL;
+}
+
+static acl_error_t *run_replay(acl_cli_t *cli, apr_pool_t *pool)
+{
+    const char *prefix = acl_cli_option(cli, "prefix");
+    replay_t replay = {.host = acl_cli_option(cli, "host")};
+    acl_logfile_t log = {.visit = replay_line, .baton = &replay};
+
+    if (strcmp(acl_cli_argument(cli, 0), "-") == 0) {
+        return acl_cli_usage(
+            cli, "standard input is for the log, not the draft", pool);
+    }
+    ACL_TRY(acl_path_parse(&replay.prefix, prefix ? prefix : "/_acl", pool));
+    ACL_TRY(acl_histogram_init(&replay.lost, cli));
+    ACL_TRY(acl_histogram_init(&replay.gained, cli));
+    ACL_TRY(load_policies(&replay, cli));
+    replay.now = acl_time_now();
+    ACL_TRY(acl_logfile_read(&log, cli, 1));
+    if (log.unreadable == log.lines) {
+        return acl_error(pool, ACL_ERR_INVALID,
+                         "no request was read: this takes an access log in the "
+                         "common or combined format");
+    }
+    if (replay.without_address) {
+        acl_cli_warn("lines that name their client without its address, and so "
+                     "count as in no network: %" APR_INT64_T_FMT,
+                     replay.without_address);
+    }
+    return cli->json ? acl_cli_print_json(replay_json(&replay, &log), pool)
+                     : print_replay(&replay, &log, cli);
+}
+
+const acl_cli_command_t acl_cli_replay_commands[] = {
+    {.name = "replay",
+     .arguments = "DRAFT [ACCESS-LOG...]",
+     .summary = "Show who would gain and lose access under a draft",
+     .description =
+         "Applies the policy file DRAFT to a copy of the store, or to an empty "
+         "one if the default store does not exist, and judges each request of "
+         "the logs as if it came now. A request that was served and would be "
+         "refused is a loss; one that got 401 or 403 and would pass is a "
+         "gain.\n"
+         "The logs are in the common or combined format, with or without a "
+         "virtual host, and plain or gzipped. Without any, it reads standard "
+         "input.",
+     .examples = "replay site.acl /var/log/apache2/access.log*\n"
+                 "replay site.acl other_vhosts_access.log --host "
+                 "www.example.org --against-store",
+     .options = ACL_CLI_OPTIONS(
+         {"against-store", NULL,
+          "Compare with the store's present policy, not with the logged "
+          "statuses."},
+         {"host", "NAME", "Only the requests for this virtual host."},
+         {"source", "NAME", "The source that DRAFT replaces, as for apply."},
+         {"prefix", "PATH", "The site's AclPrefix, if it is not /_acl."},
+         ACL_CLI_HISTOGRAM_OPTIONS),
+     .least = 1,
+     .most = ACL_CLI_MANY,
+     .run = run_replay},
+    {0}};

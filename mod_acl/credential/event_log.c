@@ -1,0 +1,68 @@
+#include "credential/event_log.h"
+
+#include <apr_strings.h>
+
+#include "credential/credential.h"
+#include "util/name.h"
+#include "util/path.h"
+
+const char *acl_event_log_address(const acl_actor_t *actor, apr_pool_t *pool)
+{
+    return actor->caller ? acl_address_print(&actor->caller->address, pool)
+                         : "-";
+}
+
+acl_error_t *acl_event_log_add(acl_db_t *db, const acl_actor_t *actor,
+                               const char *user, const char *what,
+                               apr_pool_t *pool)
+{
+    acl_credential_event_t event = {
+        .at = acl_time_now(),
+        .actor = actor->name,
+        .address = acl_event_log_address(actor, pool),
+        .user = acl_name_fold(user, pool),
+        .what = what,
+    };
+
+    if (!event.actor) {
+        event.actor =
+            actor->caller && actor->caller->user ? actor->caller->user : "-";
+    }
+    return acl_store_credential_event_add(db, &event, pool);
+}
+
+acl_error_t *acl_event_log_add_credential(acl_db_t *db,
+                                          const acl_actor_t *actor,
+                                          const char *verb,
+                                          const acl_credential_t *credential,
+                                          apr_pool_t *pool)
+{
+    const char *what = apr_psprintf(pool, "%s %s %s", verb,
+                                    acl_credential_kind_name(credential->kind),
+                                    credential->id);
+
+    if (*credential->label && credential->kind != ACL_CREDENTIAL_SESSION) {
+        what = apr_psprintf(pool, "%s \"%s\"", what, credential->label);
+    }
+    if (*credential->path) {
+        what = apr_pstrcat(pool, what, " for ", credential->actions,
+                           *credential->actions ? " on " : "",
+                           acl_path_print(credential->path, pool), NULL);
+    }
+    return acl_event_log_add(db, actor, credential->user, what, pool);
+}
+
+acl_error_t *acl_credentials_history(apr_array_header_t **events,
+                                     acl_store_t *store, const char *user,
+                                     apr_int64_t before_id, int limit,
+                                     apr_pool_t *pool)
+{
+    acl_db_t *db;
+
+    if (user) {
+        ACL_TRY(acl_name_check("user", user, pool));
+    }
+    ACL_TRY(acl_state_read(&db, store, pool));
+    return acl_state_end(db, acl_store_credential_events(
+                                 events, db, user, before_id, limit, pool));
+}

@@ -1,0 +1,32 @@
+/* Password hashes: making, recognising and verifying them. */
+#ifndef ACL_CREDENTIAL_PASSWORD_HASH_H
+#define ACL_CREDENTIAL_PASSWORD_HASH_H
+
+#include "util/error.h"
+
+enum { ACL_MAX_PASSWORD = 1024 /* bytes */ };
+
+/* Bounds how many hashes this process and those that it forks compute at
+ * once, until POOL goes. A server calls it once, before it forks. */
+acl_error_t *acl_hashing_limit(apr_pool_t *pool);
+
+/* Waits for a turn to hash; ACL_ERR_THROTTLED if none comes in time. Whoever
+ * serves requests holds one around acl_hash_make() and acl_hash_verify(). */
+acl_error_t *acl_hashing_enter(int *turn, apr_pool_t *pool);
+void acl_hashing_leave(int turn);
+
+/* Refuses a HASH that is of no supported form, or too costly to verify. The
+ * message never repeats HASH, which may be a password by mistake. */
+acl_error_t *acl_hash_check(const char *hash, apr_pool_t *pool);
+
+/* Whether HASH is argon2id and at least as strong as a new one. */
+int acl_hash_is_current(const char *hash);
+
+acl_error_t *acl_hash_make(const char **hash, const char *password,
+                           apr_pool_t *pool);
+
+/* Whether PASSWORD is HASH's. HASH may be NULL, for an account that has none.
+ * A mismatch costs at least as much as with a current hash. */
+int acl_hash_verify(const char *hash, const char *password, apr_pool_t *pool);
+
+#endif

@@ -1,0 +1,35 @@
+/* All that a gate needs to know of one judged request, as plain values that
+ * can be remembered (store/result_cache.h). */
+#ifndef ACL_ENGINE_ACCESS_RESULT_H
+#define ACL_ENGINE_ACCESS_RESULT_H
+
+#include "engine/decide_url.h"
+
+#define ACL_REASON_MALFORMED "malformed"
+
+typedef struct acl_access_result_t {
+    int allowed;
+    int is_public;  /* allowed to a visitor too, from whatever network */
+    int is_final;   /* refused, and no login could change that */
+    int needs_body; /* refused until the request has its `form` */
+    int is_routed;
+    apr_size_t route_prefix_length; /* of the route's literal segments */
+    acl_time_t valid_until;         /* from then on it may be wrong */
+
+    const char *resource; /* NULL if the path is malformed */
+    const char *action;   /* NULL if no decision was made */
+    const char *reason;   /* one word for the logs; NULL if allowed */
+    const char *detail;   /* a sentence that may quote the client, or NULL */
+
+    const char *user;         /* NULL if the caller counts as not logged in */
+    const char *caller_class; /* admin, user, network or visitor */
+    const char *groups;       /* joined by commas */
+    const char *networks;     /* likewise */
+} acl_access_result_t;
+
+/* Judges REQUEST, whose path need not be canonical, by one state of VIEW. */
+acl_error_t *acl_access_check(acl_access_result_t *access, acl_view_t *view,
+                              const acl_caller_t *caller,
+                              const acl_request_t *request, apr_pool_t *pool);
+
+#endif

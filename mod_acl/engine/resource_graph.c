@@ -1,0 +1,176 @@
+#include "engine/resource_graph.h"
+
+#include <assert.h>
+
+#include <apr_hash.h>
+#include <apr_strings.h>
+
+#include "util/limits.h"
+#include "util/path.h"
+
+acl_graph_t *acl_graph_make(acl_view_t *view, const acl_rules_t *rules,
+                            apr_pool_t *pool)
+{
+    acl_graph_t *graph = apr_palloc(pool, sizeof(*graph));
+
+    *graph = (acl_graph_t){.view = view,
+                           .rules = rules,
+
+                           .pool = pool};
+    return graph;
+}
+
+static void settle_attributes(acl_resource_t *resource)
+{
+    const acl_statement_t *own = resource->record->merged;
+
+    resource->inherits = resource->above && !(own && own->inherit == ACL_NO);
+    if (resource->inherits) {
+        resource->type = resource->above->type;
+        resource->status = resource->above->status;
+        resource->links = resource->above->links;
+    }
+    if (own && own->type) {
+        resource->type = own->type;
+    }
+    if (own && own->status) {
+        resource->status = own->status;
+    }
+    if (acl_record_find(resource->record, ACL_KIND_LINK)) {
+        resource->links = resource->record;
+    }
+}
+
+static acl_resource_t *find_known(acl_graph_t *graph, const char *path)
+{
+    if (!graph->first) {
+        return NULL;
+    }
+    if (!graph->by_path) {
+        graph->by_path = apr_hash_make(graph->pool);
+        for (acl_resource_t *at = graph->first; at; at = at->above) {
+            apr_hash_set(graph->by_path, at->path, APR_HASH_KEY_STRING, at);
+        }
+    }
+    return apr_hash_get(graph->by_path, path, APR_HASH_KEY_STRING);
+}
+
+/* Loads the new resources below KNOWN, from TOP down. Until then, each one's
+ * `above` leads to the one below it. */
+static acl_error_t *load_line(acl_graph_t *graph, acl_resource_t *top,
+                              acl_resource_t *known)
+{
+    while (top) {
+        acl_resource_t *below = top->above;
+
+        top->above = known;
+        ACL_TRY(
+            acl_view_record(&top->record, graph->view, top->path, graph->pool));
+        settle_attributes(top);
+        if (graph->by_path) {
+            apr_hash_set(graph->by_path, top->path, APR_HASH_KEY_STRING, top);
+        }
+        known = top;
+        top = below;
+    }
+    if (!graph->first) {
+        graph->first = known;
+    }
+    return NULL;
+}
+
+acl_error_t *acl_graph_resource(acl_resource_t **resource, acl_graph_t *graph,
+                                const char *path)
+{
+    acl_resource_t *known = NULL;
+    acl_resource_t *top = NULL;
+
+    assert(path);
+    *resource = NULL;
+    while (path && !(known = find_known(graph, path))) {
+        acl_resource_t *made = apr_palloc(graph->pool, sizeof(*made));
+
+        *made = (acl_resource_t){.path = path, .above = top};
+        *resource = *resource ? *resource : made;
+        top = made;
+        path = acl_path_parent(path, graph->pool);
+    }
+    *resource = *resource ? *resource : known;
+    return load_line(graph, top, known);
+}
+
+acl_resource_t *acl_graph_judged_as(const acl_graph_t *graph,
+                                    acl_resource_t *resource)
+{
+    const acl_type_t *type = acl_rules_type(graph->rules, resource->type);
+
+    while (type && type->secured == ACL_NO && resource->above
+           && resource->above->type
+           && strcmp(resource->above->type, type->name) == 0) {
+        resource = resource->above;
+    }
+    return resource;
+}
+
+int acl_graph_follows_links(const acl_graph_t *graph,
+                            const acl_resource_t *resource)
+{
+    const acl_type_t *type = acl_rules_type(graph->rules, resource->type);
+
+    return !type || type->part_of != ACL_NO;
+}
+
+static void add_step(apr_array_header_t *steps, acl_graph_t *graph,
+                     acl_step_t step)
+{
+    if (step.resource->walk != graph->walks) {
+        step.resource->walk = graph->walks;
+        graph->steps++;
+        acl_array_add(steps, apr_pmemdup(graph->pool, &step, sizeof(step)));
+    }
+}
+
+static acl_error_t *add_links(apr_array_header_t *steps, acl_graph_t *graph,
+                              const acl_step_t *from)
+{
+    const acl_record_t *record = from->resource->record;
+
+    for (int i = 0; i < record->count; i++) {
+        acl_step_t step = {NULL, from, &record->statements[i]};
+
+        if (step.link->kind == ACL_KIND_LINK) {
+            ACL_TRY(
+                acl_graph_resource(&step.resource, graph, step.link->other));
+            add_step(steps, graph, step);
+        }
+    }
+    return NULL;
+}
+
+acl_error_t *acl_graph_walk(apr_array_header_t **steps, acl_graph_t *graph,
+                            acl_resource_t *start, acl_walk_t walk)
+{
+    *steps = apr_array_make(graph->pool, 8, sizeof(void *));
+    graph->walks++;
+    add_step(*steps, graph, (acl_step_t){start, NULL, NULL});
+    for (int i = 0; i < (*steps)->nelts; i++) {
+        const acl_step_t *step = acl_array_at(*steps, i);
+        const acl_resource_t *resource = step->resource;
+
+        if (graph->steps > ACL_MAX_STEPS) {
+            return acl_error(graph->pool, ACL_ERR_LIMIT,
+                             "deciding on %s would pass more than %d resources",
+                             acl_path_print(start->path, graph->pool),
+                             ACL_MAX_STEPS);
+        }
+        if (resource->inherits || (resource->above && walk == ACL_WALK_ALL)) {
+            add_step(*steps, graph, (acl_step_t){resource->above, step, NULL});
+        }
+        if (resource->links == resource->record
+            && (walk == ACL_WALK_ALL
+                || acl_graph_follows_links(graph, resource))) {
+            ACL_TRY(add_links(*steps, graph, step));
+        }
+    }
+    return NULL;
+}

@@ -1,0 +1,120 @@
+/* Questions to compiled rules. engine/rules_compile.c makes them. */
+#include "engine/rules.h"
+
+#include <apr_hash.h>
+#include <apr_strings.h>
+
+static const void *look_up(apr_hash_t *by_name, const char *name)
+{
+    return name ? apr_hash_get(by_name, name, APR_HASH_KEY_STRING) : NULL;
+}
+
+const acl_role_t *acl_rules_role(const acl_rules_t *rules, const char *name)
+{
+    return look_up(rules->roles_by_name, name);
+}
+
+const acl_network_t *acl_rules_network(const acl_rules_t *rules,
+                                       const char *name)
+{
+    return look_up(rules->networks_by_name, name);
+}
+
+const acl_type_t *acl_rules_type(const acl_rules_t *rules, const char *name)
+{
+    return look_up(rules->types_by_name, name);
+}
+
+int acl_network_contains(const acl_network_t *network,
+                         const acl_address_t *address)
+{
+    for (int i = 0; i < network->ranges->nelts; i++) {
+        if (acl_range_contains(acl_array_at(network->ranges, i), address)) {
+            return 1;
+        }
+    }
+    return 0;
+}
+
+int acl_role_has(const acl_role_t *role, const char *right)
+{
+    for (int i = 0; i < role->rights->nelts; i++) {
+        const acl_right_t *own = acl_array_at(role->rights, i);
+
+        if (strcmp(own->name, right) == 0) {
+            return 1;
+        }
+    }
+    return 0;
+}
+
+int acl_role_is_global(const acl_role_t *role)
+{
+    for (int i = 0; i < role->rights->nelts; i++) {
+        const acl_right_t *right = acl_array_at(role->rights, i);
+
+        if (right->reach == ACL_REACH_GLOBAL) {
+            return 1;
+        }
+    }
+    return 0;
+}
+
+const char *acl_role_personal_right(const acl_rules_t *rules,
+                                    const acl_role_t *role)
+{
+    static const char *const personal[] = {"admin",        "share",
+                                           "manage_users", "read_users",
+                                           "manage_roles", "read_logs"};
+
+    for (int i = 0; i < ACL_COUNT(personal); i++) {
+        if (acl_role_has(role, personal[i])) {
+            return personal[i];
+        }
+    }
+    for (int i = 0; i < rules->manages->nelts; i++) {
+        const acl_delegation_t *line = acl_array_at(rules->manages, i);
+
+        if (acl_role_has(role, line->holder)) {
+            return line->holder;
+        }
+    }
+    return NULL;
+}
+
+/* The first of RIGHTS that ROLE has, if WANTED, or else lacks. */
+static const char *first_right(const acl_role_t *role,
+                               const apr_array_header_t *rights, int wanted)
+{
+    for (int i = 0; i < rights->nelts; i++) {
+        if (acl_role_has(role, acl_array_at(rights, i)) == wanted) {
+            return acl_array_at(rights, i);
+        }
+    }
+    return NULL;
+}
+
+const char *acl_role_check_fault(const acl_role_check_t *check,
+                                 const acl_role_t *role, apr_pool_t *pool)
+{
+    const char *right = first_right(role, check->rights, 1);
+    const char *other = first_right(role, check->others, check->excludes);
+
+    if (!right || !other) {
+        return NULL;
+    }
+    return apr_psprintf(pool, "role \"%s\" has %s, which %s %s (%s)",
+                        role->spelling, right,
+                        check->excludes ? "excludes" : "needs", other,
+                        acl_statement_where(check->statement, pool));
+}
+
+const char *acl_reach_suffix(acl_reach_t reach)
+{
+    static const char *const suffixes[] = {[ACL_REACH_TREE] = "",
+                                           [ACL_REACH_SELF] = "@self",
+                                           [ACL_REACH_BELOW] = "@below",
+                                           [ACL_REACH_GLOBAL] = "@global"};
+
+    return suffixes[reach];
+}

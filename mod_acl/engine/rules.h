@@ -1,0 +1,140 @@
+/* The rules: the small part of a policy that is about no one resource or
+ * person, compiled and held whole. Immutable once made. */
+#ifndef ACL_ENGINE_RULES_H
+#define ACL_ENGINE_RULES_H
+
+#include "engine/statement.h"
+#include "util/address.h"
+
+typedef enum {
+    ACL_REACH_TREE, /* the default: the resource and what descends from it */
+    ACL_REACH_SELF,
+    ACL_REACH_BELOW,
+    ACL_REACH_GLOBAL
+} acl_reach_t;
+
+typedef struct acl_right_t {
+    const char *name;
+    acl_reach_t reach;
+} acl_right_t;
+
+typedef struct acl_role_t {
+    const char *name; /* folded */
+    const char *spelling;
+    apr_array_header_t *rights;       /* acl_right_t * */
+    const acl_statement_t *statement; /* NULL if built in */
+} acl_role_t;
+
+typedef struct acl_network_t {
+    const char *name; /* folded */
+    const char *spelling;
+    const char *subject;
+    apr_array_header_t *ranges; /* acl_range_t * */
+} acl_network_t;
+
+typedef struct acl_default_grant_t {
+    const char *role;
+    const char *subject;
+} acl_default_grant_t;
+
+typedef struct acl_type_t {
+    const char *name;
+    acl_tristate_t secured;
+    acl_tristate_t part_of;
+    const char *creator;              /* a folded role, or NULL */
+    apr_array_header_t *defaults;     /* acl_default_grant_t * */
+    const acl_statement_t *statement; /* the first that names it */
+} acl_type_t;
+
+typedef enum {
+    ACL_TERM_RIGHT,   /* name */
+    ACL_TERM_SUBJECT, /* name */
+    ACL_TERM_ANY,     /* type, and name if a right is asked for */
+    ACL_TERM_NONE,    /* type */
+    ACL_TERM_ALL,     /* type, name */
+    ACL_TERM_CHILD    /* name, an action */
+} acl_term_kind_t;
+
+typedef struct acl_term_t {
+    acl_term_kind_t kind;
+    const char *name;
+    const char *type;
+    const char *text; /* as written */
+} acl_term_t;
+
+typedef struct acl_allow_t {
+    apr_array_header_t *actions;
+    apr_array_header_t *types;    /* NULL for any */
+    apr_array_header_t *statuses; /* NULL for any */
+    apr_array_header_t *terms;    /* acl_term_t * */
+    const acl_statement_t *statement;
+} acl_allow_t;
+
+/* A `manages` or `sees` line. */
+typedef struct acl_delegation_t {
+    const char *holder;
+    apr_array_header_t *rights;
+    apr_array_header_t *with; /* NULL if not given */
+    const acl_statement_t *statement;
+} acl_delegation_t;
+
+typedef struct acl_role_check_t {
+    apr_array_header_t *rights;
+    apr_array_header_t *others;
+    int excludes; /* else it needs the others */
+    int strict;
+    const acl_statement_t *statement;
+} acl_role_check_t;
+
+/* Each array holds pointers, in the order of source and line. */
+typedef struct acl_rules_t {
+    apr_array_header_t *statements; /* all that it was compiled from */
+    apr_array_header_t *networks;
+    apr_array_header_t *roles; /* the built-in ones first */
+    apr_array_header_t *statuses;
+    apr_array_header_t *types;
+    apr_array_header_t *allows;
+    apr_array_header_t *manages;
+    apr_array_header_t *sees;
+    apr_array_header_t *role_checks;
+    apr_array_header_t *routes; /* acl_route_t *, see engine/route/route.h */
+    int grant_days;             /* 0 if not set */
+    struct apr_hash_t *roles_by_name;
+    struct apr_hash_t *networks_by_name;
+    struct apr_hash_t *types_by_name;
+} acl_rules_t;
+
+/* Compiles the rule STATEMENTS, which must outlive POOL. An error starts with
+ * the place of its statement. Whether the names in them exist is checked when
+ * a change is committed, not here. */
+acl_error_t *acl_rules_compile(const acl_rules_t **compiled,
+                               const apr_array_header_t *statements,
+                               apr_pool_t *pool);
+
+/* By folded name, or exact name for a type. NULL if unknown or NAME is NULL. */
+const acl_role_t *acl_rules_role(const acl_rules_t *rules, const char *name);
+const acl_network_t *acl_rules_network(const acl_rules_t *rules,
+                                       const char *name);
+const acl_type_t *acl_rules_type(const acl_rules_t *rules, const char *name);
+
+int acl_network_contains(const acl_network_t *network,
+                         const acl_address_t *address);
+
+/* Whether ROLE has RIGHT with any reach. */
+int acl_role_has(const acl_role_t *role, const char *right);
+
+/* Whether any of ROLE's rights is @global. */
+int acl_role_is_global(const acl_role_t *role);
+
+/* A right of ROLE that only a named person may hold, or NULL. */
+const char *acl_role_personal_right(const acl_rules_t *rules,
+                                    const acl_role_t *role);
+
+/* A sentence on how ROLE breaks CHECK, or NULL if it does not. */
+const char *acl_role_check_fault(const acl_role_check_t *check,
+                                 const acl_role_t *role, apr_pool_t *pool);
+
+/* "", "@self", "@below" or "@global". */
+const char *acl_reach_suffix(acl_reach_t reach);
+
+#endif

@@ -1,0 +1,441 @@
+/* From rule statements to an acl_rules_t. */
+#include "engine/rules.h"
+
+#include <stdlib.h>
+
+#include <apr_cstr.h>
+#include <apr_hash.h>
+#include <apr_strings.h>
+
+#include "engine/allow_rule.h"
+#include "engine/route/route.h"
+#include "util/name.h"
+
+enum { MOST_GRANT_DAYS = 36500 };
+
+static const char *const built_in_roles[] = {
+    "viewer view",
+    "member view execute",
+    "editor view execute edit create",
+    "owner view execute edit create delete publish share",
+    "admin admin@global",
+};
+
+/* The line being compiled. */
+typedef struct line_t {
+    acl_rules_t *rules;
+    const acl_statement_t *statement; /* NULL for a built-in role */
+    apr_array_header_t *words;        /* those after the keyword */
+    apr_pool_t *pool;
+} line_t;
+
+static const char *word_at(const line_t *line, int index)
+{
+    return acl_array_at(line->words, index);
+}
+
+static acl_error_t *conflict(const line_t *line, const char *what,
+                             const acl_statement_t *earlier)
+{
+    return acl_error(
+        line->pool, ACL_ERR_CONFLICT, "%s \"%s\" is stated differently at %s",
+        what, word_at(line, 0), acl_statement_where(earlier, line->pool));
+}
+
+static acl_error_t *unknown_option(const line_t *line, const char *word,
+                                   const char *known)
+{
+    return acl_name_unknown(
+        "option", apr_pstrmemdup(line->pool, word, strcspn(word, "=")),
+        apr_cstr_split(known, " ", 0, line->pool), line->pool);
+}
+
+static acl_error_t *compile_network(const line_t *line)
+{
+    apr_pool_t *pool = line->pool;
+    const char *name = acl_name_fold(word_at(line, 0), pool);
+    acl_network_t *network =
+        apr_hash_get(line->rules->networks_by_name, name, APR_HASH_KEY_STRING);
+
+    ACL_TRY(acl_name_check("network", name, pool));
+    if (!network) {
+        network = apr_palloc(pool, sizeof(*network));
+        *network = (acl_network_t){name, word_at(line, 0),
+                                   acl_subject_make(ACL_NET_PREFIX, name, pool),
+                                   acl_array_make(pool)};
+        acl_array_add(line->rules->networks, network);
+        apr_hash_set(line->rules->networks_by_name, name, APR_HASH_KEY_STRING,
+                     network);
+    }
+    for (int i = 1; i < line->words->nelts; i++) {
+        acl_range_t *range = apr_palloc(pool, sizeof(*range));
+
+        ACL_TRY(acl_range_parse(range, word_at(line, i), pool));
+        acl_array_add(network->ranges, range);
+    }
+    return NULL;
+}
+
+static acl_error_t *parse_right(acl_right_t *right, const char *word,
+                                apr_pool_t *pool)
+{
+    apr_size_t size = strcspn(word, "@");
+    acl_reach_t reach = ACL_REACH_TREE;
+
+    right->name = apr_pstrmemdup(pool, word, size);
+    ACL_TRY(acl_right_check(right->name, pool));
+    while (!acl_word_is(word + size, acl_reach_suffix(reach))) {
+        if (reach++ == ACL_REACH_GLOBAL) {
+            return acl_error(pool, ACL_ERR_INVALID,
+                             "unknown reach \"%.60s\": write @self, @below or "
+                             "@global",
+                             word + size);
+        }
+    }
+    if (strcmp(right->name, "admin") == 0) {
+        if (reach != ACL_REACH_TREE && reach != ACL_REACH_GLOBAL) {
+            return acl_error(pool, ACL_ERR_INVALID,
+                             "the right admin is always @global");
+        }
+        reach = ACL_REACH_GLOBAL;
+    }
+    right->reach = reach;
+    return NULL;
+}
+
+static int has_right(const acl_role_t *role, const acl_right_t *right)
+{
+    for (int i = 0; i < role->rights->nelts; i++) {
+        const acl_right_t *own = acl_array_at(role->rights, i);
+
+        if (own->reach == right->reach && strcmp(own->name, right->name) == 0) {
+            return 1;
+        }
+    }
+    return 0;
+}
+
+static int same_rights(const acl_role_t *left, const acl_role_t *right)
+{
+    for (int i = 0; i < left->rights->nelts; i++) {
+        if (!has_right(right, acl_array_at(left->rights, i))) {
+            return 0;
+        }
+    }
+    return left->rights->nelts == right->rights->nelts;
+}
+
+static acl_error_t *compile_role(const line_t *line)
+{
+    apr_pool_t *pool = line->pool;
+    acl_role_t role = {acl_name_fold(word_at(line, 0), pool), word_at(line, 0),
+                       acl_array_make(pool), line->statement};
+    acl_role_t *known = apr_hash_get(line->rules->roles_by_name, role.name,
+                                     APR_HASH_KEY_STRING);
+
+    ACL_TRY(acl_name_check("role", role.name, pool));
+    for (int i = 1; i < line->words->nelts; i++) {
+        acl_right_t *right = apr_palloc(pool, sizeof(*right));
+
+        ACL_TRY(parse_right(right, word_at(line, i), pool));
+        if (!has_right(&role, right)) {
+            acl_array_add(role.rights, right);
+        }
+    }
+    if (!known) {
+        known = apr_pmemdup(pool, &role, sizeof(role));
+        acl_array_add(line->rules->roles, known);
+        apr_hash_set(line->rules->roles_by_name, role.name, APR_HASH_KEY_STRING,
+                     known);
+    }
+    else if (strcmp(role.name, "admin") == 0) {
+        return acl_error(pool, ACL_ERR_INVALID,
+                         "the role admin cannot be redefined");
+    }
+    else if (!known->statement) {
+        *known = role;
+    }
+    else if (!same_rights(known, &role)) {
+        return conflict(line, "role", known->statement);
+    }
+    return NULL;
+}
+
+static acl_error_t *compile_status(const line_t *line)
+{
+    for (int i = 0; i < line->words->nelts; i++) {
+        ACL_TRY(acl_name_check("status", word_at(line, i), line->pool));
+        if (!acl_array_has(line->rules->statuses, word_at(line, i))) {
+            acl_array_add(line->rules->statuses, word_at(line, i));
+        }
+    }
+    return NULL;
+}
+
+static acl_error_t *set_type_switch(acl_tristate_t *field, const char *text,
+                                    const acl_type_t *type, const line_t *line)
+{
+    acl_tristate_t value;
+
+    ACL_TRY(acl_word_switch(&value, text, line->pool));
+    if (*field != ACL_UNSET && *field != value) {
+        return conflict(line, "type", type->statement);
+    }
+    *field = value;
+    return NULL;
+}
+
+static acl_error_t *add_default(acl_type_t *type, const char *text,
+                                apr_pool_t *pool)
+{
+    acl_default_grant_t *grant = apr_palloc(pool, sizeof(*grant));
+    apr_size_t size = strcspn(text, ":");
+
+    if (!text[size]) {
+        return acl_error(pool, ACL_ERR_INVALID,
+                         "expected default=ROLE:SUBJECT, not \"%.100s\"", text);
+    }
+    grant->role = acl_name_fold(apr_pstrmemdup(pool, text, size), pool);
+    ACL_TRY(acl_name_check("role", grant->role, pool));
+    ACL_TRY(acl_subject_parse(&grant->subject, text + size + 1, pool));
+    for (int i = 0; i < type->defaults->nelts; i++) {
+        const acl_default_grant_t *known = acl_array_at(type->defaults, i);
+
+        if (strcmp(known->role, grant->role) == 0
+            && strcmp(known->subject, grant->subject) == 0) {
+            return NULL;
+        }
+    }
+    acl_array_add(type->defaults, grant);
+    return NULL;
+}
+
+static acl_error_t *set_type_option(acl_type_t *type, const char *word,
+                                    const line_t *line)
+{
+    const char *secured = acl_word_option(word, "secured");
+    const char *part_of = acl_word_option(word, "part-of");
+    const char *grant = acl_word_option(word, "default");
+    const char *creator = acl_word_option(word, "creator");
+
+    if (secured) {
+        return set_type_switch(&type->secured, secured, type, line);
+    }
+    if (part_of) {
+        return set_type_switch(&type->part_of, part_of, type, line);
+    }
+    if (grant) {
+        return add_default(type, grant, line->pool);
+    }
+    if (!creator) {
+        return unknown_option(line, word, "secured part-of creator default");
+    }
+    if (type->creator && !acl_word_is(creator, type->creator)) {
+        return conflict(line, "type", type->statement);
+    }
+    type->creator = acl_name_fold(creator, line->pool);
+    return acl_name_check("role", creator, line->pool);
+}
+
+static acl_error_t *compile_type(const line_t *line)
+{
+    const char *name = word_at(line, 0);
+    acl_type_t *type =
+        apr_hash_get(line->rules->types_by_name, name, APR_HASH_KEY_STRING);
+
+    ACL_TRY(acl_name_check("type", name, line->pool));
+    if (!type) {
+        type = apr_palloc(line->pool, sizeof(*type));
+        *type = (acl_type_t){.name = name,
+                             .defaults = acl_array_make(line->pool),
+                             .statement = line->statement};
+        acl_array_add(line->rules->types, type);
+        apr_hash_set(line->rules->types_by_name, name, APR_HASH_KEY_STRING,
+                     type);
+    }
+    for (int i = 1; i < line->words->nelts; i++) {
+        ACL_TRY(set_type_option(type, word_at(line, i), line));
+    }
+    return NULL;
+}
+
+static acl_error_t *compile_allow(const line_t *line)
+{
+    acl_allow_t *allow = apr_pcalloc(line->pool, sizeof(*allow));
+
+    allow->statement = line->statement;
+    acl_array_add(line->rules->allows, allow);
+    return acl_allow_parse(allow, line->words, line->pool);
+}
+
+static acl_error_t *compile_delegation(const line_t *line)
+{
+    int is_sees = line->statement->kind == ACL_KIND_SEES;
+    acl_delegation_t *delegation = apr_palloc(line->pool, sizeof(*delegation));
+
+    *delegation = (acl_delegation_t){
+        word_at(line, 0), acl_array_make(line->pool), NULL, line->statement};
+    ACL_TRY(acl_right_check(delegation->holder, line->pool));
+    for (int i = 1; i < line->words->nelts; i++) {
+        const char *with = acl_word_option(word_at(line, i), "with");
+
+        if (with && is_sees && i > 1 && !delegation->with) {
+            ACL_TRY(acl_actions_parse(&delegation->with, with, line->pool));
+        }
+        else {
+            ACL_TRY(acl_right_check(word_at(line, i), line->pool));
+            acl_array_add(delegation->rights, word_at(line, i));
+        }
+    }
+    acl_array_add(is_sees ? line->rules->sees : line->rules->manages,
+                  delegation);
+    return NULL;
+}
+
+static acl_error_t *compile_role_check(const line_t *line)
+{
+    acl_role_check_t *check = apr_pcalloc(line->pool, sizeof(*check));
+    acl_tristate_t strict = ACL_NO;
+
+    check->statement = line->statement;
+    check->excludes = acl_word_is(word_at(line, 1), "excludes");
+    if (!check->excludes && !acl_word_is(word_at(line, 1), "needs")) {
+        return acl_error(line->pool, ACL_ERR_INVALID,
+                         "expected \"needs\" or \"excludes\", not \"%.100s\"",
+                         word_at(line, 1));
+    }
+    ACL_TRY(acl_actions_parse(&check->rights, word_at(line, 0), line->pool));
+    ACL_TRY(acl_actions_parse(&check->others, word_at(line, 2), line->pool));
+    if (line->words->nelts > 3) {
+        const char *value = acl_word_option(word_at(line, 3), "strict");
+
+        ACL_TRY(value ? acl_word_switch(&strict, value, line->pool)
+                      : unknown_option(line, word_at(line, 3), "strict"));
+    }
+    check->strict = strict == ACL_YES;
+    acl_array_add(line->rules->role_checks, check);
+    return NULL;
+}
+
+static acl_error_t *compile_set(const line_t *line)
+{
+    const acl_statement_t *earlier = NULL;
+    apr_int64_t days;
+
+    if (!acl_word_is(word_at(line, 0), "grant-days")) {
+        return unknown_option(line, word_at(line, 0), "grant-days");
+    }
+    if (apr_cstr_strtoi64(&days, word_at(line, 1), 1, MOST_GRANT_DAYS, 10)) {
+        return acl_error(line->pool, ACL_ERR_INVALID,
+                         "grant-days is a whole number from 1 to %d",
+                         MOST_GRANT_DAYS);
+    }
+    if (line->rules->grant_days && line->rules->grant_days != days) {
+        for (int i = 0; !earlier || earlier->kind != ACL_KIND_SET; i++) {
+            earlier = acl_array_at(line->rules->statements, i);
+        }
+        return conflict(line, "the setting", earlier);
+    }
+    line->rules->grant_days = (int)days;
+    return NULL;
+}
+
+static acl_error_t *compile_route(const line_t *line)
+{
+    const acl_route_t *route;
+
+    ACL_TRY(acl_route_parse(&route, line->words, line->statement, line->pool));
+    acl_array_add(line->rules->routes, route);
+    return NULL;
+}
+
+static const struct {
+    acl_error_t *(*compile)(const line_t *line);
+    int least_words;
+    int most_words; /* 0 for any number */
+    const char *form;
+} forms[] = {
+    [ACL_KIND_NETWORK] = {compile_network, 2, 0, "network NAME RANGE..."},
+    [ACL_KIND_ROLE] = {compile_role, 1, 0, "role NAME RIGHT..."},
+    [ACL_KIND_STATUS] = {compile_status, 1, 0, "status NAME..."},
+    [ACL_KIND_TYPE] = {compile_type, 1, 0, "type NAME [OPTION]..."},
+    [ACL_KIND_ALLOW] = {compile_allow, 1, 0, "allow ACTION,... if TERM"},
+    [ACL_KIND_MANAGES] = {compile_delegation, 2, 0, "manages RIGHT RIGHT..."},
+    [ACL_KIND_SEES] = {compile_delegation, 2, 0,
+                       "sees RIGHT RIGHT... [with=RIGHT,...]"},
+    [ACL_KIND_ROLE_CHECK] = {compile_role_check, 3, 4,
+                             "role-check RIGHT,... needs|excludes RIGHT,... "
+                             "[strict=yes]"},
+    [ACL_KIND_SET] = {compile_set, 2, 2, "set grant-days N"},
+    [ACL_KIND_ROUTE] = {compile_route, 3, 0,
+                        "route [METHOD,...] PATTERN to PATH [action=ACTION]"},
+};
+
+static acl_error_t *compile(acl_rules_t *rules,
+                            const acl_statement_t *statement, const char *text,
+                            apr_pool_t *pool)
+{
+    acl_kind_t kind = statement ? statement->kind : ACL_KIND_ROLE;
+    line_t line = {rules, statement, NULL, pool};
+
+    if ((int)kind >= ACL_COUNT(forms) || !forms[kind].compile) {
+        return acl_error(pool, ACL_ERR_INVALID, "this is not a rule");
+    }
+    ACL_TRY(acl_words_split(&line.words, text ? text : "", pool));
+    if (line.words->nelts < forms[kind].least_words
+        || (forms[kind].most_words
+            && line.words->nelts > forms[kind].most_words)) {
+        return acl_error(pool, ACL_ERR_INVALID, "expected: %s",
+                         forms[kind].form);
+    }
+    return forms[kind].compile(&line);
+}
+
+static int by_place(const void *left_item, const void *right_item)
+{
+    const acl_statement_t *left = *(const acl_statement_t *const *)left_item;
+    const acl_statement_t *right = *(const acl_statement_t *const *)right_item;
+    int order = strcmp(left->source, right->source);
+
+    if (order == 0) {
+        order = left->line - right->line;
+    }
+    return order ? order : (left->id > right->id) - (left->id < right->id);
+}
+
+acl_error_t *acl_rules_compile(const acl_rules_t **compiled,
+                               const apr_array_header_t *statements,
+                               apr_pool_t *pool)
+{
+    acl_rules_t *rules = apr_palloc(pool, sizeof(*rules));
+
+    *rules = (acl_rules_t){.statements = apr_array_copy(pool, statements),
+                           .networks = acl_array_make(pool),
+                           .roles = acl_array_make(pool),
+                           .statuses = acl_array_make(pool),
+                           .types = acl_array_make(pool),
+                           .allows = acl_array_make(pool),
+                           .manages = acl_array_make(pool),
+                           .sees = acl_array_make(pool),
+                           .role_checks = acl_array_make(pool),
+                           .routes = acl_array_make(pool),
+                           .roles_by_name = apr_hash_make(pool),
+                           .networks_by_name = apr_hash_make(pool),
+                           .types_by_name = apr_hash_make(pool)};
+    qsort(rules->statements->elts, (apr_size_t)statements->nelts,
+          sizeof(void *), by_place);
+    for (int i = 0; i < ACL_COUNT(built_in_roles); i++) {
+        ACL_TRY(compile(rules, NULL, built_in_roles[i], pool));
+    }
+    for (int i = 0; i < statements->nelts; i++) {
+        const acl_statement_t *statement = acl_array_at(rules->statements, i);
+        acl_error_t *error = compile(rules, statement, statement->text, pool);
+
+        if (error) {
+            return acl_error_wrap(pool, error,
+                                  acl_statement_where(statement, pool));
+        }
+    }
+    *compiled = rules;
+    return NULL;
+}

@@ -1,0 +1,191 @@
+#include "httpd/access/authz.h"
+
+#include <http_core.h>
+#include <http_request.h>
+#include <mod_auth.h>
+
+#include "httpd/access/deny.h"
+#include "httpd/access/gate.h"
+#include "httpd/access/identity.h"
+#include "httpd/config/require.h"
+#include "httpd/dav/dav.h"
+
+static authz_status check_authorization(request_rec *r, const char *line,
+                                        const void *parsed)
+{
+    const acl_requirement_t *requirement = parsed;
+    const acl_request_state_t *state = acl_request_state_of(r);
+    const acl_authz_result_t *authz;
+
+    (void)line;
+    if (state->page || state->skip_acl || acl_dav_is_cleared(r)) {
+        return AUTHZ_GRANTED;
+    }
+    authz = acl_gate_check(r, requirement->action);
+    if (authz->error) {
+        return AUTHZ_GENERAL_ERROR;
+    }
+    /* Under a foreign AuthType, r->user would pass for one of its users. */
+    if (!ap_auth_type(r)) {
+        acl_identity_set_user(r, authz->access->user);
+    }
+    if (acl_authz_result_passes(authz)) {
+        return AUTHZ_GRANTED;
+    }
+    return authz->status == HTTP_UNAUTHORIZED ? AUTHZ_DENIED_NO_USER
+                                              : AUTHZ_DENIED;
+}
+
+/* A provider cannot choose the status, nor learn what the other `Require`
+ * lines make of its answer. So the module runs each of the two PHASEs from
+ * within, and has the last word on a refusal that it took part in. */
+static int supervise(request_rec *r, int (*phase)(request_rec *))
+{
+    acl_request_state_t *state;
+    acl_authz_result_t *authz;
+    int status;
+
+    if (acl_dir_conf_of(r)->has_require <= 0
+        || acl_request_state_of(r)->nested) {
+        return DECLINED;
+    }
+    state = acl_request_state_of(r);
+    state->nested = 1;
+    status = phase(r);
+    state->nested = 0;
+
+    authz = state->authz_results;
+    if (status == OK || !authz || acl_authz_result_passes(authz)
+        || state->skip_acl) {
+        return status;
+    }
+    if (status == DECLINED) {
+        return acl_deny_is_missing_file(r, authz) ? HTTP_NOT_FOUND : DECLINED;
+    }
+    /* httpd's way to offer a foreign user another login. */
+    if (status == HTTP_UNAUTHORIZED) {
+        acl_deny_note(r, authz);
+        return status;
+    }
+    /* No login would move another module that refuses. */
+    return authz->status == HTTP_UNAUTHORIZED ? status
+                                              : acl_deny_answer(r, authz);
+}
+
+static int check_access(request_rec *r)
+{
+    return supervise(r, ap_run_access_checker_ex);
+}
+
+static int check_authz(request_rec *r)
+{
+    return supervise(r, ap_run_auth_checker);
+}
+
+/* Authenticates R while the module's own users of EARLIER, and of the requests
+ * before that, are out of sight. */
+/* NOLINTNEXTLINE(misc-no-recursion): as deep as LimitInternalRecursion. */
+static int authenticate_unseen(request_rec *r, request_rec *earlier)
+{
+    const acl_request_state_t *state;
+    char *user;
+    int status;
+
+    if (!earlier) {
+        return ap_run_check_user_id(r);
+    }
+    state = acl_request_state_find(earlier);
+    user = earlier->user;
+    if (state && user == state->own_user) {
+        earlier->user = NULL;
+    }
+    status = authenticate_unseen(r, acl_request_before(earlier));
+    earlier->user = user;
+    return status;
+}
+
+/* For a subrequest or a redirect, mod_auth_openidc and its like take over the
+ * user of the request before as one that they have verified. */
+static int supervise_authn(request_rec *r)
+{
+    request_rec *earlier = acl_request_before(r);
+    acl_request_state_t *state;
+    int status;
+
+    if (!earlier || !acl_server_conf_of(r->server)->location || !ap_auth_type(r)
+        || acl_request_state_of(r)->nested) {
+        return DECLINED;
+    }
+    state = acl_request_state_of(r);
+    state->nested = 1;
+    status = authenticate_unseen(r, earlier);
+    state->nested = 0;
+    /* mod_autoindex lists an entry that redirects, even to a login. */
+    if (ap_is_HTTP_REDIRECT(status) && state->authz_results
+        && acl_request_is_handler_subreq(r)) {
+        return HTTP_UNAUTHORIZED;
+    }
+    return status == DECLINED ? HTTP_INTERNAL_SERVER_ERROR : status;
+}
+
+/* Some `Require` line wants a user, and there is no AuthType to find one. */
+static int check_authn(request_rec *r)
+{
+    const acl_request_state_t *state = acl_request_state_find(r);
+
+    if (!state || !(state->authz_results || state->page) || ap_auth_type(r)) {
+        return DECLINED;
+    }
+    /* `Require valid-user` must not close the login page. */
+    if (state->page && !r->user) {
+        r->user = (char *)"";
+    }
+    return r->user ? OK : acl_deny_challenge(r, state->authz_results);
+}
+
+static int force_authn(request_rec *r)
+{
+    const acl_request_state_t *state = acl_request_state_find(r);
+
+    return state && (state->authz_results || state->page)
+                   && acl_identity_wants_authn(r)
+               ? OK
+               : DECLINED;
+}
+
+int acl_authz_repeat(request_rec *r)
+{
+    int status = ap_run_access_checker(r);
+
+    /* With `Satisfy any` it is enough to pass here, and else a must. */
+    if ((ap_satisfies(r) == SATISFY_ANY) == (status == OK)) {
+        return status;
+    }
+    status = ap_run_access_checker_ex(r);
+    if (status == DECLINED || (status == OK && ap_run_force_authn(r) == OK)) {
+        status = ap_run_check_user_id(r);
+        if (status == OK) {
+            status = r->user ? ap_run_auth_checker(r) : DECLINED;
+        }
+    }
+    return status == DECLINED ? HTTP_INTERNAL_SERVER_ERROR : status;
+}
+
+void acl_authz_register(apr_pool_t *pool)
+{
+    static const authz_provider provider = {check_authorization,
+                                            acl_require_parse};
+
+    ap_register_auth_provider(pool, AUTHZ_PROVIDER_GROUP, "acl",
+                              AUTHZ_PROVIDER_VERSION, &provider,
+                              AP_AUTH_INTERNAL_PER_URI);
+    ap_hook_check_access_ex(check_access, NULL, NULL, APR_HOOK_LAST - 1,
+                            AP_AUTH_INTERNAL_PER_URI);
+    ap_hook_check_authn(supervise_authn, NULL, NULL, APR_HOOK_REALLY_FIRST,
+                        AP_AUTH_INTERNAL_PER_URI);
+    ap_hook_check_authn(check_authn, NULL, NULL, APR_HOOK_LAST - 1,
+                        AP_AUTH_INTERNAL_PER_URI);
+    ap_hook_check_authz(check_authz, NULL, NULL, APR_HOOK_LAST - 1,
+                        AP_AUTH_INTERNAL_PER_URI);
+    ap_hook_force_authn(force_authn, NULL, NULL, APR_HOOK_MIDDLE);
+}

@@ -1,0 +1,336 @@
+#include "httpd/access/enforce.h"
+
+#include <apr_strings.h>
+#include <http_core.h>
+#include <http_request.h>
+
+#include "httpd/access/authz.h"
+#include "httpd/access/cache_control.h"
+#include "httpd/access/deny.h"
+#include "httpd/access/gate.h"
+#include "httpd/access/identity.h"
+#include "httpd/access/preflight.h"
+#include "httpd/dav/dav.h"
+#include "httpd/log.h"
+
+/* R's configuration under a new address. */
+static ap_conf_vector_t *copy_config(const request_rec *r)
+{
+    return ap_merge_per_dir_configs(r->pool, r->per_dir_config,
+                                    ap_create_per_dir_config(r->pool));
+}
+
+static int is_mandatory(const request_rec *r, const acl_dir_conf_t *section)
+{
+    return section->mandatory == ACL_MANDATORY_ON
+           || (section->mandatory == ACL_MANDATORY_WITH_STORE
+               && acl_server_conf_of(r->server)->location);
+}
+
+static int names_action(const acl_clause_t *clause)
+{
+    for (; clause; clause = clause->also) {
+        for (const acl_requirement_t *line = clause->lines; line;
+             line = line->next) {
+            if (line->action) {
+                return 1;
+            }
+        }
+    }
+    return 0;
+}
+
+static acl_clause_t *join_clauses(const acl_clause_t *first,
+                                  acl_clause_t *second, apr_pool_t *pool)
+{
+    acl_clause_t *joined;
+    acl_clause_t **end = &joined;
+
+    for (; first; first = first->also) {
+        *end = apr_pmemdup(pool, first, sizeof(*first));
+        end = &(*end)->also;
+    }
+    *end = second;
+    return joined;
+}
+
+/* A rewrite with [PT] takes R out of the <Location> that it came to, GATED. */
+static void keep_gated(request_rec *r, const acl_dir_conf_t *gated)
+{
+    acl_dir_conf_t *section =
+        apr_pmemdup(r->pool, acl_dir_conf_of(r), sizeof(*section));
+
+    if (is_mandatory(r, gated) || names_action(gated->clauses)
+        || (gated->has_require > 0 && section->has_require <= 0)) {
+        section->mandatory = ACL_MANDATORY_ON;
+        section->observe =
+            section->has_require > 0 ? section->observe : gated->observe;
+        section->clauses =
+            join_clauses(gated->clauses, section->clauses, r->pool);
+        r->per_dir_config = copy_config(r);
+        ap_set_module_config(r->per_dir_config, &acl_module, section);
+    }
+}
+
+/* A file that is included by name has no URI, so no <Location> fits it. It gets
+ * the module's settings for the URL that it would have, or else its parent's,
+ * and they are mandatory since `Require acl` is not seen either. */
+static void place_nameless(request_rec *r)
+{
+    ap_conf_vector_t *config = r->per_dir_config;
+    char *no_uri = r->uri;
+    const char *path = acl_url_of_file(r, r->pool);
+    acl_dir_conf_t *section;
+
+    if (path) {
+        r->uri = apr_pstrdup(r->pool, path);
+        ap_location_walk(r);
+    }
+    section = apr_pmemdup(r->pool, acl_dir_conf_of(path ? r : r->main),
+                          sizeof(*section));
+    r->uri = no_uri;
+    r->per_dir_config = config;
+    if (section->has_require > 0) {
+        section->mandatory = ACL_MANDATORY_ON;
+    }
+    ap_set_module_config(config, &acl_module, section);
+}
+
+/* httpd skips every access check for a subrequest or an internal redirect that
+ * has its parent's configuration, although its URL is another. */
+static int force_checks(request_rec *r)
+{
+    const acl_request_state_t *state = acl_request_state_find(r);
+
+    if ((r->main || r->prev) && acl_server_conf_of(r->server)->location) {
+        r->per_dir_config = copy_config(r);
+        if (r->main && !*r->uri) {
+            place_nameless(r);
+        }
+    }
+    if (state && state->incoming_section && r->uri != r->parsed_uri.path) {
+        keep_gated(r, state->incoming_section);
+    }
+    return OK;
+}
+
+/* A <Location> with `Require acl` and no AuthMerging has made httpd forget
+ * what the site requires of its files, .htpasswd and all. That still holds. */
+static int check_replaced_requirements(request_rec *r,
+                                       acl_request_state_t *state)
+{
+    module *authz_core = ap_find_linked_module("mod_authz_core.c");
+    ap_conf_vector_t *config = r->per_dir_config;
+    char *user = r->user;
+    int status;
+
+    r->per_dir_config = copy_config(r);
+    ap_set_module_config(r->per_dir_config, authz_core,
+                         ap_get_module_config(state->files_config, authz_core));
+    state->skip_acl = 1;
+    status = acl_authz_repeat(r);
+    state->skip_acl = 0;
+    r->per_dir_config = config;
+    r->user = user;
+    return status;
+}
+
+static int is_for_method(const acl_requirement_t *line, const request_rec *r)
+{
+    return (line->methods & (AP_METHOD_BIT << r->method_number)) != 0;
+}
+
+/* Whether <Limit> keeps R from all lines of the innermost section. They have
+ * replaced the outer ones all the same. */
+static int is_outside_limit(const request_rec *r, const acl_dir_conf_t *section)
+{
+    const acl_requirement_t *line = section->clauses->lines;
+
+    while (line && !is_for_method(line, r)) {
+        line = line->next;
+    }
+    return !line;
+}
+
+/* One of the LINEs for R's method must pass. NULL if there is none. */
+static acl_authz_result_t *rule_by_lines(request_rec *r,
+                                         const acl_requirement_t *line)
+{
+    acl_authz_result_t *authz = NULL;
+
+    for (; line && (!authz || (authz->status != OK && !authz->error));
+         line = line->next) {
+        if (is_for_method(line, r)) {
+            authz = acl_gate_check(r, line->action);
+        }
+    }
+    return authz;
+}
+
+/* As if there were no `Require` lines but the module's. Where none is for R's
+ * method, the method alone decides. */
+static acl_authz_result_t *rule_by_requirements(request_rec *r)
+{
+    const acl_clause_t *clause = acl_dir_conf_of(r)->clauses;
+    acl_authz_result_t *innermost = NULL;
+
+    for (; clause; clause = clause->also) {
+        acl_authz_result_t *authz = rule_by_lines(r, clause->lines);
+
+        if (authz && authz->status != OK) {
+            return authz;
+        }
+        innermost = innermost ? innermost : authz;
+    }
+    return innermost ? innermost : acl_gate_check(r, NULL);
+}
+
+/* Whatever skipped the policy may have skipped a foreign login too. */
+static int enforce(acl_authz_result_t **authz, request_rec *r)
+{
+    *authz = rule_by_requirements(r);
+    if (acl_deny_is_missing_file(r, *authz)) {
+        return HTTP_NOT_FOUND;
+    }
+    if (!r->user && ap_auth_type(r)
+        && (acl_authz_result_passes(*authz)
+                ? acl_identity_wants_authn(r)
+                : (*authz)->status == HTTP_UNAUTHORIZED)) {
+        int status = ap_run_check_user_id(r);
+
+        if (status != OK) {
+            return status == DECLINED ? HTTP_INTERNAL_SERVER_ERROR : status;
+        }
+        *authz = rule_by_requirements(r);
+    }
+    return acl_authz_result_passes(*authz) ? OK : acl_deny_answer(r, *authz);
+}
+
+/* The latest that allows, if it is about the caller as finally known. */
+static acl_authz_result_t *best_result(const acl_request_state_t *state)
+{
+    acl_authz_result_t *authz = state->authz_results;
+
+    while (authz && authz->status != OK) {
+        authz = authz->earlier;
+    }
+    return authz && authz->identity == state->authz_results->identity
+               ? authz
+               : state->authz_results;
+}
+
+static int is_personal(const acl_authz_result_t *authz)
+{
+    return authz->access->user || *authz->access->networks
+           || authz->identity->link_id;
+}
+
+/* Of several `Require acl` lines, any may be the one that keeps others out. */
+static int is_restricted(const acl_request_state_t *state)
+{
+    const acl_authz_result_t *authz = state->authz_results;
+
+    while (authz && (authz->is_public || authz->not_enforced)) {
+        authz = authz->earlier;
+    }
+    return authz != NULL;
+}
+
+static int record(request_rec *r, acl_request_state_t *state,
+                  acl_authz_result_t *authz)
+{
+    acl_exchange_t *exchange = state->exchange;
+
+    state->admitted = authz;
+    acl_identity_set_user(r, authz->access->user);
+    exchange->restricted |= is_restricted(state);
+    exchange->personal |= is_personal(authz);
+    if (exchange->restricted && acl_request_is_handler_subreq(r)) {
+        acl_caching_forbid(acl_request_top(r));
+    }
+    if (r->main) {
+        return DECLINED;
+    }
+    if (authz->identity->proof == ACL_AUTHN_FOREIGN) {
+        exchange->foreign = authz->identity;
+    }
+    exchange->admitted = authz;
+    /* A front controller stands for the URL that was rewritten to it. */
+    if (!exchange->exported_result || authz->access->is_routed
+        || acl_request_is_error_document(r)) {
+        exchange->exported_result = authz->status == OK ? authz->access : NULL;
+    }
+    if (authz->not_enforced && acl_dir_conf_of(r)->observe > 0) {
+        if (!exchange->observed) {
+            acl_log_authz_result(r, authz);
+        }
+        exchange->observed = 1;
+    }
+    else if (authz->not_enforced) {
+        return acl_preflight_admit(r);
+    }
+    return DECLINED;
+}
+
+/* Runs as the first type checker: that is straight after the access checks,
+ * and before MultiViews or mod_rewrite can move the request elsewhere. */
+static int admit(request_rec *r)
+{
+    const acl_dir_conf_t *section = acl_dir_conf_of(r);
+    acl_request_state_t *state = acl_request_state_find(r);
+    acl_authz_result_t *authz = state ? best_result(state) : NULL;
+    int status = OK;
+
+    if (state && state->page) {
+        return DECLINED;
+    }
+    if (section->replaces > 0 && state && state->files_config
+        && (authz || is_outside_limit(r, section))) {
+        status = check_replaced_requirements(r, state);
+    }
+    if (status == OK && is_mandatory(r, section) && !acl_dav_is_cleared(r)) {
+        status = enforce(&authz, r);
+        state = acl_request_state_of(r);
+    }
+    if (status != OK || !state) {
+        return status == OK ? DECLINED : status;
+    }
+    state->admitted_uri = r->uri;
+    state->admitted_method = r->method;
+    state->was_directory = r->finfo.filetype == APR_DIR;
+    return authz ? record(r, state, authz) : DECLINED;
+}
+
+/* mod_dir and mod_negotiation graft a probe's file and configuration onto the
+ * request, which keeps its method and loses the probe's user. */
+int acl_enforce_confirm(request_rec *r)
+{
+    const acl_dir_conf_t *section = acl_dir_conf_of(r);
+    acl_request_state_t *state = acl_request_state_of(r);
+    char *user = r->user;
+    int status;
+
+    if ((state->admitted_uri == r->uri && state->admitted_method == r->method)
+        || (section->has_require <= 0 && !is_mandatory(r, section))) {
+        return DECLINED;
+    }
+    if (state->was_directory && !r->main && !r->prev) {
+        state->exchange->exported_result = NULL;
+    }
+    state->incoming_section = NULL;
+    state->files_config = NULL;
+    state->authz_results = NULL;
+    r->user = NULL;
+    status = acl_authz_repeat(r);
+    status = status == OK ? admit(r) : status;
+    if (status == DECLINED && !r->user) {
+        r->user = user;
+    }
+    return status;
+}
+
+void acl_enforce_register(void)
+{
+    ap_hook_post_perdir_config(force_checks, NULL, NULL, APR_HOOK_REALLY_LAST);
+    ap_hook_type_checker(admit, NULL, NULL, APR_HOOK_REALLY_FIRST);
+}

@@ -1,0 +1,149 @@
+#include "httpd/config/config.h"
+
+#include <apr_strings.h>
+
+#define DEFAULT_URL_PREFIX "/_acl"
+
+enum { DEFAULT_STALENESS_MILLIS = 1000 };
+
+#define INHERIT_NUMBER(member)                                                 \
+    (merged->member =                                                          \
+         inner->member != ACL_INHERIT ? inner->member : outer->member)
+#define INHERIT_POINTER(member)                                                \
+    (merged->member = inner->member ? inner->member : outer->member)
+
+void *acl_server_conf_create(apr_pool_t *pool, server_rec *s)
+{
+    acl_server_conf_t *host = apr_palloc(pool, sizeof(*host));
+
+    (void)s;
+    *host = (acl_server_conf_t){
+        .staleness_millis = ACL_INHERIT,
+        .console = ACL_INHERIT,
+        .account = {.session_idle = ACL_INHERIT,
+                    .session_lifetime = ACL_INHERIT,
+                    .recent_login = ACL_INHERIT,
+                    .login_attempts = ACL_INHERIT,
+                    .login_window = ACL_INHERIT,
+                    .failure_millis = ACL_INHERIT},
+    };
+    return host;
+}
+
+/* MERGED may be INNER. */
+static void merge_hosts(acl_server_conf_t *merged,
+                        const acl_server_conf_t *outer,
+                        const acl_server_conf_t *inner)
+{
+    const acl_server_conf_t *console =
+        inner->console != ACL_INHERIT ? inner : outer;
+
+    merged->console_origin = console->console_origin;
+    merged->site_origin = console->site_origin;
+    merged->needs_store = inner->needs_store;
+    merged->has_replacing = inner->has_replacing || outer->has_replacing;
+    INHERIT_POINTER(location);
+    INHERIT_NUMBER(staleness_millis);
+    INHERIT_POINTER(prefix);
+    INHERIT_NUMBER(console);
+    INHERIT_POINTER(login_page);
+    INHERIT_POINTER(refusal_page);
+    INHERIT_NUMBER(account.session_idle);
+    INHERIT_NUMBER(account.session_lifetime);
+    INHERIT_NUMBER(account.recent_login);
+    INHERIT_NUMBER(account.login_attempts);
+    INHERIT_NUMBER(account.login_window);
+    INHERIT_NUMBER(account.failure_millis);
+    INHERIT_POINTER(account.cookie);
+}
+
+void *acl_server_conf_merge(apr_pool_t *pool, void *outer, void *inner)
+{
+    acl_server_conf_t *merged = apr_pcalloc(pool, sizeof(*merged));
+
+    merge_hosts(merged, outer, inner);
+    return merged;
+}
+
+void acl_server_conf_need_store(const cmd_parms *cmd)
+{
+    acl_server_conf_t *host = acl_server_conf_of(cmd->server);
+
+    if (!host->needs_store) {
+        host->needs_store = cmd->directive;
+    }
+}
+
+void acl_server_conf_complete(acl_server_conf_t *host)
+{
+    const acl_server_conf_t defaults = {
+        .staleness_millis = DEFAULT_STALENESS_MILLIS,
+        .prefix = DEFAULT_URL_PREFIX,
+        .account = acl_account_defaults,
+    };
+
+    merge_hosts(host, &defaults, host);
+}
+
+/* NOLINTNEXTLINE(readability-non-const-parameter): httpd's signature. */
+void *acl_dir_conf_create(apr_pool_t *pool, char *path)
+{
+    acl_dir_conf_t *section = apr_palloc(pool, sizeof(*section));
+
+    (void)path;
+    *section = (acl_dir_conf_t){
+        .mandatory = ACL_INHERIT,
+        .observe = ACL_INHERIT,
+        .preflight = ACL_INHERIT,
+        .force_authn = ACL_INHERIT,
+        .identity_headers = ACL_INHERIT,
+        .ticket = ACL_INHERIT,
+        .encoded_slashes = ACL_INHERIT,
+        .webdav = ACL_INHERIT,
+        .has_require = ACL_INHERIT,
+        .replaces = ACL_INHERIT,
+        .body_limit = ACL_INHERIT,
+    };
+    return section;
+}
+
+static void merge_sections(acl_dir_conf_t *merged, const acl_dir_conf_t *outer,
+                           const acl_dir_conf_t *inner)
+{
+    INHERIT_NUMBER(mandatory);
+    INHERIT_NUMBER(observe);
+    INHERIT_NUMBER(preflight);
+    INHERIT_NUMBER(force_authn);
+    INHERIT_NUMBER(identity_headers);
+    INHERIT_NUMBER(ticket);
+    INHERIT_NUMBER(encoded_slashes);
+    INHERIT_NUMBER(webdav);
+    INHERIT_NUMBER(has_require);
+    INHERIT_NUMBER(replaces);
+    INHERIT_NUMBER(body_limit);
+    INHERIT_POINTER(group_sources);
+}
+
+/* NOLINTNEXTLINE(misc-no-recursion): as deep as sections overlap. */
+static acl_clause_t *merge_clauses(apr_pool_t *pool, acl_clause_t *outer,
+                                   acl_clause_t *inner)
+{
+    acl_clause_t *merged;
+
+    if (!inner || !outer || !inner->adds) {
+        return inner ? inner : outer;
+    }
+    merged = apr_pmemdup(pool, inner, sizeof(*inner));
+    merged->also = merge_clauses(pool, outer, inner->also);
+    return merged;
+}
+
+void *acl_dir_conf_merge(apr_pool_t *pool, void *outer, void *inner)
+{
+    acl_dir_conf_t *merged = apr_palloc(pool, sizeof(*merged));
+
+    merge_sections(merged, outer, inner);
+    merged->clauses = merge_clauses(pool, ((acl_dir_conf_t *)outer)->clauses,
+                                    ((acl_dir_conf_t *)inner)->clauses);
+    return merged;
+}

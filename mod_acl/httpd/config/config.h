@@ -1,0 +1,106 @@
+/* What the directives say, for a virtual host and for a section. */
+#ifndef ACL_HTTPD_CONFIG_CONFIG_H
+#define ACL_HTTPD_CONFIG_CONFIG_H
+
+#include <httpd.h>
+#include <http_config.h>
+
+#include "authn/request.h"
+
+/* The one symbol that the shared object exports. */
+extern module __attribute__((visibility("default"))) acl_module;
+
+/* The value of a number or switch that no directive has set. */
+enum { ACL_INHERIT = -1 };
+
+/* After acl_server_conf_complete(), nothing in it is unset. */
+typedef struct acl_server_conf_t {
+    const char *location; /* of the store; NULL turns the module off */
+    int staleness_millis;
+    const char *prefix;
+    int console;
+    const char *console_origin; /* where the console is instead, or NULL */
+    const char *site_origin; /* of the site that this console is for, or NULL */
+    const char *login_page;  /* the operator's template, or NULL */
+    const char *refusal_page; /* likewise */
+    acl_account_settings_t account;
+    /* The first directive here that is useless without a store, or NULL. */
+    const ap_directive_t *needs_store;
+    int has_replacing;             /* some section here has `replaces` */
+    struct acl_open_store_t *site; /* the open store; only in a child */
+} acl_server_conf_t;
+
+/* One `Require acl` line. */
+typedef struct acl_requirement_t {
+    const char *action;  /* NULL leaves it to the method */
+    apr_int64_t methods; /* as <Limit> restricts it */
+    const struct acl_requirement_t *next;
+} acl_requirement_t;
+
+/* The `Require acl` lines of one section, of which one must pass. */
+typedef struct acl_clause_t {
+    const acl_requirement_t *lines;
+    int adds;                  /* to outer ones, by `AuthMerging And` */
+    struct acl_clause_t *also; /* the next of those, or NULL */
+} acl_clause_t;
+
+/* One AclGroupsFrom line. */
+typedef struct acl_group_source_t {
+    const char *variable;
+    const char *separator;
+    const ap_regex_t *pattern; /* its first capture is the name; may be NULL */
+    const struct acl_group_source_t *next;
+} acl_group_source_t;
+
+typedef enum {
+    ACL_MANDATORY_OFF,
+    ACL_MANDATORY_WITH_STORE, /* said for the whole server */
+    ACL_MANDATORY_ON
+} acl_mandatory_t;
+
+typedef enum {
+    ACL_PREFLIGHT_JUDGE,
+    ACL_PREFLIGHT_ANSWER,
+    ACL_PREFLIGHT_PASS
+} acl_preflight_t;
+
+/* Unset members mean "off", so test them with `> 0`. */
+typedef struct acl_dir_conf_t {
+    int mandatory; /* acl_mandatory_t */
+    int observe;
+    int preflight; /* acl_preflight_t */
+    int force_authn;
+    int identity_headers;
+    int ticket;
+    int encoded_slashes;
+    int webdav;
+    int has_require; /* `Require acl` stands here or in an outer section */
+    /* It stands in a <Location> whose lines replace those of the files. */
+    int replaces;
+    apr_off_t body_limit;
+    acl_clause_t *clauses; /* for AclMandatory, so none from .htaccess */
+    const acl_group_source_t *group_sources;
+} acl_dir_conf_t;
+
+static inline acl_server_conf_t *acl_server_conf_of(const server_rec *s)
+{
+    return ap_get_module_config(s->module_config, &acl_module);
+}
+
+static inline const acl_dir_conf_t *acl_dir_conf_of(const request_rec *r)
+{
+    return ap_get_module_config(r->per_dir_config, &acl_module);
+}
+
+void *acl_server_conf_create(apr_pool_t *pool, server_rec *s);
+void *acl_server_conf_merge(apr_pool_t *pool, void *outer, void *inner);
+void *acl_dir_conf_create(apr_pool_t *pool, char *path);
+void *acl_dir_conf_merge(apr_pool_t *pool, void *outer, void *inner);
+
+/* Notes that the directive which CMD is at needs an AclStore. */
+void acl_server_conf_need_store(const cmd_parms *cmd);
+
+/* Gives what is still unset in HOST its default. */
+void acl_server_conf_complete(acl_server_conf_t *host);
+
+#endif

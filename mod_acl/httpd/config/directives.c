@@ -1,0 +1,368 @@
+#include "httpd/config/directives.h"
+
+#include <apr_lib.h>
+#include <apr_strings.h>
+#include <http_core.h>
+
+#include "util/array.h"
+#include "util/path.h"
+#include "web/template.h"
+
+#define IN_ANY_SECTION (RSRC_CONF | ACCESS_CONF)
+/* httpd hands a directive the offset of its member as a pointer. */
+/* NOLINTBEGIN(performance-no-int-to-ptr) */
+#define HOST_SLOT(member) ((void *)APR_OFFSETOF(acl_server_conf_t, member))
+#define SECTION_SLOT(member) ((void *)APR_OFFSETOF(acl_dir_conf_t, member))
+/* NOLINTEND(performance-no-int-to-ptr) */
+#define LETTERS_AND_DIGITS                                                     \
+    "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789"
+
+enum {
+    MAX_DURATION_DAYS = 3650,
+    MAX_STALENESS_SECONDS = 3600,
+    MAX_ATTEMPTS = 1000000,
+    MAX_PAGE_BYTES = 1024 * 1024
+};
+
+static const char *complain(cmd_parms *cmd, const char *text,
+                            const char *wanted)
+{
+    return apr_psprintf(cmd->pool, "%s: \"%s\" is not %s", cmd->cmd->name, text,
+                        wanted);
+}
+
+static int consists_of(const char *text, const char *characters)
+{
+    return *text && !text[strspn(text, characters)];
+}
+
+static void *host_slot(cmd_parms *cmd)
+{
+    return (char *)acl_server_conf_of(cmd->server) + (apr_size_t)cmd->info;
+}
+
+/* Quantities */
+
+typedef struct unit_t {
+    const char *suffix;
+    apr_int64_t factor;
+} unit_t;
+
+static const unit_t no_units[] = {{"", 1}, {NULL, 0}};
+static const unit_t second_units[] = {{"", 1},     {"s", 1},    {"m", 60},
+                                      {"min", 60}, {"h", 3600}, {"d", 86400},
+                                      {NULL, 0}};
+static const unit_t milli_units[] = {
+    {"", 1000}, {"s", 1000}, {"ms", 1}, {NULL, 0}};
+static const unit_t byte_units[] = {
+    {"", 1}, {"K", 1 << 10}, {"M", 1 << 20}, {"G", 1 << 30}, {NULL, 0}};
+
+/* TEXT's value, from 1 to MOST; 0 if it is anything else. */
+static apr_int64_t read_quantity(const char *text, const unit_t *units,
+                                 apr_int64_t most)
+{
+    char *suffix;
+    apr_int64_t number = apr_strtoi64(text, &suffix, 10);
+
+    for (; apr_isdigit(*text) && errno == 0 && units->suffix; units++) {
+        if (ap_cstr_casecmp(suffix, units->suffix) == 0) {
+            return number <= most / units->factor ? number * units->factor : 0;
+        }
+    }
+    return 0;
+}
+
+static const char *read_duration(int *seconds, cmd_parms *cmd, const char *text)
+{
+    *seconds = (int)read_quantity(text, second_units,
+                                  MAX_DURATION_DAYS * ACL_SECONDS_PER_DAY);
+    return *seconds ? NULL
+                    : complain(cmd, text,
+                               "a time from 1s to 3650d, such as 30min or 12h");
+}
+
+/* Directives of a virtual host */
+
+static const char *set_duration(cmd_parms *cmd, void *section, const char *text)
+{
+    (void)section;
+    return read_duration(host_slot(cmd), cmd, text);
+}
+
+static const char *set_store(cmd_parms *cmd, void *section, const char *text)
+{
+    acl_server_conf_t *host = acl_server_conf_of(cmd->server);
+
+    (void)section;
+    host->location =
+        strstr(text, "://") ? text : ap_server_root_relative(cmd->pool, text);
+    return *text && host->location ? NULL : "AclStore: not a file or a URI";
+}
+
+static const char *set_staleness(cmd_parms *cmd, void *section,
+                                 const char *text)
+{
+    int millis = (int)read_quantity(text, milli_units,
+                                    MAX_STALENESS_SECONDS * APR_INT64_C(1000));
+
+    (void)section;
+    acl_server_conf_of(cmd->server)->staleness_millis = millis;
+    return millis ? NULL : complain(cmd, text, "a time from 1ms to 3600s");
+}
+
+static const char *set_prefix(cmd_parms *cmd, void *section, const char *text)
+{
+    const char *prefix;
+
+    (void)section;
+    if (!consists_of(text, LETTERS_AND_DIGITS "/_-.~")
+        || acl_path_canonical(&prefix, text, cmd->pool) || !prefix[1]) {
+        return complain(cmd, text,
+                        "a path below / of letters, digits and \"_-.~\"");
+    }
+    acl_server_conf_of(cmd->server)->prefix = prefix;
+    return NULL;
+}
+
+/* TEXT as "scheme://host[:port]", or NULL if it is less or more. */
+static const char *read_origin(const char *text, apr_pool_t *pool)
+{
+    apr_uri_t uri;
+
+    if (apr_uri_parse(pool, text, &uri) != APR_SUCCESS || !uri.scheme
+        || (strcmp(uri.scheme, "https") != 0 && strcmp(uri.scheme, "http") != 0)
+        || !uri.hostinfo
+        || !consists_of(uri.hostinfo, LETTERS_AND_DIGITS "-.:[]")
+        || (uri.path && strcmp(uri.path, "/") != 0) || uri.query
+        || uri.fragment) {
+        return NULL;
+    }
+    return apr_pstrcat(pool, uri.scheme, "://", uri.hostinfo, NULL);
+}
+
+static const char *set_console(cmd_parms *cmd, void *section, const char *text,
+                               const char *site)
+{
+    acl_server_conf_t *host = acl_server_conf_of(cmd->server);
+
+    (void)section;
+    host->console = ap_cstr_casecmp(text, "On") == 0;
+    host->console_origin = read_origin(text, cmd->pool);
+    host->site_origin = site ? read_origin(site, cmd->pool) : NULL;
+    if (site && !(host->console && host->site_origin)) {
+        return complain(cmd, site, "the site's origin, following On");
+    }
+    if (host->console || host->console_origin) {
+        acl_server_conf_need_store(cmd);
+        return NULL;
+    }
+    return ap_cstr_casecmp(text, "Off") == 0
+               ? NULL
+               : complain(cmd, text,
+                          "On, Off or an origin such as https://acl.example");
+}
+
+static const char *set_throttle(cmd_parms *cmd, void *section,
+                                const char *attempts, const char *window)
+{
+    acl_account_settings_t *account = &acl_server_conf_of(cmd->server)->account;
+
+    (void)section;
+    account->login_attempts =
+        (int)read_quantity(attempts, no_units, MAX_ATTEMPTS);
+    if (!account->login_attempts) {
+        return complain(cmd, attempts, "a number from 1 to 1000000");
+    }
+    return read_duration(&account->login_window, cmd, window);
+}
+
+static const char *set_cookie(cmd_parms *cmd, void *section, const char *name)
+{
+    (void)section;
+    if (!consists_of(name, LETTERS_AND_DIGITS "_-") || !apr_isalpha(*name)) {
+        return complain(cmd, name,
+                        "a letter followed by letters, digits and \"_-\"");
+    }
+    acl_server_conf_of(cmd->server)->account.cookie = name;
+    return NULL;
+}
+
+static apr_status_t read_page(const char **page, const char *name,
+                              apr_pool_t *pool, apr_pool_t *scratch)
+{
+    apr_file_t *file;
+    apr_size_t size = 0;
+    char *text = apr_palloc(scratch, MAX_PAGE_BYTES + 1);
+    apr_status_t status =
+        apr_file_open(&file, name, APR_FOPEN_READ, APR_OS_DEFAULT, scratch);
+
+    if (status != APR_SUCCESS) {
+        return status;
+    }
+    status = apr_file_read_full(file, text, MAX_PAGE_BYTES + 1, &size);
+    apr_file_close(file);
+    if (APR_STATUS_IS_EOF(status)) {
+        *page = apr_pstrmemdup(pool, text, size);
+        return APR_SUCCESS;
+    }
+    return status == APR_SUCCESS ? APR_FROM_OS_ERROR(EFBIG) : status;
+}
+
+static const char *set_page(cmd_parms *cmd, void *section, const char *text)
+{
+    const char *name = ap_server_root_relative(cmd->temp_pool, text);
+    const char **page = host_slot(cmd);
+    apr_status_t status =
+        name ? read_page(page, name, cmd->pool, cmd->temp_pool) : APR_EBADPATH;
+    const acl_error_t *fault;
+    const char *html;
+
+    (void)section;
+    if (status != APR_SUCCESS) {
+        return apr_psprintf(cmd->pool, "%s: cannot read %s: %pm",
+                            cmd->cmd->name, text, &status);
+    }
+    fault = acl_template_fill(&html, *page, apr_table_make(cmd->temp_pool, 0),
+                              cmd->temp_pool);
+    return fault ? apr_psprintf(cmd->pool, "%s: %s: %s", cmd->cmd->name, text,
+                                fault->message)
+                 : NULL;
+}
+
+/* Directives of a section */
+
+static const char *set_mandatory(cmd_parms *cmd, void *config, int on)
+{
+    acl_dir_conf_t *section = config;
+    const char *fault = ap_check_cmd_context(cmd, NOT_IN_LIMIT);
+
+    if (!on) {
+        section->mandatory = ACL_MANDATORY_OFF;
+    }
+    else if (!cmd->path && !cmd->server->is_virtual) {
+        section->mandatory = ACL_MANDATORY_WITH_STORE;
+    }
+    else {
+        section->mandatory = ACL_MANDATORY_ON;
+        acl_server_conf_need_store(cmd);
+    }
+    return fault;
+}
+
+/* <Limit> restricts `Require` lines only: any other directive in it would
+ * hold for all methods, against what its author meant. */
+static const char *set_switch(cmd_parms *cmd, void *section, int on)
+{
+    const char *fault = ap_check_cmd_context(cmd, NOT_IN_LIMIT);
+
+    return fault ? fault : ap_set_flag_slot(cmd, section, on);
+}
+
+static const char *set_preflight(cmd_parms *cmd, void *config, const char *text)
+{
+    static const char *const names[] = {
+        [ACL_PREFLIGHT_JUDGE] = "Off",
+        [ACL_PREFLIGHT_ANSWER] = "On",
+        [ACL_PREFLIGHT_PASS] = "Application",
+    };
+    acl_dir_conf_t *section = config;
+
+    for (int i = 0; i < ACL_COUNT(names); i++) {
+        if (ap_cstr_casecmp(text, names[i]) == 0) {
+            section->preflight = i;
+            return NULL;
+        }
+    }
+    return complain(cmd, text, "On, Off or Application");
+}
+
+static const char *set_body_limit(cmd_parms *cmd, void *config,
+                                  const char *text)
+{
+    acl_dir_conf_t *section = config;
+
+    section->body_limit = read_quantity(text, byte_units, APR_INT64_MAX);
+    return section->body_limit
+               ? NULL
+               : complain(cmd, text, "a size such as 65536, 512K, 20M or 2G");
+}
+
+static const char *add_group_source(cmd_parms *cmd, void *config,
+                                    const char *variable, const char *separator,
+                                    const char *pattern)
+{
+    acl_dir_conf_t *section = config;
+    acl_group_source_t *source = apr_pcalloc(cmd->pool, sizeof(*source));
+
+    if (ap_cstr_casecmpn(variable, "HTTP_", strlen("HTTP_")) == 0) {
+        return complain(cmd, variable, "safe: clients set such variables");
+    }
+    if (separator && !*separator) {
+        return complain(cmd, separator, "a separator");
+    }
+    if (pattern) {
+        source->pattern = ap_pregcomp(cmd->pool, pattern, AP_REG_EXTENDED);
+        if (!source->pattern || source->pattern->re_nsub < 1) {
+            return complain(cmd, pattern,
+                            "a regular expression that captures the name");
+        }
+    }
+    source->variable = variable;
+    source->separator = separator ? separator : ",";
+    source->next = section->group_sources;
+    section->group_sources = source;
+    return NULL;
+}
+
+const command_rec acl_directives[] = {
+    AP_INIT_TAKE1("AclStore", set_store, NULL, RSRC_CONF,
+                  "the store: a file, or a postgresql:// URI"),
+    AP_INIT_TAKE1("AclStoreStaleness", set_staleness, NULL, RSRC_CONF,
+                  "how old the last word from a database server may be"),
+    AP_INIT_TAKE1("AclPrefix", set_prefix, NULL, RSRC_CONF,
+                  "the URL path of the module's own pages"),
+    AP_INIT_TAKE12("AclConsole", set_console, NULL, RSRC_CONF,
+                   "On and perhaps the site's origin, Off, or the origin that "
+                   "serves the console instead"),
+    AP_INIT_TAKE1("AclLoginPage", set_page, HOST_SLOT(login_page), RSRC_CONF,
+                  "a template that replaces the login page"),
+    AP_INIT_TAKE1("AclRefusalPage", set_page, HOST_SLOT(refusal_page),
+                  RSRC_CONF, "a template that replaces the refusal page"),
+    AP_INIT_TAKE1("AclSessionIdle", set_duration,
+                  HOST_SLOT(account.session_idle), RSRC_CONF,
+                  "how long an unused session lasts"),
+    AP_INIT_TAKE1("AclSessionLifetime", set_duration,
+                  HOST_SLOT(account.session_lifetime), RSRC_CONF,
+                  "how long a session lasts at most"),
+    AP_INIT_TAKE1("AclRecentLogin", set_duration,
+                  HOST_SLOT(account.recent_login), RSRC_CONF,
+                  "how long after a login credentials may be changed"),
+    AP_INIT_TAKE2("AclLoginThrottle", set_throttle, NULL, RSRC_CONF,
+                  "the failed logins that are tolerated, and in what time"),
+    AP_INIT_TAKE1("AclCookieName", set_cookie, NULL, RSRC_CONF,
+                  "the name of the session cookie"),
+    AP_INIT_FLAG("AclMandatory", set_mandatory, NULL, IN_ANY_SECTION,
+                 "whether the policy decides even where Require skips it"),
+    AP_INIT_FLAG("AclObserve", set_switch, SECTION_SLOT(observe),
+                 IN_ANY_SECTION, "whether refusals are only logged"),
+    AP_INIT_TAKE1("AclPreflight", set_preflight, NULL, IN_ANY_SECTION,
+                  "On, Off or Application: lets CORS preflights through"),
+    AP_INIT_FLAG("AclForceAuthn", set_switch, SECTION_SLOT(force_authn),
+                 IN_ANY_SECTION,
+                 "whether the AuthType's module runs on public pages too"),
+    AP_INIT_TAKE123("AclGroupsFrom", add_group_source, NULL, IN_ANY_SECTION,
+                    "a variable that lists the user's groups, its separator, "
+                    "and a pattern that captures each name"),
+    AP_INIT_FLAG("AclIdentityHeaders", set_switch,
+                 SECTION_SLOT(identity_headers), IN_ANY_SECTION,
+                 "whether backends get the identity in X-Acl-* headers"),
+    AP_INIT_FLAG("AclTicket", set_switch, SECTION_SLOT(ticket), IN_ANY_SECTION,
+                 "whether applications get a ticket to ask the API with"),
+    AP_INIT_FLAG("AclEncodedSlashes", set_switch, SECTION_SLOT(encoded_slashes),
+                 IN_ANY_SECTION, "whether a path may hold an encoded slash"),
+    AP_INIT_FLAG("AclWebDAV", set_switch, SECTION_SLOT(webdav), IN_ANY_SECTION,
+                 "whether a proxied or scripted handler speaks WebDAV"),
+    AP_INIT_TAKE1("AclBodyLimit", set_body_limit, NULL, IN_ANY_SECTION,
+                  "the largest request body that routes inspect"),
+    {.name = NULL},
+};

@@ -1,9 +1,0 @@
-/* Reading the directives. docs/directives.md describes them. */
-#ifndef ACL_HTTPD_DIRECTIVES_H
-#define ACL_HTTPD_DIRECTIVES_H
-
-#include "httpd/config.h"
-
-extern const command_rec acl_directives[];
-
-#endif

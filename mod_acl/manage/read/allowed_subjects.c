@@ -1,0 +1,154 @@
+/* acl_who() of manage/read/allowed_resources.h. */
+#include "manage/read/allowed_resources.h"
+
+#include <apr_strings.h>
+#include <sodium.h>
+
+#include "store/policy/query.h"
+#include "util/name.h"
+
+typedef struct survey_t {
+    acl_view_t *view;
+    const acl_caller_t *circumstances;
+    const char *action;
+    const char *path;
+    const char *stranger; /* a user whom the policy does not name */
+    /* Those worth trying someone from: the ones that do not pass as such. */
+    apr_array_header_t *networks;
+    apr_array_header_t *people;
+    apr_pool_t *scratch;
+} survey_t;
+
+/* Adds WHO if CALLER passes, with a second factor if need be. */
+static acl_error_t *try_caller(int *passes, survey_t *survey,
+                               acl_caller_t caller, acl_who_t who)
+{
+    acl_decision_t decision;
+    acl_evaluator_t *evaluator;
+
+    for (;;) {
+        apr_pool_clear(survey->scratch);
+        ACL_TRY(acl_evaluator_make(&evaluator, survey->view, &caller,
+                                   survey->scratch));
+        ACL_TRY(acl_decide(&decision, evaluator, survey->action, survey->path,
+                           survey->scratch));
+        if (decision.allowed || caller.mfa || !evaluator->user) {
+            break;
+        }
+        caller.mfa = who.needs_mfa = 1;
+    }
+    *passes = decision.allowed;
+    if (decision.allowed) {
+        acl_array_add(survey->people,
+                      apr_pmemdup(survey->people->pool, &who, sizeof(who)));
+    }
+    return NULL;
+}
+
+static acl_address_t address_in(const acl_network_t *network)
+{
+    return ((const acl_range_t *)acl_array_at(network->ranges, 0))->first;
+}
+
+static acl_error_t *try_subject(survey_t *survey, const char *subject)
+{
+    const char *user = acl_subject_name(subject, ACL_USER_PREFIX);
+    const char *group = acl_subject_name(subject, ACL_GROUP_PREFIX);
+    acl_caller_t caller = *survey->circumstances;
+    int passes;
+
+    caller.user = user ? user : survey->stranger;
+    if (group) {
+        apr_array_header_t *groups = acl_array_make(survey->people->pool);
+
+        acl_array_add(groups, group);
+        caller.groups = groups;
+    }
+    ACL_TRY(try_caller(&passes, survey, caller, (acl_who_t){subject, 0, NULL}));
+    for (int i = 0; !passes && i < survey->networks->nelts; i++) {
+        const acl_network_t *network = acl_array_at(survey->networks, i);
+        int passes_there;
+
+        caller.address = address_in(network);
+        ACL_TRY(try_caller(&passes_there, survey, caller,
+                           (acl_who_t){subject, 0, network->spelling}));
+    }
+    return NULL;
+}
+
+static acl_error_t *try_visitors(survey_t *survey, const acl_rules_t *rules)
+{
+    acl_caller_t caller = *survey->circumstances;
+    int passes;
+
+    caller.user = NULL;
+    ACL_TRY(
+        try_caller(&passes, survey, caller, (acl_who_t){ACL_ANYONE, 0, NULL}));
+    for (int i = 0;
+         !survey->circumstances->address.family && i < rules->networks->nelts;
+         i++) {
+        const acl_network_t *network = acl_array_at(rules->networks, i);
+
+        caller.address = address_in(network);
+        ACL_TRY(try_caller(&passes, survey, caller,
+                           (acl_who_t){network->subject, 0, NULL}));
+        if (!passes) {
+            acl_array_add(survey->networks, network);
+        }
+    }
+    return NULL;
+}
+
+static acl_error_t *try_named(survey_t *survey, const acl_rules_t *rules,
+                              const char *prefix, apr_pool_t *pool)
+{
+    apr_array_header_t *subjects;
+
+    ACL_TRY(acl_store_subjects(&subjects, survey->view, prefix, pool));
+    for (int i = 0; i < rules->allows->nelts; i++) {
+        const acl_allow_t *rule = acl_array_at(rules->allows, i);
+
+        for (int j = 0; j < rule->terms->nelts; j++) {
+            const acl_term_t *term = acl_array_at(rule->terms, j);
+
+            if (term->kind == ACL_TERM_SUBJECT
+                && acl_subject_name(term->name, prefix)) {
+                acl_array_add(subjects, term->name);
+            }
+        }
+    }
+    acl_array_sort(subjects);
+    for (int i = 0; i < subjects->nelts; i++) {
+        if (i == 0
+            || strcmp(acl_array_at(subjects, i), acl_array_at(subjects, i - 1))
+                   != 0) {
+            ACL_TRY(try_subject(survey, acl_array_at(subjects, i)));
+        }
+    }
+    return NULL;
+}
+
+acl_error_t *acl_who(apr_array_header_t **people, acl_view_t *view,
+                     const acl_caller_t *circumstances, const char *action,
+                     const char *path, apr_pool_t *pool)
+{
+    survey_t survey = {view,
+                       circumstances,
+                       action,
+                       path,
+                       apr_psprintf(pool, "%08x%08x", randombytes_random(),
+                                    randombytes_random()),
+                       acl_array_make(pool),
+                       acl_array_make(pool),
+                       NULL};
+    const acl_rules_t *rules;
+
+    *people = survey.people;
+    apr_pool_create(&survey.scratch, pool);
+    ACL_TRY(acl_view_begin_snapshot(view, pool));
+    ACL_TRY(acl_view_rules(&rules, view, pool));
+    ACL_TRY(try_visitors(&survey, rules));
+    ACL_TRY(try_subject(&survey, ACL_AUTHENTICATED));
+    ACL_TRY(try_named(&survey, rules, ACL_GROUP_PREFIX, pool));
+    return try_named(&survey, rules, ACL_USER_PREFIX, pool);
+}

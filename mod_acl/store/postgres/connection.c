@@ -1,0 +1,361 @@
+#include "store/postgres/connection.h"
+
+#include <poll.h>
+#include <time.h>
+
+#include <apr_hash.h>
+#include <apr_strings.h>
+
+enum { INT8_OID = 20, INT2_OID = 21, INT4_OID = 23, TEXT_OID = 25 };
+enum { POLL_SLICE_MS = 100, SERVER_TIMEOUT = 10, COMMAND_TIMEOUT = 120 };
+
+/* LATIN1 lets any bytes through, one code point each and in the same order: a
+ * path need not be UTF-8. Every query has an index, but a plan made while a
+ * table was small would not use it, and would be kept while the table grows. */
+static const char settings[] =
+    "SET search_path = mod_acl; SET client_encoding = 'LATIN1';"
+    " SET standard_conforming_strings = on; SET client_min_messages = error;"
+    " SET enable_seqscan = off; SET enable_bitmapscan = off; SET jit = off;";
+
+apr_time_t acl_postgres_clock(void)
+{
+    struct timespec now;
+
+    clock_gettime(CLOCK_BOOTTIME, &now);
+    return apr_time_make(now.tv_sec, now.tv_nsec / 1000);
+}
+
+static const char *option_of(const PQconninfoOption *options,
+                             const char *keyword)
+{
+    for (; options->keyword; options++) {
+        if (options->val && strcmp(options->keyword, keyword) == 0) {
+            return options->val;
+        }
+    }
+    return "";
+}
+
+acl_error_t *acl_postgres_name(const char **name, const char *uri,
+                               apr_pool_t *pool)
+{
+    PQconninfoOption *options = PQconninfoParse(uri, NULL);
+    const char *admin = strstr(uri, "://") + 3;
+    const char *at = strchr(admin, '@');
+    const char *parameter = strcasestr(admin, "password=");
+    /* Past the user and password, an "@" means that they were cut short. */
+    int sound =
+        options
+        && (!at || (at < admin + strcspn(admin, "/") && !strchr(at + 1, '@')));
+
+    /* So does one in a password= parameter, which libpq takes for their end. */
+    sound = sound && !(at && parameter && parameter < at);
+
+    if (sound) {
+        const char *user = option_of(options, "user");
+        const char *port = option_of(options, "port");
+
+        sound = strspn(port, "0123456789,") == strlen(port);
+        *name = apr_pstrcat(pool, "postgresql://", user, *user ? "@" : "",
+                            option_of(options, "host"), *port ? ":" : "", port,
+                            "/", option_of(options, "dbname"), NULL);
+        sound = sound && !strcasestr(*name, "password=");
+    }
+    PQconninfoFree(options);
+    return sound ? NULL
+                 : acl_error(
+                     pool, ACL_ERR_INVALID,
+                     "the store's PostgreSQL URI is malformed (in a password, "
+                     "write @ as %%40, / as %%2F and %% as %%25)");
+}
+
+void acl_postgres_close(acl_postgres_conn_t *conn)
+{
+    if (conn->handle) {
+        PQfinish(conn->handle);
+        apr_pool_destroy(conn->pool);
+        conn->handle = NULL;
+    }
+}
+
+static acl_error_t *lost(acl_postgres_conn_t *conn, const char *cause,
+                         apr_pool_t *pool)
+{
+    acl_error_t *error = acl_error(
+        pool, ACL_ERR_UNAVAILABLE, "the store %s is unavailable: %s",
+        conn->name, apr_pstrmemdup(pool, cause, strcspn(cause, "\n")));
+
+    acl_postgres_close(conn);
+    return error;
+}
+
+static acl_error_t *refused(acl_postgres_conn_t *conn, const PGresult *answer,
+                            apr_pool_t *pool)
+{
+    const char *state = PQresultErrorField(answer, PG_DIAG_SQLSTATE);
+    const char *message = PQresultErrorField(answer, PG_DIAG_MESSAGE_PRIMARY);
+
+    /* No state at all, a broken connection, or a server that is stopping. */
+    if (!state || !message || strncmp(state, "08", 2) == 0
+        || strncmp(state, "57P", 3) == 0) {
+        return lost(conn, message ? message : PQerrorMessage(conn->handle),
+                    pool);
+    }
+    if (strcmp(state, "42P01") == 0) {
+        return acl_error(pool, ACL_ERR_STORE,
+                         "the store %s is missing, or closed to this user "
+                         "(aclctl init makes one): %s",
+                         conn->name, message);
+    }
+    if (strcmp(state, "55P03") == 0) {
+        return acl_error(pool, ACL_ERR_STORE,
+                         "the store %s is locked by another process",
+                         conn->name);
+    }
+    if (strcmp(state, "42P06") == 0) {
+        return acl_error(pool, ACL_ERR_CONFLICT, "%s exists already",
+                         conn->name);
+    }
+    return acl_error(pool, ACL_ERR_STORE, "the store %s failed: %s", conn->name,
+                     message);
+}
+
+static void wait_on_socket(const acl_postgres_conn_t *conn, int to_write,
+                           int milliseconds)
+{
+    struct pollfd socket = {PQsocket(conn->handle),
+                            (short)(POLLIN | (to_write ? POLLOUT : 0)), 0};
+
+    poll(&socket, 1, milliseconds);
+}
+
+/* Sends what is queued, and waits until PQgetResult() would not. */
+static acl_error_t *await(acl_postgres_conn_t *conn, apr_time_t deadline,
+                          apr_pool_t *pool)
+{
+    for (;;) {
+        int unsent = PQflush(conn->handle);
+
+        if (unsent == 0 && !PQisBusy(conn->handle)) {
+            return NULL;
+        }
+        if (acl_postgres_clock() > deadline
+            || (conn->give_up && *conn->give_up)) {
+            return lost(conn, "the server does not answer", pool);
+        }
+        wait_on_socket(conn, unsent, POLL_SLICE_MS);
+        if (unsent < 0 || !PQconsumeInput(conn->handle)) {
+            return lost(conn, PQerrorMessage(conn->handle), pool);
+        }
+    }
+}
+
+static void keep(acl_result_t *result, PGresult *answer, apr_pool_t *pool)
+{
+    int columns = PQnfields(answer);
+
+    result->changed = apr_atoi64(PQcmdTuples(answer));
+    for (int i = 0; result->rows && i < PQntuples(answer); i++) {
+        acl_value_t *row =
+            apr_pcalloc(pool, (apr_size_t)columns * sizeof(*row));
+
+        for (int column = 0; column < columns; column++) {
+            const char *text = PQgetvalue(answer, i, column);
+            Oid type = PQftype(answer, column);
+
+            if (!PQgetisnull(answer, i, column)) {
+                row[column] =
+                    type == INT8_OID || type == INT4_OID || type == INT2_OID
+                        ? ACL_NUMBER(apr_atoi64(text))
+                        : ACL_TEXT(apr_pstrdup(pool, text));
+            }
+        }
+        acl_array_add(result->rows, row);
+    }
+}
+
+/* Collects the answers to the request whose sending returned SENT. */
+static acl_error_t *collect(acl_result_t *result, acl_postgres_conn_t *conn,
+                            int sent, apr_pool_t *pool)
+{
+    apr_time_t deadline = acl_postgres_clock() + conn->timeout;
+    acl_error_t *error =
+        sent ? NULL : lost(conn, PQerrorMessage(conn->handle), pool);
+
+    while (conn->handle) {
+        PGresult *answer;
+        ExecStatusType status;
+
+        ACL_TRY(await(conn, deadline, pool));
+        answer = PQgetResult(conn->handle);
+        if (!answer) {
+            break;
+        }
+        status = PQresultStatus(answer);
+        if (status != PGRES_COMMAND_OK && status != PGRES_TUPLES_OK) {
+            error = error ? error : refused(conn, answer, pool);
+        }
+        else if (result) {
+            keep(result, answer, pool);
+        }
+        PQclear(answer);
+    }
+    return error;
+}
+
+acl_error_t *acl_postgres_script(const acl_value_t **row,
+                                 acl_postgres_conn_t *conn, const char *script,
+                                 apr_pool_t *pool)
+{
+    acl_result_t result = {acl_array_make(pool), 0};
+
+    ACL_TRY(collect(&result, conn, PQsendQuery(conn->handle, script), pool));
+    if (row && result.rows->nelts == 0) {
+        return acl_error_damage(pool, conn->name, "a row is missing");
+    }
+    if (row) {
+        *row = acl_array_at(result.rows, 0);
+    }
+    return NULL;
+}
+
+static acl_error_t *prepare(const char **name, acl_postgres_conn_t *conn,
+                            acl_sql_t sql, apr_pool_t *pool)
+{
+    Oid *types;
+
+    *name = apr_hash_get(conn->prepared, sql.text, APR_HASH_KEY_STRING);
+    if (*name) {
+        return NULL;
+    }
+    types = apr_palloc(pool, (apr_size_t)sql.count * sizeof(*types));
+    for (int i = 0; i < sql.count; i++) {
+        types[i] =
+            sql.arguments[i].type == ACL_VALUE_NUMBER ? INT8_OID : TEXT_OID;
+    }
+    *name = apr_psprintf(pool, "q%u", apr_hash_count(conn->prepared));
+    ACL_TRY(collect(
+        NULL, conn,
+        PQsendPrepare(conn->handle, *name, sql.text, sql.count, types), pool));
+    apr_hash_set(conn->prepared, apr_pstrdup(conn->pool, sql.text),
+                 APR_HASH_KEY_STRING, apr_pstrdup(conn->pool, *name));
+    return NULL;
+}
+
+acl_error_t *acl_postgres_run(acl_result_t *result, acl_postgres_conn_t *conn,
+                              acl_sql_t sql, apr_pool_t *pool)
+{
+    const char **values =
+        apr_palloc(pool, (apr_size_t)sql.count * sizeof(*values));
+    const char *name;
+
+    ACL_TRY(prepare(&name, conn, sql, pool));
+    for (int i = 0; i < sql.count; i++) {
+        const acl_value_t *value = &sql.arguments[i];
+
+        values[i] = value->type == ACL_VALUE_NUMBER
+                        ? apr_off_t_toa(pool, value->number)
+                        : value->text;
+    }
+    return collect(result, conn,
+                   PQsendQueryPrepared(conn->handle, name, sql.count, values,
+                                       NULL, NULL, 0),
+                   pool);
+}
+
+static void ignore_notice(void *baton, const char *message)
+{
+    (void)baton;
+    (void)message;
+}
+
+/* A server's child that freezes in a transaction must not keep the lock. */
+static acl_error_t *set_up(acl_postgres_conn_t *conn, int serving,
+                           apr_pool_t *pool)
+{
+    const acl_value_t *row;
+
+    PQsetNoticeProcessor(conn->handle, ignore_notice, NULL);
+    PQsetnonblocking(conn->handle, 1);
+    ACL_TRY(acl_postgres_script(
+        &row, conn,
+        apr_pstrcat(pool, settings,
+                    serving ? "SET lock_timeout = '3s'; SET "
+                              "idle_in_transaction_session_timeout = '15s';"
+                            : "SET lock_timeout = '20s';",
+                    "SELECT pg_is_in_recovery()::int, "
+                    "(current_setting('synchronous_commit') = 'off')::int",
+                    NULL),
+        pool));
+    if (row[0].number) {
+        return lost(conn, "the server is a standby", pool);
+    }
+    /* A confirmed change must be on disk. Any stronger setting stays. */
+    return row[1].number ? acl_postgres_script(
+               NULL, conn, "SET synchronous_commit = on", pool)
+                         : NULL;
+}
+
+acl_error_t *acl_postgres_open(acl_postgres_conn_t *conn,
+                               const acl_postgres_target_t *target,
+                               apr_pool_t *pool)
+{
+    /* The URI overrides what comes before it, and not what comes after. */
+    const char *const keywords[] = {"connect_timeout",
+                                    "target_session_attrs",
+                                    "fallback_application_name",
+                                    "keepalives_idle",
+                                    "dbname",
+                                    "host",
+                                    "port",
+                                    NULL};
+    const char *const values[] = {target->serving ? "2" : "5",
+                                  "primary",
+                                  "mod_acl",
+                                  "10",
+                                  target->uri,
+                                  target->host,
+                                  target->port,
+                                  NULL};
+    acl_error_t *error;
+
+    *conn = (acl_postgres_conn_t){
+        .name = target->name,
+        .timeout = apr_time_from_sec(target->serving ? SERVER_TIMEOUT
+                                                     : COMMAND_TIMEOUT)};
+    if (apr_pool_create_unmanaged(&conn->pool) != APR_SUCCESS
+        || !(conn->handle = PQconnectdbParams(keywords, values, 1))) {
+        return acl_error(pool, ACL_ERR_SYSTEM, "out of memory");
+    }
+    if (PQstatus(conn->handle) != CONNECTION_OK) {
+        return lost(conn, PQerrorMessage(conn->handle), pool);
+    }
+    conn->prepared = apr_hash_make(conn->pool);
+    error = set_up(conn, target->serving, pool);
+    if (error) {
+        acl_postgres_close(conn);
+    }
+    return error;
+}
+
+static int take_notifications(const acl_postgres_conn_t *conn)
+{
+    PGnotify *notification;
+    int taken = 0;
+
+    while ((notification = PQnotifies(conn->handle))) {
+        PQfreemem(notification);
+        taken = 1;
+    }
+    return taken;
+}
+
+int acl_postgres_await_notification(acl_postgres_conn_t *conn,
+                                    apr_interval_time_t timeout)
+{
+    if (take_notifications(conn)) {
+        return 1;
+    }
+    wait_on_socket(conn, 0, (int)apr_time_as_msec(timeout));
+    return !PQconsumeInput(conn->handle) || take_notifications(conn);
+}

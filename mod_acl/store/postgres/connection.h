@@ -1,0 +1,55 @@
+/* One connection to a PostgreSQL server. No call waits without a deadline. */
+#ifndef ACL_STORE_POSTGRES_CONNECTION_H
+#define ACL_STORE_POSTGRES_CONNECTION_H
+
+#include <libpq-fe.h>
+#include <stdatomic.h>
+
+#include "store/driver.h"
+
+typedef struct acl_postgres_target_t {
+    const char *uri;
+    const char *name; /* URI without its password */
+    const char *host; /* which of URI's hosts, with its port; NULL for any */
+    const char *port;
+    int serving;
+} acl_postgres_target_t;
+
+typedef struct acl_postgres_conn_t {
+    PGconn *handle; /* NULL when closed */
+    const char *name;
+    apr_interval_time_t timeout; /* for the answer to one request */
+    const atomic_int *give_up;   /* if not NULL: stop waiting once it is set */
+    struct apr_hash_t *prepared; /* names by SQL text */
+    apr_pool_t *pool;            /* its own */
+} acl_postgres_conn_t;
+
+/* A clock that is never set back. */
+apr_time_t acl_postgres_clock(void);
+
+/* URI as "postgresql://USER@HOSTS/DATABASE". Refuses a URI in which part of a
+ * password could be taken for something else, and so reach a message. */
+acl_error_t *acl_postgres_name(const char **name, const char *uri,
+                               apr_pool_t *pool);
+
+/* Connects to the primary, never to a standby, which could lag unnoticed. */
+acl_error_t *acl_postgres_open(acl_postgres_conn_t *conn,
+                               const acl_postgres_target_t *target,
+                               apr_pool_t *pool);
+void acl_postgres_close(acl_postgres_conn_t *conn);
+
+/* Each closes CONN if it has become useless. RESULT may be NULL. */
+acl_error_t *acl_postgres_run(acl_result_t *result, acl_postgres_conn_t *conn,
+                              acl_sql_t sql, apr_pool_t *pool);
+
+/* Runs SCRIPT in one round trip. *ROW, unless ROW is NULL, is the first row
+ * that it gives, and it is an error if there is none. */
+acl_error_t *acl_postgres_script(const acl_value_t **row,
+                                 acl_postgres_conn_t *conn, const char *script,
+                                 apr_pool_t *pool);
+
+/* Waits up to TIMEOUT for a notification. A broken link counts as one. */
+int acl_postgres_await_notification(acl_postgres_conn_t *conn,
+                                    apr_interval_time_t timeout);
+
+#endif

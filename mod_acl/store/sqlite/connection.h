@@ -1,0 +1,42 @@
+/* One connection to one SQLite file, with its prepared statements. */
+#ifndef ACL_STORE_SQLITE_CONNECTION_H
+#define ACL_STORE_SQLITE_CONNECTION_H
+
+#include <sqlite3.h>
+
+#include "store/driver.h"
+
+typedef struct acl_sqlite_conn_t {
+    sqlite3 *handle;
+    const char *path;
+    struct apr_hash_t *prepared; /* by SQL text */
+    apr_pool_t *pool;            /* its own */
+} acl_sqlite_conn_t;
+
+/* FLAGS are sqlite3_open_v2()'s. NAME is the file in messages, and must
+ * outlive the link; TARGET is what SQLite opens. */
+acl_error_t *acl_sqlite_open(acl_sqlite_conn_t *conn, const char *name,
+                             const char *target, int flags, apr_pool_t *pool);
+void acl_sqlite_close(acl_sqlite_conn_t *conn);
+
+/* RESULT may be NULL. */
+acl_error_t *acl_sqlite_run(acl_result_t *result, acl_sqlite_conn_t *conn,
+                            acl_sql_t sql, apr_pool_t *pool);
+
+/* Runs SCRIPT, any number of statements that are not worth keeping. */
+acl_error_t *acl_sqlite_script(acl_sqlite_conn_t *conn, const char *script,
+                               apr_pool_t *pool);
+
+/* Writes an empty PART into the empty database at CONN. */
+acl_error_t *acl_sqlite_make_part(acl_sqlite_conn_t *conn, acl_part_t part,
+                                  apr_pool_t *pool);
+
+/* Whether CONN is to a PART in the current format. */
+acl_error_t *acl_sqlite_check_part(acl_sqlite_conn_t *conn, acl_part_t part,
+                                   apr_pool_t *pool);
+
+/* Why the file at PATH cannot be used, from the errno value CAUSE. */
+acl_error_t *acl_sqlite_file_error(const char *path, int cause,
+                                   apr_pool_t *pool);
+
+#endif

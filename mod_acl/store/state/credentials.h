@@ -1,0 +1,99 @@
+/* Sessions, tokens and links as the state part keeps them, and their history.
+ * credential/credential.h is the way to make and end them. */
+#ifndef ACL_STORE_STATE_CREDENTIALS_H
+#define ACL_STORE_STATE_CREDENTIALS_H
+
+#include "store/store.h"
+
+/* These numbers are part of the store's format. */
+typedef enum {
+    ACL_CREDENTIAL_SESSION = 1,
+    ACL_CREDENTIAL_PENDING = 2, /* a login that waits for its second factor */
+    ACL_CREDENTIAL_TOKEN = 3,
+    ACL_CREDENTIAL_APPLICATION = 4,
+    ACL_CREDENTIAL_LINK = 5,      /* a share link */
+    ACL_CREDENTIAL_INVITATION = 6 /* to set a first password, or a new one */
+} acl_credential_kind_t;
+
+/* A string that does not apply is "". */
+typedef struct acl_credential_t {
+    const char *id;     /* names it in lists; no secret */
+    const char *digest; /* of the secret */
+    acl_credential_kind_t kind;
+    const char *user;    /* folded; a link's maker; none for an application */
+    const char *stamp;   /* what it needs of the account to stay good */
+    const char *factor;  /* the id of the second factor that was shown */
+    const char *label;   /* what people call it; a session's User-Agent */
+    const char *path;    /* token, application, link: the subtree */
+    const char *actions; /* token: joined by commas; none for all */
+    const char *target;  /* link: the URL that it opens */
+    const char *address; /* where it was made from */
+    acl_time_t created;
+    acl_time_t used; /* roughly when last; 0 for never, and for links */
+    acl_time_t idle; /* session: it ends this long after USED */
+    acl_time_t expires;
+} acl_credential_t;
+
+/* Every field that is set must match. Newest first. */
+typedef struct acl_credential_query_t {
+    acl_credential_kind_t kind;
+    const char *id;
+    const char *user;   /* in any letter case */
+    const char *path;   /* exactly */
+    const char *within; /* its path is this or lies below it */
+    acl_time_t live_at; /* has neither expired nor idled out by then */
+    /* The last one of the page before: only `created` and `id` are read. */
+    const acl_credential_t *after;
+    int limit; /* 0 for 1,000 */
+} acl_credential_query_t;
+
+/* One line of the credentials' history. */
+typedef struct acl_credential_event_t {
+    apr_int64_t id;
+    acl_time_t at;
+    const char *actor;
+    const char *address;
+    const char *user; /* whose credential; folded */
+    const char *what; /* in plain words */
+} acl_credential_event_t;
+
+struct acl_db_t;
+
+/* Each DB is a transaction on the state part. */
+
+acl_error_t *acl_store_credentials(apr_array_header_t **credentials,
+                                   struct acl_db_t *db,
+                                   const acl_credential_query_t *query,
+                                   apr_pool_t *pool);
+
+/* NULL if there is none. */
+acl_error_t *acl_store_credential(acl_credential_t **credential,
+                                  struct acl_db_t *db, const char *id,
+                                  apr_pool_t *pool);
+
+acl_error_t *acl_store_credential_add(struct acl_db_t *db,
+                                      const acl_credential_t *credential,
+                                      apr_pool_t *pool);
+
+acl_error_t *acl_store_credential_touch(struct acl_db_t *db, const char *id,
+                                        acl_time_t now, apr_pool_t *pool);
+
+/* Also changes the revocation mark, if there was such a credential. */
+acl_error_t *acl_store_credential_remove(int *removed, struct acl_db_t *db,
+                                         const char *id, apr_pool_t *pool);
+
+/* Forgets some of what expired before NOW, and history past its keeping. */
+acl_error_t *acl_store_credentials_sweep(struct acl_db_t *db, acl_time_t now,
+                                         apr_pool_t *pool);
+
+acl_error_t *acl_store_credential_event_add(struct acl_db_t *db,
+                                            const acl_credential_event_t *event,
+                                            apr_pool_t *pool);
+
+/* Up to LIMIT events, newest first. USER may be NULL, and BEFORE_ID 0. */
+acl_error_t *acl_store_credential_events(apr_array_header_t **events,
+                                         struct acl_db_t *db, const char *user,
+                                         apr_int64_t before_id, int limit,
+                                         apr_pool_t *pool);
+
+#endif

@@ -1,0 +1,35 @@
+/* Resource paths.
+ *
+ * A canonical path is decoded, starts with a slash, and has no empty, "." or
+ * ".." segment, no control character and no final slash, except "/" itself.
+ * Every function outside this file takes canonical paths.
+ */
+#ifndef ACL_UTIL_PATH_H
+#define ACL_UTIL_PATH_H
+
+#include "util/error.h"
+
+/* Makes the already decoded TEXT canonical: drops doubled and final slashes
+ * and refuses the rest. *PATH is TEXT itself when nothing had to change. */
+acl_error_t *acl_path_canonical(const char **path, const char *text,
+                                apr_pool_t *pool);
+
+/* The same for a path as written in a policy or on the command line, which
+ * is percent-decoded once. A "%" without two hex digits stands for itself. */
+acl_error_t *acl_path_parse(const char **path, const char *text,
+                            apr_pool_t *pool);
+
+/* The inverse of acl_path_parse(): always valid UTF-8, not yet quoted. */
+const char *acl_path_print(const char *path, apr_pool_t *pool);
+
+/* NULL for "/". */
+const char *acl_path_parent(const char *path, apr_pool_t *pool);
+
+/* Whether PATH is TOP or lies below it. */
+int acl_path_within(const char *path, const char *top);
+
+/* A path below PATH that can never be registered: it stands for whatever
+ * unregistered content lies there. */
+const char *acl_path_unnamed_child(const char *path, apr_pool_t *pool);
+
+#endif

@@ -1,0 +1,103 @@
+/* The API: what people do to their own account. */
+#include "authn/login.h"
+#include "credential/totp.h"
+#include "web/api/call.h"
+
+/* The visit, holding no connection, since hashing a password is slow. */
+static const acl_authn_request_t *free_visit(acl_api_call_t *call)
+{
+    (void)acl_api_leave_view(call);
+    return call->request->authn;
+}
+
+/* Answers with LOGIN's new cookie, or with the ERROR that was met instead. A
+ * wrong password is no 401, since the caller is still logged in. */
+static acl_error_t *conclude(acl_api_call_t *call, const acl_login_t *login,
+                             acl_error_t *error)
+{
+    if (!error) {
+        apr_table_addn(call->response->headers, "Set-Cookie", login->cookie);
+        return NULL;
+    }
+    call->identity.retry_after = login->retry_after;
+    return error->code == ACL_ERR_CREDENTIALS
+               ? acl_api_refuse(call, 403, "wrong_credentials", error->message)
+               : error;
+}
+
+static acl_error_t *log_in_again(acl_api_call_t *call, apr_pool_t *pool)
+{
+    const acl_authn_request_t *authn = free_visit(call);
+    const char *code = acl_api_text(call, "code");
+    acl_login_t login = {0};
+    acl_error_t *error;
+
+    if (call->identity.proof != ACL_AUTHN_SESSION) {
+        return acl_error(pool, ACL_ERR_FORBIDDEN,
+                         "this needs a session from the login page");
+    }
+    error = acl_login(&login, authn, call->identity.caller.user,
+                      acl_api_text(call, "password"), pool);
+    if (!error && login.pending) {
+        error = code && *code
+                    ? acl_login_code(&login, authn, login.pending, code, pool)
+                    : acl_api_refuse(call, 403, "code_required",
+                                     "give a code from your authenticator too");
+    }
+    return conclude(call, &login, error);
+}
+
+static acl_error_t *change_password(acl_api_call_t *call, apr_pool_t *pool)
+{
+    acl_login_t login = {0};
+
+    return conclude(call, &login,
+                    acl_own_password_change(&login, free_visit(call),
+                                            acl_api_text(call, "old_password"),
+                                            acl_api_text(call, "new_password"),
+                                            pool));
+}
+
+static acl_error_t *offer_factor(acl_api_call_t *call, apr_pool_t *pool)
+{
+    const char *origin = call->request->origin;
+    const char *host = strrchr(origin, '/');
+    acl_factor_offer_t offer;
+
+    ACL_TRY(acl_factor_offer(&offer, host ? host + 1 : origin,
+                             call->identity.caller.user, pool));
+    call->result = json_pack("{ss ss ss}", "secret", offer.secret, "uri",
+                             offer.uri, "qr_svg", offer.qr_svg);
+    return NULL;
+}
+
+static acl_error_t *enrol_factor(acl_api_call_t *call, apr_pool_t *pool)
+{
+    apr_array_header_t *codes = NULL;
+    acl_login_t login = {0};
+
+    ACL_TRY(conclude(call, &login,
+                     acl_own_factor_enrol(&login, &codes, free_visit(call),
+                                          acl_api_text(call, "secret"),
+                                          acl_api_text(call, "code"), pool)));
+    call->result = json_pack("{so}", "recovery_codes",
+                             acl_json_array(codes, acl_json_string, pool));
+    return NULL;
+}
+
+static acl_error_t *remove_factor(acl_api_call_t *call, apr_pool_t *pool)
+{
+    acl_login_t login = {0};
+
+    return conclude(call, &login,
+                    acl_own_factor_remove(&login, free_visit(call), pool));
+}
+
+const acl_api_operation_t acl_api_account_operations[] = {
+    {"logInAgain", ACL_API_NO_POLICY_TXN, log_in_again},
+    {"changePassword", ACL_API_NO_POLICY_TXN, change_password},
+    {"offerFactor", ACL_API_NO_POLICY_TXN, offer_factor},
+    {"enrolFactor", ACL_API_NO_POLICY_TXN, enrol_factor},
+    {"removeFactor", ACL_API_NO_POLICY_TXN, remove_factor},
+    {0},
+};

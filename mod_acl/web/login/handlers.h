@@ -1,0 +1,28 @@
+/* What the gate answers when it does not let a request through.
+ *
+ * Each fills in the whole of RESPONSE. URL is what was asked for, as it was
+ * sent: path and query. REQUEST's own path, query and body are not read.
+ */
+#ifndef ACL_WEB_LOGIN_HANDLERS_H
+#define ACL_WEB_LOGIN_HANDLERS_H
+
+#include "web/http.h"
+
+/* A challenge that no browser answers with a dialog. */
+#define ACL_WEB_QUIET_CHALLENGE "Bearer realm=\"mod_acl\""
+
+/* For when a login could help: sends a browser's navigation to the login page,
+ * and answers others with 401, or with 429 while their password is throttled.
+ */
+void acl_web_challenge(acl_web_response_t *response,
+                       const acl_web_request_t *request, const char *url);
+
+/* A 403 that says who REQUEST is from, and offers to switch account. */
+void acl_web_refuse(acl_web_response_t *response,
+                    const acl_web_request_t *request, const char *url);
+
+/* The value of WWW-Authenticate for a 401: never Basic for a browser, which
+ * would open a dialog. */
+const char *acl_web_authenticate(const acl_web_request_t *request);
+
+#endif

@@ -1,0 +1,1 @@
+../../../mod_acl/php/mod_acl.php

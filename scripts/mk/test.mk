@@ -1,0 +1,33 @@
+# The test suites. TESTS narrows a run: make test TESTS="-v tests/dav"
+
+UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/*_test.c))
+UNIT_SUPPORT := $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/unit/support/*.c))
+
+SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
+SANITIZED := $(BUILD)/sanitized
+SANITIZED_TESTS := $(filter-out tests/browser/ tests/package/ tests/recipes/,$(wildcard tests/*/))
+
+.PHONY: test test-programs test-recipes test-sanitized
+
+$(UNIT_TESTS): %: %.o $(UNIT_SUPPORT) $(BUILD)/libacl.a
+	$(LINK) -o $@ $^ $(ACL_LIBS) -lcmocka
+
+test-programs: all $(UNIT_TESTS)
+
+test: test-programs
+	@BUILD=$(BUILD) tests/TEST $(TESTS)
+
+test-recipes: all
+	@BUILD=$(BUILD) tests/TEST $(or $(TESTS),tests/recipes)
+
+# httpd itself is not instrumented, so the sanitizer's runtime is preloaded.
+test-sanitized: $(BUILD)/tests/lib/shallow_bind.so
+	$(MAKE) BUILD=$(SANITIZED) CFLAGS="-O1 -g -fno-omit-frame-pointer $(SANITIZE)" \
+		test-programs
+	@BUILD=$(SANITIZED) UBSAN_OPTIONS=print_stacktrace=1 \
+		ASAN_OPTIONS=verify_asan_link_order=0 \
+		HTTPD_PRELOAD="$(abspath $<) $$($(CC) -print-file-name=libasan.so)" \
+		tests/TEST $(or $(TESTS),$(SANITIZED_TESTS))
+
+$(BUILD)/tests/lib/shallow_bind.so: $(BUILD)/tests/lib/shallow_bind.o
+	$(CC) $(LDFLAGS) -shared -o $@ $<
