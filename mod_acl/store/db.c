@@ -2,6 +2,8 @@
 
 #include <sodium.h>
 
+#include "store/migration.h"
+
 struct acl_db_t {
     const acl_driver_t *driver;
     void *connection; /* NULL once ended */
@@ -20,17 +22,36 @@ static acl_error_t *check_open(const acl_db_t *db, apr_pool_t *pool)
                : acl_error(pool, ACL_ERR_SYSTEM, "the transaction has ended");
 }
 
-acl_error_t *acl_db_begin(acl_db_t **db, acl_store_t *store, acl_part_t part,
-                          acl_db_mode_t mode, apr_pool_t *pool)
+acl_error_t *acl_db_begin_any_format(acl_db_t **db, int *format,
+                                     acl_store_t *store, acl_part_t part,
+                                     acl_db_mode_t mode, apr_pool_t *pool)
 {
     void *connection;
 
-    ACL_TRY(
-        store->driver->begin(&connection, store->backend, part, mode, pool));
+    ACL_TRY(store->driver->begin(&connection, format, store->backend, part,
+                                 mode, pool));
     *db = apr_palloc(pool, sizeof(**db));
     **db = (acl_db_t){store->driver, connection};
     apr_pool_cleanup_register(pool, *db, end, apr_pool_cleanup_null);
     return NULL;
+}
+
+acl_error_t *acl_db_begin(acl_db_t **db, acl_store_t *store, acl_part_t part,
+                          acl_db_mode_t mode, apr_pool_t *pool)
+{
+    int format;
+
+    for (int attempt = 0; attempt < 2; attempt++) {
+        ACL_TRY(acl_db_begin_any_format(db, &format, store, part, mode, pool));
+        if (format == ACL_STORE_FORMAT) {
+            return NULL;
+        }
+        acl_db_end(*db);
+        ACL_TRY(acl_migration_run(store, part, pool));
+    }
+    return acl_error(pool, ACL_ERR_STORE,
+                     "the store %s was replaced while it was being upgraded",
+                     store->name);
 }
 
 acl_error_t *acl_db_commit(acl_db_t *db, apr_pool_t *pool)

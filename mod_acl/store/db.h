@@ -20,8 +20,10 @@ typedef enum {
 } acl_part_t;
 
 typedef enum {
-    ACL_DB_READ, /* one snapshot */
-    ACL_DB_WRITE /* the part's only writer, on every machine, until it ends */
+    ACL_DB_READ,   /* one snapshot */
+    ACL_DB_WRITE,  /* the part's only writer, on every machine, until it ends */
+    ACL_DB_MIGRATE /* a writer that also locks each part that shares its format
+                    */
 } acl_db_mode_t;
 
 typedef struct acl_db_t acl_db_t;

@@ -3,7 +3,7 @@
 #ifndef ACL_STORE_DRIVER_H
 #define ACL_STORE_DRIVER_H
 
-#include "store/db.h"
+#include "store/schema.h"
 
 typedef struct acl_result_t {
     apr_array_header_t *rows; /* to append to, or NULL to discard them */
@@ -31,9 +31,11 @@ typedef struct acl_driver_t {
     acl_error_t *(*change_counter)(apr_uint64_t *change_counter, void *backend,
                                    acl_part_t part, apr_pool_t *pool);
 
-    /* A connection with a transaction open, on a part in the current format. */
-    acl_error_t *(*begin)(void **connection, void *backend, acl_part_t part,
-                          acl_db_mode_t mode, apr_pool_t *pool);
+    /* Gives a connection with a transaction open on PART, and the part's
+     * FORMAT, which acl_driver_check_format() has accepted. */
+    acl_error_t *(*begin)(void **connection, int *format, void *backend,
+                          acl_part_t part, acl_db_mode_t mode,
+                          apr_pool_t *pool);
     acl_error_t *(*run)(acl_result_t *result, void *connection, acl_sql_t sql,
                         apr_pool_t *pool);
     acl_error_t *(*commit)(void *connection, apr_pool_t *pool);
@@ -43,12 +45,23 @@ typedef struct acl_driver_t {
 
     /* A query that gives "ok" or what is wrong with the files; or NULL. */
     const char *integrity_check;
+
+    acl_dialect_t dialect;
+    /* SQL that records a part's format, once the number has been appended. */
+    const char *set_format;
+    /* Whether the two parts share one format number, and so migrate together.
+     */
+    int has_one_format;
+    /* SQL that gives a new TABLE the owner and the privileges that PART's other
+     * tables have. NULL for a database that has no privileges. */
+    const char *(*share_table)(const char *table, acl_part_t part,
+                               apr_pool_t *pool);
 } acl_driver_t;
 
 extern const acl_driver_t acl_sqlite_driver;
 extern const acl_driver_t acl_postgres_driver; /* if ACL_WITH_POSTGRESQL */
 
-/* NULL if VERSION is the format that this release reads; else the refusal. */
+/* Refuses a VERSION that this release can neither use nor migrate. */
 acl_error_t *acl_driver_check_format(apr_int64_t version, const char *name,
                                      apr_pool_t *pool);
 

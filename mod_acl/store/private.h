@@ -51,6 +51,11 @@ acl_error_t *acl_store_change_counter(apr_uint64_t *change_counter,
                                       acl_store_t *store, acl_part_t part,
                                       apr_pool_t *pool);
 
+/* As acl_db_begin(), but gives the part's FORMAT instead of migrating it. */
+acl_error_t *acl_db_begin_any_format(acl_db_t **db, int *format,
+                                     acl_store_t *store, acl_part_t part,
+                                     acl_db_mode_t mode, apr_pool_t *pool);
+
 /* A view of what the write transaction DB sees, which bypasses the cache. */
 acl_store_view_t *acl_store_writing_view(acl_store_t *store, acl_db_t *db,
                                          apr_pool_t *pool);

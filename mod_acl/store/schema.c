@@ -2,6 +2,8 @@
 
 #include <apr_strings.h>
 
+#include "store/migration.h"
+
 /* engine/statement.h explains a statement's columns. `options` is what
  * acl_statement_encode() gives. */
 static const char policy_schema[] =
@@ -76,6 +78,13 @@ static const char *replace(const char *rest, const char *word, const char *with,
     return apr_pstrcat(pool, done, rest, NULL);
 }
 
+const char *acl_schema_translate(const char *sql, const acl_dialect_t *dialect,
+                                 apr_pool_t *pool)
+{
+    sql = replace(sql, "/*clustered*/", dialect->clustered, pool);
+    return replace(sql, " TEXT", dialect->text, pool);
+}
+
 const char *acl_schema(acl_part_t part, const acl_dialect_t *dialect,
                        apr_pool_t *pool)
 {
@@ -84,7 +93,12 @@ const char *acl_schema(acl_part_t part, const acl_dialect_t *dialect,
             ? policy_schema
             : apr_pstrcat(pool, revocation_schema, acl_state_schema, NULL);
 
-    schema = replace(schema, "/*clustered*/", dialect->clustered, pool);
-    schema = replace(schema, " TEXT", dialect->text, pool);
-    return apr_pstrcat(pool, schema, first_rows(part, pool), NULL);
+    schema = apr_pstrcat(pool, schema, first_rows(part, pool), NULL);
+    for (const acl_migration_step_t *step = acl_migration_steps;
+         step->sql || step->backfill; step++) {
+        if (step->sql && step->part == part) {
+            schema = apr_pstrcat(pool, schema, step->sql, ";", NULL);
+        }
+    }
+    return acl_schema_translate(schema, dialect, pool);
 }

@@ -1,7 +1,11 @@
-/* The tables of each part, in the current format.
+/* The tables of each part.
  *
- * The text is valid for SQLite and PostgreSQL once a driver has replaced the
- * comment "clustered", which marks tables to be kept in primary key order.
+ * Their definitions are written once for SQLite and PostgreSQL, with columns
+ * of TEXT or BIGINT. The SQL comment "clustered" after a definition marks a
+ * table to be kept in the order of its primary key.
+ *
+ * The definitions in store/schema.c and store/state/schema.c are those of
+ * format 1, and never change. Add to store/migration_steps.c instead.
  */
 #ifndef ACL_STORE_SCHEMA_H
 #define ACL_STORE_SCHEMA_H
@@ -17,7 +21,11 @@ typedef struct acl_dialect_t {
 /* The tables for sessions, tokens and counters; see store/state/schema.c. */
 extern const char *const acl_state_schema;
 
-/* All the statements that make an empty PART. */
+/* SQL as the database with DIALECT needs it. */
+const char *acl_schema_translate(const char *sql, const acl_dialect_t *dialect,
+                                 apr_pool_t *pool);
+
+/* All the statements that make an empty PART in the current format. */
 const char *acl_schema(acl_part_t part, const acl_dialect_t *dialect,
                        apr_pool_t *pool);
 

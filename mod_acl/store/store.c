@@ -48,7 +48,7 @@ acl_error_t *acl_driver_check_format(apr_int64_t version, const char *name,
                          " reads format %d",
                          name, version, ACL_STORE_FORMAT);
     }
-    if (version < ACL_STORE_FORMAT) {
+    if (version < 1) {
         return acl_error_damage(pool, name,
                                 "it is empty, or not a mod_acl store");
     }

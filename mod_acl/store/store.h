@@ -9,8 +9,8 @@
 
 #include "engine/view.h"
 
-/* The format that this release writes. */
-#define ACL_STORE_FORMAT 1
+/* The format that this release uses. store/migration.h converts format 1. */
+#define ACL_STORE_FORMAT 2
 
 /* A private store that lives and dies with its pool, for one thread. */
 #define ACL_STORE_IN_MEMORY ":memory:"
@@ -23,7 +23,10 @@ typedef struct acl_store_options_t {
     int serving;
     /* How old the last word from a database server may be; 0 for 1 s. */
     apr_interval_time_t max_staleness;
-    int is_backup; /* for store/backup/backup.c */
+    /* The file is a backup, which holds the tables of both parts. */
+    int is_backup;
+    /* Use a copy of that backup in memory, so that it can be migrated. */
+    int use_copy;
 } acl_store_options_t;
 
 /* Who may use the files of a new store. */

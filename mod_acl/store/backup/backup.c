@@ -51,9 +51,12 @@ acl_error_t *acl_store_backup(acl_store_t *store, const char *file,
 acl_error_t *acl_store_open_backup(acl_store_t **backup, const char *file,
                                    apr_pool_t *pool)
 {
-    ACL_TRY(acl_sqlite_check_backup(file, pool));
-    return acl_store_open(backup, file, &(acl_store_options_t){.is_backup = 1},
-                          pool);
+    acl_store_options_t options = {.is_backup = 1};
+    int format;
+
+    ACL_TRY(acl_sqlite_check_backup(&format, file, pool));
+    options.use_copy = format != ACL_STORE_FORMAT;
+    return acl_store_open(backup, file, &options, pool);
 }
 
 /* Migration */

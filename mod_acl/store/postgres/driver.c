@@ -22,7 +22,8 @@ typedef struct connection_t {
     apr_time_t last_used;
     unsigned connection_id;
     acl_part_t part;
-    int writing;
+    acl_db_mode_t mode;
+    int format;
     apr_int64_t mark; /* of the part, when writing began */
 } connection_t;
 
@@ -124,35 +125,37 @@ static void tick(void *data)
 
 /* Transactions */
 
+#define BEGIN_WRITING "BEGIN ISOLATION LEVEL READ COMMITTED;"
+#define LOCK_POLICY "SELECT FROM pg_advisory_xact_lock(1633905776, 0) OFFSET 1;"
+#define LOCK_STATE "SELECT FROM pg_advisory_xact_lock(1633905776, 1) OFFSET 1;"
+
 /* The writers of a part queue on one advisory lock, and then see each other's
  * commits. A lock with two keys cannot be mistaken for one on a mark. */
 static acl_error_t *start(connection_t *connection, apr_pool_t *pool)
 {
     static const char *const write_locks[ACL_PART_COUNT] = {
-        "BEGIN ISOLATION LEVEL READ COMMITTED;"
-        " SELECT FROM pg_advisory_xact_lock(1633905776, 0) OFFSET "
-        "1;" ACL_POSTGRES_MARKS
+        BEGIN_WRITING LOCK_POLICY ACL_POSTGRES_MARKS
         ", has_table_privilege('statement', 'INSERT')::int",
-        "BEGIN ISOLATION LEVEL READ COMMITTED;"
-        " SELECT FROM pg_advisory_xact_lock(1633905776, 1) OFFSET "
-        "1;" ACL_POSTGRES_MARKS
+        BEGIN_WRITING LOCK_STATE ACL_POSTGRES_MARKS
         ", has_table_privilege('revocation', 'UPDATE')::int"};
+    const char *const scripts[] = {
+        [ACL_DB_READ] = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY;"
+                        " SELECT version FROM format",
+        [ACL_DB_WRITE] = write_locks[connection->part],
+        [ACL_DB_MIGRATE] =
+            BEGIN_WRITING LOCK_POLICY LOCK_STATE ACL_POSTGRES_MARKS ", 1"};
     acl_postgres_conn_t *conn = &connection->conn;
     const acl_value_t *row;
 
-    ACL_TRY(acl_postgres_script(&row, conn,
-                                connection->writing
-                                    ? write_locks[connection->part]
-                                    : "BEGIN ISOLATION LEVEL REPEATABLE READ "
-                                      "READ ONLY; SELECT version FROM format",
-                                pool));
+    ACL_TRY(acl_postgres_script(&row, conn, scripts[connection->mode], pool));
+    connection->format = (int)row[0].number;
     ACL_TRY(acl_driver_check_format(row[0].number, conn->name, pool));
-    if (connection->writing && !row[1 + ACL_PART_COUNT].number) {
+    if (connection->mode != ACL_DB_READ && !row[1 + ACL_PART_COUNT].number) {
         return acl_error(pool, ACL_ERR_READ_ONLY,
                          "the store %s is read-only for this user", conn->name);
     }
     connection->mark =
-        connection->writing ? row[1 + connection->part].number : 0;
+        connection->mode != ACL_DB_READ ? row[1 + connection->part].number : 0;
     return NULL;
 }
 
@@ -187,8 +190,8 @@ static acl_error_t *connect_and_start(connection_t *connection,
     return start(connection, pool);
 }
 
-static acl_error_t *begin(void **handle, void *data, acl_part_t part,
-                          acl_db_mode_t mode, apr_pool_t *pool)
+static acl_error_t *begin(void **handle, int *format, void *data,
+                          acl_part_t part, acl_db_mode_t mode, apr_pool_t *pool)
 {
     backend_t *backend = data;
     connection_t *connection = take(backend);
@@ -201,8 +204,9 @@ static acl_error_t *begin(void **handle, void *data, acl_part_t part,
                          backend->target.name);
     }
     connection->part = part;
-    connection->writing = mode == ACL_DB_WRITE;
+    connection->mode = mode;
     error = connect_and_start(connection, pool);
+    *format = connection->format;
     if (error) {
         end(connection);
     }
@@ -238,7 +242,7 @@ static acl_error_t *commit(void *handle, apr_pool_t *pool)
     const acl_value_t *row;
     acl_error_t *error;
 
-    if (!connection->writing) {
+    if (connection->mode == ACL_DB_READ) {
         return NULL;
     }
     error = acl_postgres_script(&row, &connection->conn,
@@ -303,7 +307,7 @@ static acl_error_t *attach(void **data, const char *location,
 static acl_error_t *create(const char *location,
                            const acl_store_access_t *access, apr_pool_t *pool)
 {
-    static const acl_dialect_t dialect = {"", " TEXT COLLATE \"C\""};
+    const acl_dialect_t *dialect = &acl_postgres_driver.dialect;
     acl_postgres_target_t target = {.uri = location};
     acl_postgres_conn_t conn;
     acl_error_t *error;
@@ -327,8 +331,8 @@ static acl_error_t *create(const char *location,
                      " CREATE RULE announce AS ON UPDATE TO revocation DO ALSO "
                      "NOTIFY " ACL_POSTGRES_CHANNEL,
                      ACL_STORE_FORMAT,
-                     acl_schema(ACL_PART_POLICY, &dialect, pool),
-                     acl_schema(ACL_PART_STATE, &dialect, pool)),
+                     acl_schema(ACL_PART_POLICY, dialect, pool),
+                     acl_schema(ACL_PART_STATE, dialect, pool)),
         pool);
     acl_postgres_close(&conn);
     return error;
@@ -349,12 +353,35 @@ static const char *name_of(const char *location, apr_pool_t *pool)
     return acl_postgres_name(&name, location, pool) ? "postgresql://" : name;
 }
 
-const acl_driver_t acl_postgres_driver = {.name = name_of,
-                                          .create = create,
-                                          .check = check,
-                                          .attach = attach,
-                                          .change_counter = read_change_counter,
-                                          .begin = begin,
-                                          .run = run,
-                                          .commit = commit,
-                                          .end = end};
+static const char *share_table(const char *table, acl_part_t part,
+                               apr_pool_t *pool)
+{
+    return apr_psprintf(
+        pool,
+        "DO $$ DECLARE model pg_class; given record; BEGIN"
+        " SELECT * INTO model FROM pg_class WHERE oid = '%s'::regclass;"
+        " EXECUTE format('ALTER TABLE %s OWNER TO %%s',"
+        "  model.relowner::regrole);"
+        " FOR given IN SELECT * FROM aclexplode(model.relacl) LOOP"
+        "  EXECUTE format('GRANT %%s ON %s TO %%s', given.privilege_type,"
+        "   CASE given.grantee WHEN 0 THEN 'PUBLIC'"
+        "   ELSE given.grantee::regrole::text END);"
+        " END LOOP; END $$",
+        part == ACL_PART_POLICY ? "statement" : "credential", table, table);
+}
+
+const acl_driver_t acl_postgres_driver = {
+    .name = name_of,
+    .create = create,
+    .check = check,
+    .attach = attach,
+    .change_counter = read_change_counter,
+    .begin = begin,
+    .run = run,
+    .commit = commit,
+    .end = end,
+    .dialect = {"", " TEXT COLLATE \"C\""},
+    .set_format = "UPDATE format SET version = ",
+    .has_one_format = 1,
+    .share_table = share_table,
+};

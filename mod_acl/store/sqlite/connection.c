@@ -197,12 +197,11 @@ acl_error_t *acl_sqlite_make_part(acl_sqlite_conn_t *conn, acl_part_t part,
 {
     return acl_sqlite_script(
         conn,
-        apr_psprintf(
-            pool,
-            "BEGIN; PRAGMA application_id = %d;"
-            " PRAGMA user_version = %d; %s COMMIT;",
-            application_ids[part], ACL_STORE_FORMAT,
-            acl_schema(part, &(acl_dialect_t){"WITHOUT ROWID", " TEXT"}, pool)),
+        apr_psprintf(pool,
+                     "BEGIN; PRAGMA application_id = %d;"
+                     " PRAGMA user_version = %d; %s COMMIT;",
+                     application_ids[part], ACL_STORE_FORMAT,
+                     acl_schema(part, &acl_sqlite_driver.dialect, pool)),
         pool);
 }
 
@@ -218,14 +217,39 @@ static acl_error_t *read_pragma(apr_int64_t *value, acl_sqlite_conn_t *conn,
     return NULL;
 }
 
-acl_error_t *acl_sqlite_check_part(acl_sqlite_conn_t *conn, acl_part_t part,
-                                   apr_pool_t *pool)
+acl_error_t *acl_sqlite_read_format(int *format, acl_sqlite_conn_t *conn,
+                                    acl_part_t part, apr_pool_t *pool)
 {
     apr_int64_t application;
     apr_int64_t version;
 
     ACL_TRY(read_pragma(&application, conn, "PRAGMA application_id", pool));
     ACL_TRY(read_pragma(&version, conn, "PRAGMA user_version", pool));
+    *format = (int)version;
     return acl_driver_check_format(
         application == application_ids[part] ? version : 0, conn->path, pool);
+}
+
+acl_error_t *acl_sqlite_load_backup(acl_sqlite_conn_t *conn, const char *file,
+                                    acl_part_t part, apr_pool_t *pool)
+{
+    acl_sqlite_conn_t source;
+    sqlite3_backup *copy;
+    int status = SQLITE_ERROR;
+
+    ACL_TRY(acl_sqlite_open(&source, file, file, SQLITE_OPEN_READONLY, pool));
+    copy = sqlite3_backup_init(conn->handle, "main", source.handle, "main");
+    if (copy) {
+        status = sqlite3_backup_step(copy, -1);
+        sqlite3_backup_finish(copy);
+    }
+    acl_sqlite_close(&source);
+    if (status != SQLITE_DONE) {
+        return acl_error(pool, ACL_ERR_STORE, "cannot read the backup %s: %s",
+                         file, sqlite3_errstr(status));
+    }
+    return acl_sqlite_script(
+        conn,
+        apr_psprintf(pool, "PRAGMA application_id = %d", application_ids[part]),
+        pool);
 }

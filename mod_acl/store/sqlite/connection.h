@@ -31,9 +31,13 @@ acl_error_t *acl_sqlite_script(acl_sqlite_conn_t *conn, const char *script,
 acl_error_t *acl_sqlite_make_part(acl_sqlite_conn_t *conn, acl_part_t part,
                                   apr_pool_t *pool);
 
-/* Whether CONN is to a PART in the current format. */
-acl_error_t *acl_sqlite_check_part(acl_sqlite_conn_t *conn, acl_part_t part,
-                                   apr_pool_t *pool);
+/* Gives the FORMAT of CONN's database, and refuses one that is not a PART. */
+acl_error_t *acl_sqlite_read_format(int *format, acl_sqlite_conn_t *conn,
+                                    acl_part_t part, apr_pool_t *pool);
+
+/* Copies the backup FILE into the empty database at CONN, to serve as PART. */
+acl_error_t *acl_sqlite_load_backup(acl_sqlite_conn_t *conn, const char *file,
+                                    acl_part_t part, apr_pool_t *pool);
 
 /* Why the file at PATH cannot be used, from the errno value CAUSE. */
 acl_error_t *acl_sqlite_file_error(const char *path, int cause,

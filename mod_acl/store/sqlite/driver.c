@@ -28,6 +28,7 @@ typedef struct connection_t {
     struct connection_t *next_idle;
     acl_sqlite_counts_t seen; /* the file's counts when this was last taken */
     int logged_pages;         /* in the -wal file, as of its last commit */
+    int format;               /* of the file, when this last read it */
     int writing;
     int failed;
 } connection_t;
@@ -71,7 +72,7 @@ static int note_log_size(void *connection, sqlite3 *database, const char *name,
 }
 
 static acl_error_t *connect_to(connection_t **connection, file_t *file,
-                               apr_pool_t *pool)
+                               const char *target, apr_pool_t *pool)
 {
     connection_t *made = calloc(1, sizeof(*made));
     acl_error_t *error;
@@ -79,7 +80,7 @@ static acl_error_t *connect_to(connection_t **connection, file_t *file,
     if (!made) {
         return acl_error(pool, ACL_ERR_SYSTEM, "out of memory");
     }
-    error = acl_sqlite_open(&made->conn, file->path, file->path,
+    error = acl_sqlite_open(&made->conn, file->path, target,
                             SQLITE_OPEN_READWRITE, pool);
     if (error) {
         free(made);
@@ -229,7 +230,7 @@ static acl_error_t *acquire(connection_t **connection, int *changed,
         if (file->part == ACL_PART_STATE && !file->serving) {
             ACL_TRY(acl_sqlite_supply_state(file->location, pool));
         }
-        ACL_TRY(connect_to(connection, file, pool));
+        ACL_TRY(connect_to(connection, file, file->path, pool));
     }
     else if ((*connection)->seen.rewrites != now.rewrites) {
         /* SQLite trusts its pages for as long as the -shm file is unchanged. */
@@ -254,26 +255,33 @@ static acl_error_t *start(connection_t *connection, int check_format,
         NULL, conn,
         ACL_PLAIN_SQL(connection->writing ? "BEGIN IMMEDIATE" : "BEGIN"),
         pool));
-    return check_format
-               ? acl_sqlite_check_part(conn, connection->file->part, pool)
+    return check_format || connection->format != ACL_STORE_FORMAT
+               ? acl_sqlite_read_format(&connection->format, conn,
+                                        connection->file->part, pool)
                : NULL;
 }
 
 /* In memory, readers share the one connection outside any transaction. Each
  * gets a handle of its own, which says whether it is the writer. */
-static acl_error_t *begin_in_memory(void **handle, const file_t *file,
-                                    acl_db_mode_t mode, apr_pool_t *pool)
+static acl_error_t *begin_in_memory(void **handle, int *format,
+                                    const file_t *file, acl_db_mode_t mode,
+                                    apr_pool_t *pool)
 {
     connection_t *connection =
         apr_pmemdup(pool, file->in_memory, sizeof(*connection));
 
     *handle = connection;
-    connection->writing = mode == ACL_DB_WRITE;
+    if (connection->format != ACL_STORE_FORMAT) {
+        ACL_TRY(acl_sqlite_read_format(&connection->format, &connection->conn,
+                                       file->part, pool));
+    }
+    *format = connection->format;
+    connection->writing = mode != ACL_DB_READ;
     return connection->writing ? start(connection, 0, pool) : NULL;
 }
 
-static acl_error_t *begin(void **handle, void *backend, acl_part_t part,
-                          acl_db_mode_t mode, apr_pool_t *pool)
+static acl_error_t *begin(void **handle, int *format, void *backend,
+                          acl_part_t part, acl_db_mode_t mode, apr_pool_t *pool)
 {
     file_t *file = (file_t *)backend + part;
     connection_t *connection;
@@ -282,14 +290,14 @@ static acl_error_t *begin(void **handle, void *backend, acl_part_t part,
     int changed;
 
     if (file->in_memory) {
-        return begin_in_memory(handle, file, mode, pool);
+        return begin_in_memory(handle, format, file, mode, pool);
     }
     /* A write to a file that has been replaced would be confirmed and lost. */
-    if (file->serving && mode == ACL_DB_WRITE) {
+    if (file->serving && mode != ACL_DB_READ) {
         ACL_TRY(read_change_counter(&change_counter, backend, part, pool));
     }
     ACL_TRY(acquire(&connection, &changed, file, pool));
-    connection->writing = mode == ACL_DB_WRITE;
+    connection->writing = mode != ACL_DB_READ;
     error = start(connection, changed || connection->writing, pool);
     if (error) {
         connection->failed = error->code != ACL_ERR_READ_ONLY;
@@ -297,6 +305,7 @@ static acl_error_t *begin(void **handle, void *backend, acl_part_t part,
         return error;
     }
     *handle = connection;
+    *format = connection->format;
     return NULL;
 }
 
@@ -366,6 +375,19 @@ static apr_status_t close_file(void *data)
     return APR_SUCCESS;
 }
 
+/* Gives FILE a database in memory: a copy of its backup, or an empty PART. */
+static acl_error_t *fill_memory(file_t *file, acl_part_t part, apr_pool_t *pool)
+{
+    ACL_TRY(connect_to(&file->in_memory, file, ACL_STORE_IN_MEMORY, pool));
+    file->part = part;
+    if (file->is_backup) {
+        return acl_sqlite_load_backup(&file->in_memory->conn, file->path, part,
+                                      pool);
+    }
+    file->in_memory->format = ACL_STORE_FORMAT;
+    return acl_sqlite_make_part(&file->in_memory->conn, part, pool);
+}
+
 static acl_error_t *attach(void **backend, const char *location,
                            const acl_store_options_t *options, apr_pool_t *pool)
 {
@@ -387,9 +409,8 @@ static acl_error_t *attach(void **backend, const char *location,
         pthread_mutex_init(&file->mutex, NULL);
         apr_pool_cleanup_register(pool, file, close_file,
                                   apr_pool_cleanup_null);
-        if (in_memory) {
-            ACL_TRY(connect_to(&file->in_memory, file, pool));
-            ACL_TRY(acl_sqlite_make_part(&file->in_memory->conn, part, pool));
+        if (in_memory || options->use_copy) {
+            ACL_TRY(fill_memory(file, part, pool));
         }
     }
     return files->serving ? acl_timer_thread_start(
@@ -402,14 +423,17 @@ static const char *name_of(const char *location, apr_pool_t *pool)
     return apr_pstrdup(pool, location);
 }
 
-const acl_driver_t acl_sqlite_driver = {.name = name_of,
-                                        .create = acl_sqlite_create,
-                                        .check = acl_sqlite_check,
-                                        .attach = attach,
-                                        .change_counter = read_change_counter,
-                                        .begin = begin,
-                                        .run = run,
-                                        .commit = commit,
-                                        .end = end,
-                                        .integrity_check =
-                                            "PRAGMA integrity_check(1)"};
+const acl_driver_t acl_sqlite_driver = {
+    .name = name_of,
+    .create = acl_sqlite_create,
+    .check = acl_sqlite_check,
+    .attach = attach,
+    .change_counter = read_change_counter,
+    .begin = begin,
+    .run = run,
+    .commit = commit,
+    .end = end,
+    .integrity_check = "PRAGMA integrity_check(1)",
+    .dialect = {"WITHOUT ROWID", " TEXT"},
+    .set_format = "PRAGMA user_version = ",
+};

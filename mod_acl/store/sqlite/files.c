@@ -198,9 +198,10 @@ acl_error_t *acl_sqlite_check(const char *location, apr_pool_t *pool)
 {
     acl_sqlite_conn_t conn;
     acl_error_t *error;
+    int format;
 
     ACL_TRY(open_unlocked(&conn, location, pool));
-    error = acl_sqlite_check_part(&conn, ACL_PART_POLICY, pool);
+    error = acl_sqlite_read_format(&format, &conn, ACL_PART_POLICY, pool);
     acl_sqlite_close(&conn);
     return error;
 }
@@ -227,13 +228,14 @@ acl_error_t *acl_sqlite_set_aside(apr_array_header_t *kept,
 
 /* Backups */
 
-acl_error_t *acl_sqlite_check_backup(const char *file, apr_pool_t *pool)
+acl_error_t *acl_sqlite_check_backup(int *format, const char *file,
+                                     apr_pool_t *pool)
 {
     acl_sqlite_conn_t conn;
     acl_error_t *error;
 
     ACL_TRY(open_unlocked(&conn, file, pool));
-    error = acl_sqlite_check_part(&conn, ACL_PART_POLICY, pool);
+    error = acl_sqlite_read_format(format, &conn, ACL_PART_POLICY, pool);
     if (!error
         && acl_sqlite_script(&conn, "SELECT mark FROM revocation", pool)) {
         error = acl_error(
@@ -260,8 +262,10 @@ acl_error_t *acl_sqlite_draft_backup(const char **draft, const char *file,
     acl_sqlite_conn_t conn;
     acl_error_t *error;
     struct stat status;
+    int format;
 
-    if (lstat(file, &status) == 0 && acl_sqlite_check_backup(file, pool)) {
+    if (lstat(file, &status) == 0
+        && acl_sqlite_check_backup(&format, file, pool)) {
         return acl_error(pool, ACL_ERR_CONFLICT,
                          "%s exists already, and is not a backup", file);
     }

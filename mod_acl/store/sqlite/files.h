@@ -27,7 +27,8 @@ acl_error_t *acl_sqlite_set_aside(apr_array_header_t *kept,
                                   apr_pool_t *pool);
 
 /* A backup is one file with the tables of both parts, and no companions. */
-acl_error_t *acl_sqlite_check_backup(const char *file, apr_pool_t *pool);
+acl_error_t *acl_sqlite_check_backup(int *format, const char *file,
+                                     apr_pool_t *pool);
 
 /* An empty backup beside FILE, which goes with POOL unless it is published. */
 acl_error_t *acl_sqlite_draft_backup(const char **draft, const char *file,

@@ -1,4 +1,4 @@
-/* The tables of the state part that account/ uses. */
+/* The tables of the state part, as they were in format 1. */
 #include "store/schema.h"
 
 const char *const acl_state_schema =
