@@ -9,6 +9,8 @@
 enum { INT8_OID = 20, INT2_OID = 21, INT4_OID = 23, TEXT_OID = 25 };
 enum { POLL_SLICE_MS = 100, SERVER_TIMEOUT = 10, COMMAND_TIMEOUT = 120 };
 
+ACL_LIBRARY(acl_libpq_t, acl_libpq, "libpq.so.5", ACL_LIBPQ_FUNCTIONS);
+
 /* LATIN1 lets any bytes through, one code point each and in the same order: a
  * path need not be UTF-8. Every query has an index, but a plan made while a
  * table was small would not use it, and would be kept while the table grows. */
@@ -36,10 +38,10 @@ static const char *option_of(const PQconninfoOption *options,
     return "";
 }
 
-acl_error_t *acl_postgres_name(const char **name, const char *uri,
-                               apr_pool_t *pool)
+static acl_error_t *name_uri(const char **name, const char *uri,
+                             apr_pool_t *pool)
 {
-    PQconninfoOption *options = PQconninfoParse(uri, NULL);
+    PQconninfoOption *options = acl_libpq.PQconninfoParse(uri, NULL);
     const char *admin = strstr(uri, "://") + 3;
     const char *at = strchr(admin, '@');
     const char *parameter = strcasestr(admin, "password=");
@@ -61,7 +63,7 @@ acl_error_t *acl_postgres_name(const char **name, const char *uri,
                             "/", option_of(options, "dbname"), NULL);
         sound = sound && !strcasestr(*name, "password=");
     }
-    PQconninfoFree(options);
+    acl_libpq.PQconninfoFree(options);
     return sound ? NULL
                  : acl_error(
                      pool, ACL_ERR_INVALID,
@@ -69,10 +71,17 @@ acl_error_t *acl_postgres_name(const char **name, const char *uri,
                      "write @ as %%40, / as %%2F and %% as %%25)");
 }
 
+acl_error_t *acl_postgres_name(const char **name, const char *uri,
+                               apr_pool_t *pool)
+{
+    ACL_TRY(acl_library_load(&acl_libpq.library, pool));
+    return name_uri(name, uri, pool);
+}
+
 void acl_postgres_close(acl_postgres_conn_t *conn)
 {
     if (conn->handle) {
-        PQfinish(conn->handle);
+        acl_libpq.PQfinish(conn->handle);
         apr_pool_destroy(conn->pool);
         conn->handle = NULL;
     }
@@ -92,13 +101,15 @@ static acl_error_t *lost(acl_postgres_conn_t *conn, const char *cause,
 static acl_error_t *refused(acl_postgres_conn_t *conn, const PGresult *answer,
                             apr_pool_t *pool)
 {
-    const char *state = PQresultErrorField(answer, PG_DIAG_SQLSTATE);
-    const char *message = PQresultErrorField(answer, PG_DIAG_MESSAGE_PRIMARY);
+    const char *state = acl_libpq.PQresultErrorField(answer, PG_DIAG_SQLSTATE);
+    const char *message =
+        acl_libpq.PQresultErrorField(answer, PG_DIAG_MESSAGE_PRIMARY);
 
     /* No state at all, a broken connection, or a server that is stopping. */
     if (!state || !message || strncmp(state, "08", 2) == 0
         || strncmp(state, "57P", 3) == 0) {
-        return lost(conn, message ? message : PQerrorMessage(conn->handle),
+        return lost(conn,
+                    message ? message : acl_libpq.PQerrorMessage(conn->handle),
                     pool);
     }
     if (strcmp(state, "42P01") == 0) {
@@ -123,7 +134,7 @@ static acl_error_t *refused(acl_postgres_conn_t *conn, const PGresult *answer,
 static void wait_on_socket(const acl_postgres_conn_t *conn, int to_write,
                            int milliseconds)
 {
-    struct pollfd socket = {PQsocket(conn->handle),
+    struct pollfd socket = {acl_libpq.PQsocket(conn->handle),
                             (short)(POLLIN | (to_write ? POLLOUT : 0)), 0};
 
     poll(&socket, 1, milliseconds);
@@ -134,9 +145,9 @@ static acl_error_t *await(acl_postgres_conn_t *conn, apr_time_t deadline,
                           apr_pool_t *pool)
 {
     for (;;) {
-        int unsent = PQflush(conn->handle);
+        int unsent = acl_libpq.PQflush(conn->handle);
 
-        if (unsent == 0 && !PQisBusy(conn->handle)) {
+        if (unsent == 0 && !acl_libpq.PQisBusy(conn->handle)) {
             return NULL;
         }
         if (acl_postgres_clock() > deadline
@@ -144,26 +155,26 @@ static acl_error_t *await(acl_postgres_conn_t *conn, apr_time_t deadline,
             return lost(conn, "the server does not answer", pool);
         }
         wait_on_socket(conn, unsent, POLL_SLICE_MS);
-        if (unsent < 0 || !PQconsumeInput(conn->handle)) {
-            return lost(conn, PQerrorMessage(conn->handle), pool);
+        if (unsent < 0 || !acl_libpq.PQconsumeInput(conn->handle)) {
+            return lost(conn, acl_libpq.PQerrorMessage(conn->handle), pool);
         }
     }
 }
 
 static void keep(acl_result_t *result, PGresult *answer, apr_pool_t *pool)
 {
-    int columns = PQnfields(answer);
+    int columns = acl_libpq.PQnfields(answer);
 
-    result->changed = apr_atoi64(PQcmdTuples(answer));
-    for (int i = 0; result->rows && i < PQntuples(answer); i++) {
+    result->changed = apr_atoi64(acl_libpq.PQcmdTuples(answer));
+    for (int i = 0; result->rows && i < acl_libpq.PQntuples(answer); i++) {
         acl_value_t *row =
             apr_pcalloc(pool, (apr_size_t)columns * sizeof(*row));
 
         for (int column = 0; column < columns; column++) {
-            const char *text = PQgetvalue(answer, i, column);
-            Oid type = PQftype(answer, column);
+            const char *text = acl_libpq.PQgetvalue(answer, i, column);
+            Oid type = acl_libpq.PQftype(answer, column);
 
-            if (!PQgetisnull(answer, i, column)) {
+            if (!acl_libpq.PQgetisnull(answer, i, column)) {
                 row[column] =
                     type == INT8_OID || type == INT4_OID || type == INT2_OID
                         ? ACL_NUMBER(apr_atoi64(text))
@@ -180,25 +191,25 @@ static acl_error_t *collect(acl_result_t *result, acl_postgres_conn_t *conn,
 {
     apr_time_t deadline = acl_postgres_clock() + conn->timeout;
     acl_error_t *error =
-        sent ? NULL : lost(conn, PQerrorMessage(conn->handle), pool);
+        sent ? NULL : lost(conn, acl_libpq.PQerrorMessage(conn->handle), pool);
 
     while (conn->handle) {
         PGresult *answer;
         ExecStatusType status;
 
         ACL_TRY(await(conn, deadline, pool));
-        answer = PQgetResult(conn->handle);
+        answer = acl_libpq.PQgetResult(conn->handle);
         if (!answer) {
             break;
         }
-        status = PQresultStatus(answer);
+        status = acl_libpq.PQresultStatus(answer);
         if (status != PGRES_COMMAND_OK && status != PGRES_TUPLES_OK) {
             error = error ? error : refused(conn, answer, pool);
         }
         else if (result) {
             keep(result, answer, pool);
         }
-        PQclear(answer);
+        acl_libpq.PQclear(answer);
     }
     return error;
 }
@@ -209,7 +220,8 @@ acl_error_t *acl_postgres_script(const acl_value_t **row,
 {
     acl_result_t result = {acl_array_make(pool), 0};
 
-    ACL_TRY(collect(&result, conn, PQsendQuery(conn->handle, script), pool));
+    ACL_TRY(collect(&result, conn, acl_libpq.PQsendQuery(conn->handle, script),
+                    pool));
     if (row && result.rows->nelts == 0) {
         return acl_error_damage(pool, conn->name, "a row is missing");
     }
@@ -234,9 +246,10 @@ static acl_error_t *prepare(const char **name, acl_postgres_conn_t *conn,
             sql.arguments[i].type == ACL_VALUE_NUMBER ? INT8_OID : TEXT_OID;
     }
     *name = apr_psprintf(pool, "q%u", apr_hash_count(conn->prepared));
-    ACL_TRY(collect(
-        NULL, conn,
-        PQsendPrepare(conn->handle, *name, sql.text, sql.count, types), pool));
+    ACL_TRY(collect(NULL, conn,
+                    acl_libpq.PQsendPrepare(conn->handle, *name, sql.text,
+                                            sql.count, types),
+                    pool));
     apr_hash_set(conn->prepared, apr_pstrdup(conn->pool, sql.text),
                  APR_HASH_KEY_STRING, apr_pstrdup(conn->pool, *name));
     return NULL;
@@ -258,8 +271,8 @@ acl_error_t *acl_postgres_run(acl_result_t *result, acl_postgres_conn_t *conn,
                         : value->text;
     }
     return collect(result, conn,
-                   PQsendQueryPrepared(conn->handle, name, sql.count, values,
-                                       NULL, NULL, 0),
+                   acl_libpq.PQsendQueryPrepared(conn->handle, name, sql.count,
+                                                 values, NULL, NULL, 0),
                    pool);
 }
 
@@ -275,8 +288,8 @@ static acl_error_t *set_up(acl_postgres_conn_t *conn, int serving,
 {
     const acl_value_t *row;
 
-    PQsetNoticeProcessor(conn->handle, ignore_notice, NULL);
-    PQsetnonblocking(conn->handle, 1);
+    acl_libpq.PQsetNoticeProcessor(conn->handle, ignore_notice, NULL);
+    acl_libpq.PQsetnonblocking(conn->handle, 1);
     ACL_TRY(acl_postgres_script(
         &row, conn,
         apr_pstrcat(pool, settings,
@@ -324,11 +337,11 @@ acl_error_t *acl_postgres_open(acl_postgres_conn_t *conn,
         .timeout = apr_time_from_sec(target->serving ? SERVER_TIMEOUT
                                                      : COMMAND_TIMEOUT)};
     if (apr_pool_create_unmanaged(&conn->pool) != APR_SUCCESS
-        || !(conn->handle = PQconnectdbParams(keywords, values, 1))) {
+        || !(conn->handle = acl_libpq.PQconnectdbParams(keywords, values, 1))) {
         return acl_error(pool, ACL_ERR_SYSTEM, "out of memory");
     }
-    if (PQstatus(conn->handle) != CONNECTION_OK) {
-        return lost(conn, PQerrorMessage(conn->handle), pool);
+    if (acl_libpq.PQstatus(conn->handle) != CONNECTION_OK) {
+        return lost(conn, acl_libpq.PQerrorMessage(conn->handle), pool);
     }
     conn->prepared = apr_hash_make(conn->pool);
     error = set_up(conn, target->serving, pool);
@@ -343,8 +356,8 @@ static int take_notifications(const acl_postgres_conn_t *conn)
     PGnotify *notification;
     int taken = 0;
 
-    while ((notification = PQnotifies(conn->handle))) {
-        PQfreemem(notification);
+    while ((notification = acl_libpq.PQnotifies(conn->handle))) {
+        acl_libpq.PQfreemem(notification);
         taken = 1;
     }
     return taken;
@@ -357,5 +370,5 @@ int acl_postgres_await_notification(acl_postgres_conn_t *conn,
         return 1;
     }
     wait_on_socket(conn, 0, (int)apr_time_as_msec(timeout));
-    return !PQconsumeInput(conn->handle) || take_notifications(conn);
+    return !acl_libpq.PQconsumeInput(conn->handle) || take_notifications(conn);
 }

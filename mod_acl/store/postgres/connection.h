@@ -2,10 +2,10 @@
 #ifndef ACL_STORE_POSTGRES_CONNECTION_H
 #define ACL_STORE_POSTGRES_CONNECTION_H
 
-#include <libpq-fe.h>
 #include <stdatomic.h>
 
 #include "store/driver.h"
+#include "store/postgres/libpq.h"
 
 typedef struct acl_postgres_target_t {
     const char *uri;

@@ -85,7 +85,8 @@ static void end(void *handle)
     acl_postgres_conn_t *conn = &connection->conn;
     apr_pool_t *scratch = NULL;
 
-    if (conn->handle && PQtransactionStatus(conn->handle) != PQTRANS_IDLE) {
+    if (conn->handle
+        && acl_libpq.PQtransactionStatus(conn->handle) != PQTRANS_IDLE) {
         /* Closing rolls back too. No pool can be made while APR shuts down. */
         if (apr_pool_create_unmanaged(&scratch) != APR_SUCCESS
             || acl_postgres_script(NULL, conn, "ROLLBACK", scratch)) {

@@ -49,9 +49,9 @@ static acl_error_t *reconnect(acl_postgres_monitor_t *monitor)
     monitor->conn.timeout = monitor->bound;
     pthread_mutex_lock(&monitor->mutex);
     server->connection_id++;
-    apr_cpystrn(server->host, PQhost(monitor->conn.handle),
+    apr_cpystrn(server->host, acl_libpq.PQhost(monitor->conn.handle),
                 sizeof(server->host));
-    apr_cpystrn(server->port, PQport(monitor->conn.handle),
+    apr_cpystrn(server->port, acl_libpq.PQport(monitor->conn.handle),
                 sizeof(server->port));
     pthread_mutex_unlock(&monitor->mutex);
     return acl_postgres_script(
