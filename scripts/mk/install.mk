@@ -15,7 +15,7 @@ HTTPD_CONF_DIR ?= $(shell $(APXS) -q SYSCONFDIR)
 INSTALLED_DATA = \
 	$(BUILD)/aclctl.1:$(DATADIR)/man/man1/aclctl.1 \
 	$(BUILD)/aclctl.bash:$(DATADIR)/bash-completion/completions/aclctl \
-	mod_acl/php/mod_acl.php:$(DATADIR)/php/mod_acl.php \
+	$(foreach file,$(wildcard mod_acl/php/*.php),$(file):$(DATADIR)/php/$(notdir $(file))) \
 	conf/fail2ban/jail.conf:$(DOCDIR)/examples/fail2ban-jail.conf \
 	$(foreach file,$(wildcard conf/systemd/*),$(file):$(SYSTEMD_DIR)/$(notdir $(file))) \
 	$(foreach file,README.md $(shell find docs -type f),$(file):$(DOCDIR)/$(file)) \

@@ -29,6 +29,7 @@ define('WP_HOME', '$URL');
 define('WP_SITEURL', '$URL');
 define('WP_HTTP_BLOCK_EXTERNAL', true);
 define('DISABLE_WP_CRON', true);
+set_include_path('$WORK');
 function wp_mail() { return true; }
 \$table_prefix = 'wp_';
 require_once ABSPATH . 'wp-settings.php';
@@ -49,17 +50,25 @@ $page('About', 'We are a club.');
 echo $page('Minutes', 'Operation marmalade begins.', $page('Members', 'Welcome, member.'));
 END
 )
-mkdir -p "$site/wp-content/uploads/members"
+mkdir -p "$site"/wp-content/{uploads/members,mu-plugins}
+cp "$EXAMPLES/wordpress/mod-acl.php" "$site/wp-content/mu-plugins"
+cp "$ROOT/mod_acl/php/mod_acl_login.php" "$WORK"
 echo marmalade >"$site/wp-content/uploads/members/plan.txt"
 
 example_store wordpress
-passwords edith mel
+policy people <<'END'
+user ada
+user édith
+group editors user:édith
+grant admin / to user:ada
+END
+passwords ada edith édith mel
 server_set GATE ungated
 server_modules rewrite
 server_php
 example_conf wordpress | server_conf
 server_start
-login edith mel
+login ada edith édith mel
 
 expect 200 GET /
 body_has 'Hello world!'
@@ -88,15 +97,32 @@ expect 200 as=mel GET /wp-content/uploads/members/plan.txt
 expect 303 GET /members/minutes/ -H 'Accept: text/html'
 header_has Location /_acl/login
 
-# wp-admin is behind both logins.
-for url in /wp-admin/ /wp-login.php /xmlrpc.php /wp-admin/admin-ajax.php; do
+for url in /wp-admin/ /xmlrpc.php /wp-admin/admin-ajax.php; do
     expect 401 GET $url
     expect 403 as=mel GET $url
 done
-expect 302 as=edith GET /wp-admin/
-expect 302 as=edith POST /wp-login.php -d log=edith --data-urlencode "pwd=$PASSWORD"
+
+# One login: the gate's user is WordPress's, with the role that WordPress has for them.
 expect 200 as=edith GET /wp-admin/edit.php
 body_has 'Hello world!'
+expect 200 as=mel GET /about/
+body_has '<span class="display-name">mel</span>'
+body_lacks wp-admin-bar-new-content
+expect 200 as=ada GET /wp-admin/users.php
+body_has "<td class='role column-role' data-colname=\"Role\">Subscriber"
+expect 302 as=édith GET /wp-admin/edit.php
+
+# WordPress's own passwords count for nothing.
+expect 303 as=ada POST /wp-login.php -d log=edith --data-urlencode "pwd=$PASSWORD" \
+    -d "redirect_to=$URL/wp-admin/"
+header_is Location '/_acl/login?next=%2Fwp-admin%2F'
+header_lacks Set-Cookie wordpress_logged_in
+expect 200 as=ada POST /xmlrpc.php -H 'Content-Type: text/xml' -d "<methodCall><methodName>wp.getUsersBlogs</methodName>
+<params><param><value>edith</value></param><param><value>$PASSWORD</value></param></params></methodCall>"
+body_has faultCode
+
+# The REST API still wants its nonce, which another site cannot know.
+expect 401 as=edith POST "/wp-json/wp/v2/pages/$secret" -d content=Forged.
 
 # The block editor saves by POST, with a header that makes it a PUT.
 request as=edith GET '/wp-admin/admin-ajax.php?action=rest-nonce'
@@ -104,5 +130,12 @@ expect 200 as=edith POST "/wp-json/wp/v2/pages/$secret?_locale=user" -H "X-WP-No
     -H 'X-HTTP-Method-Override: PUT' --json '{"content": "Postponed."}'
 expect 200 as=mel GET /members/minutes/
 body_has Postponed.
+
+# One logout ends both.
+expect 303 as=edith GET '/wp-login.php?action=logout'
+header_is Location '/_acl/logout?next=%2F'
+expect 303 as=edith POST /_acl/logout -d next=/
+expect 200 as=edith GET /about/
+body_lacks wpadminbar
 
 done_testing
