@@ -86,9 +86,9 @@ static acl_error_t *verify_in_turn(outcome_t *outcome, acl_attempt_t *attempt,
     ACL_TRY(read_throttle(attempt, pool));
     outcome->started = apr_time_now();
     if (acl_hash_verify(hash, password, pool)) {
-        return acl_hash_is_current(hash)
-                   ? NULL
-                   : acl_hash_make(&outcome->stronger, password, pool);
+        return acl_hash_is_upgradable(hash, password)
+                   ? acl_hash_make(&outcome->stronger, password, pool)
+                   : NULL;
     }
     if (!outcome->fault) {
         outcome->fault = "wrong password";

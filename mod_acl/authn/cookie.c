@@ -6,8 +6,9 @@
 #define LINKS_SUFFIX "_links"
 #define LENGTH(literal) (sizeof(literal) - 1)
 
-/* Commas too: that is how httpd joins repeated HTTP/1.1 headers. */
-#define SEPARATORS ";,"
+/* A comma separates nothing. Browsers allow it in a value, so whoever can set
+ * any cookie could otherwise pass off a part of it as one of the module's. */
+#define SEPARATOR ";"
 
 /* One of the module's cookies within a header. */
 typedef struct match_t {
@@ -28,7 +29,7 @@ static int starts_cookie(const char *header, const char *start)
     while (start > header && is_blank(start[-1])) {
         start--;
     }
-    return start == header || start[-1] == ';' || start[-1] == ',';
+    return start == header || start[-1] == ';';
 }
 
 /* Whether the base name from NAME to REST is part of one of the cookies. */
@@ -49,7 +50,7 @@ static int match_at(match_t *match, const char *header, const char *name,
     if (*rest++ != '=' || !starts_cookie(header, match->start)) {
         return 0;
     }
-    match->end = rest + strcspn(rest, SEPARATORS);
+    match->end = rest + strcspn(rest, SEPARATOR);
     match->value = (acl_cookie_t){rest, (apr_size_t)(match->end - rest)};
     while (match->value.size > 0 && is_blank(rest[match->value.size - 1])) {
         match->value.size--;
@@ -88,7 +89,7 @@ static const char *finish_others(char *kept, char *end, const char *rest)
         memcpy(end, rest, strlen(rest) + 1);
         return kept;
     }
-    while (end > kept && strchr(SEPARATORS " \t", end[-1])) {
+    while (end > kept && strchr(SEPARATOR " \t", end[-1])) {
         end--;
     }
     *end = '\0';
@@ -113,7 +114,7 @@ void acl_cookies_parse(acl_cookies_t *jar, const char *header, const char *name,
             end = mempcpy(end, rest, (apr_size_t)(match.start - rest));
         }
         rest = match.end;
-        while (*rest == ';' || *rest == ',' || is_blank(*rest)) {
+        while (*rest == ';' || is_blank(*rest)) {
             rest++;
         }
     }

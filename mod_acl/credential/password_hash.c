@@ -5,6 +5,7 @@
 
 #include <apr_cstr.h>
 #include <apr_escape.h>
+#include <apr_lib.h>
 #include <apr_md5.h>
 #include <apr_sha1.h>
 #include <apr_strings.h>
@@ -38,6 +39,22 @@ static int verify_crypt(const char *hash, const char *password,
 {
     (void)pool;
     return apr_password_validate(password, hash) == APR_SUCCESS;
+}
+
+/* Whether crypt's HASH depends on all of PASSWORD, and on where it ends. DES
+ * reads seven bits of each of the first 8 bytes, and bcrypt reads 72 bytes. */
+static int crypt_reads_all(const char *hash, const char *password)
+{
+    enum { DES_BYTES = 8, BCRYPT_BYTES = 72 };
+    apr_size_t ascii = 0;
+
+    if (*hash == '$' || *hash == '{') {
+        return hash[1] != '2' || strlen(password) < BCRYPT_BYTES;
+    }
+    while (password[ascii] && apr_isascii(password[ascii])) {
+        ascii++;
+    }
+    return !password[ascii] && ascii < DES_BYTES;
 }
 
 static int verify_hex_md5(const char *hash, const char *password,
@@ -145,6 +162,13 @@ int acl_hash_is_current(const char *hash)
            && apr_cstr_skip_prefix(hash, crypto_pwhash_argon2id_STRPREFIX)
            && argon2_cost(hash, "$m=") >= KIBIBYTES
            && argon2_cost(hash, ",t=") >= PASSES;
+}
+
+int acl_hash_is_upgradable(const char *hash, const char *password)
+{
+    return !acl_hash_is_current(hash)
+           && (verifier_of(hash) != verify_crypt
+               || crypt_reads_all(hash, password));
 }
 
 acl_error_t *acl_hash_make(const char **hash, const char *password,

@@ -22,6 +22,11 @@ acl_error_t *acl_hash_check(const char *hash, apr_pool_t *pool);
 /* Whether HASH is argon2id and at least as strong as a new one. */
 int acl_hash_is_current(const char *hash);
 
+/* Whether HASH, which has accepted PASSWORD, should be replaced by a new hash
+ * of it. It must not be if it may have ignored a part of the password, as DES
+ * crypt and bcrypt do with long ones: a typo would become the password. */
+int acl_hash_is_upgradable(const char *hash, const char *password);
+
 acl_error_t *acl_hash_make(const char **hash, const char *password,
                            apr_pool_t *pool);
 

@@ -21,7 +21,7 @@ static int count_cookies(const char *header)
         for (int i = 0; i < ACL_COOKIE_COUNT; i++) {
             if (cookies[i].text) {
                 FUZZ_ASSERT(cookies[i].text[-1] == '=');
-                FUZZ_ASSERT(cookies[i].size <= strcspn(cookies[i].text, ";,"));
+                FUZZ_ASSERT(cookies[i].size <= strcspn(cookies[i].text, ";"));
                 count++;
             }
         }

@@ -122,6 +122,12 @@ request GET /echo.php -H "Cookie: $session"
 json_is '[.server.REMOTE_USER, .headers.cookie]' '["alice",null]'
 request GET /echo.php -H "Cookie: $session" -H "Cookie: $(session_cookie bob)"
 json_is '[.server.REMOTE_USER, .headers.cookie]' '[null,null]'
+for comma in ',' ', '; do
+    request GET /echo.php -H "Cookie: pref=1$comma$session"
+    json_is .server.REMOTE_USER null
+    request GET /echo.php -H "Cookie: pref=1$comma${session%%=*}=junk; $session"
+    json_is '[.server.REMOTE_USER, .headers.cookie]' "[\"alice\",\"pref=1$comma${session%%=*}=junk\"]"
+done
 request TRACE / -H "Cookie: $session"
 body_lacks "${session#*=}"
 

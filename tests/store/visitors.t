@@ -21,9 +21,13 @@ for path in /open/a.txt /private/a.txt /missing /_acl/login; do
         header_is Set-Cookie ''
     done
 done
-expect 401 GET /private/a.txt -b "acl_session=$(openssl rand -hex 32)"
+# Only a cookie with the shape of a real session is looked up in the store.
+unknown=acls_$(openssl rand 32 | basenc --base64url | tr -d =)
+expect 401 GET /private/a.txt -b "acl_session=$unknown"
 is "$(contents)" "$before" 'the store is as it was'
 login alice
 isnt "$(contents)" "$before" 'a login does write'
+session=$(session_cookie alice)
+like "$session" "^acl_session=${unknown:0:5}[A-Za-z0-9_-]{$((${#unknown} - 5))}\$" 'the unknown cookie had the real shape'
 
 done_testing
