@@ -76,6 +76,7 @@ int acl_account_accepts_credential(const acl_account_t *account,
     switch (credential->kind) {
     case ACL_CREDENTIAL_SESSION:
     case ACL_CREDENTIAL_PENDING:
+    case ACL_CREDENTIAL_TRUSTED_BROWSER:
         return account->password
                && strcmp(credential->stamp,
                          acl_account_password_version(account))
@@ -89,7 +90,12 @@ int acl_account_accepts_credential(const acl_account_t *account,
     case ACL_CREDENTIAL_TOKEN:
     case ACL_CREDENTIAL_LINK:
     case ACL_CREDENTIAL_APPLICATION:
+    case ACL_CREDENTIAL_ACCESS_REQUEST:
         return account->statement || !*credential->stamp;
+    case ACL_CREDENTIAL_HOST_COOKIE:
+    case ACL_CREDENTIAL_HOST_CODE:
+    case ACL_CREDENTIAL_CHALLENGE:
+        return 1; /* They belong to no account, and open nothing alone. */
     }
     return 0;
 }

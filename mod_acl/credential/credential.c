@@ -18,6 +18,11 @@ const char *acl_credential_kind_name(acl_credential_kind_t kind)
         [ACL_CREDENTIAL_APPLICATION] = "application",
         [ACL_CREDENTIAL_LINK] = "link",
         [ACL_CREDENTIAL_INVITATION] = "invitation",
+        [ACL_CREDENTIAL_HOST_COOKIE] = "host cookie",
+        [ACL_CREDENTIAL_HOST_CODE] = "host code",
+        [ACL_CREDENTIAL_TRUSTED_BROWSER] = "trusted browser",
+        [ACL_CREDENTIAL_CHALLENGE] = "challenge",
+        [ACL_CREDENTIAL_ACCESS_REQUEST] = "access request",
     };
 
     return names[(unsigned)kind < ACL_COUNT(names) ? kind : 0];

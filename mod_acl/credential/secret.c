@@ -8,9 +8,18 @@
 enum { RANDOM_BYTES = 32, GROUP_SIZE = 5 };
 
 static const char kind_letters[] = {
-    [ACL_CREDENTIAL_SESSION] = 's', [ACL_CREDENTIAL_PENDING] = 'p',
-    [ACL_CREDENTIAL_TOKEN] = 't',   [ACL_CREDENTIAL_APPLICATION] = 'a',
-    [ACL_CREDENTIAL_LINK] = 'l',    [ACL_CREDENTIAL_INVITATION] = 'i',
+    [ACL_CREDENTIAL_SESSION] = 's',
+    [ACL_CREDENTIAL_PENDING] = 'p',
+    [ACL_CREDENTIAL_TOKEN] = 't',
+    [ACL_CREDENTIAL_APPLICATION] = 'a',
+    [ACL_CREDENTIAL_LINK] = 'l',
+    [ACL_CREDENTIAL_INVITATION] = 'i',
+    /* It must look like a session's secret, since it is sent in its place. */
+    [ACL_CREDENTIAL_HOST_COOKIE] = 's',
+    [ACL_CREDENTIAL_HOST_CODE] = 'h',
+    [ACL_CREDENTIAL_TRUSTED_BROWSER] = 'b',
+    [ACL_CREDENTIAL_CHALLENGE] = 'c',
+    [ACL_CREDENTIAL_ACCESS_REQUEST] = 'r',
 };
 
 const char *acl_secret_make(acl_credential_kind_t kind, apr_pool_t *pool)

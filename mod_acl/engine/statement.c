@@ -47,6 +47,7 @@ static const option_t options[] = {
     {"closed", 'z', FORM_END, AT(closed), {0}},
     {"corrected", 'c', FORM_SWITCH, AT(corrected), {0}},
     {"disabled", 'd', FORM_SWITCH, AT(disabled), {ACL_KIND_USER}},
+    {"shared", 'h', FORM_SWITCH, AT(shared), {ACL_KIND_USER}},
 };
 
 static const apr_size_t strings[] = {

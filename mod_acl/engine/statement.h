@@ -84,6 +84,7 @@ typedef struct acl_statement_t {
     acl_tristate_t mfa;       /* GRANT */
     acl_tristate_t inherit;   /* RESOURCE */
     acl_tristate_t disabled;  /* USER */
+    acl_tristate_t shared; /* USER: its holders cannot change how it logs in */
 } acl_statement_t;
 
 int acl_kind_is_rule(acl_kind_t kind);

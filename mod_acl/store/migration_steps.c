@@ -10,6 +10,9 @@ const acl_migration_step_t acl_migration_steps[] = {
     /* The policy */
 
     /* The state */
+    {ACL_PART_STATE,
+     "ALTER TABLE credential ADD COLUMN factor_use BIGINT NOT NULL DEFAULT 0",
+     NULL},
 
     {0},
 };

@@ -26,7 +26,7 @@ static const table_t tables[] = {
     {ACL_PART_POLICY, 5, "revision", "generation", ACL_COPY_NO_SESSIONS},
     {ACL_PART_POLICY, 5, "changeset", "id", ACL_COPY_NO_SESSIONS},
     {ACL_PART_POLICY, 11, "audit", "entry", ACL_COPY_NO_SESSIONS},
-    {ACL_PART_STATE, 15, "credential", "id", ACL_COPY_ADD_TOKENS},
+    {ACL_PART_STATE, 16, "credential", "id", ACL_COPY_ADD_TOKENS},
     {ACL_PART_STATE, 6, "credential_event", "id", ACL_COPY_ADD_HISTORY},
     {ACL_PART_STATE, 3, "spent_code", "factor, code", ACL_COPY_ADD_HISTORY},
     {ACL_PART_STATE, 3, "parked_hash", "account", ACL_COPY_ADD_HISTORY},

@@ -8,7 +8,7 @@
 
 #define COLUMNS                                                                \
     "id, digest, kind, account, stamp, factor, label, path, actions, target,"  \
-    " address, created, used, idle, expires"
+    " address, created, used, idle, expires, factor_use"
 
 enum { DEFAULT_PAGE = 1000, HISTORY_DAYS = 400 };
 
@@ -32,6 +32,7 @@ static acl_credential_t *credential_of(const acl_value_t *row, apr_pool_t *pool)
         .used = row[12].number,
         .idle = row[13].number,
         .expires = row[14].number,
+        .factor_use = (acl_factor_use_t)row[15].number,
     };
     return credential;
 }
@@ -106,7 +107,7 @@ acl_error_t *acl_store_credential_add(acl_db_t *db,
     return acl_db_run(
         NULL, db,
         ACL_SQL("INSERT INTO credential (" COLUMNS ") VALUES ($1, $2, $3, $4,"
-                " $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15)",
+                " $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16)",
                 ACL_TEXT(credential->id), ACL_TEXT(credential->digest),
                 ACL_NUMBER(credential->kind), ACL_TEXT(credential->user),
                 ACL_TEXT(credential->stamp), ACL_TEXT(credential->factor),
@@ -114,7 +115,8 @@ acl_error_t *acl_store_credential_add(acl_db_t *db,
                 ACL_TEXT(credential->actions), ACL_TEXT(credential->target),
                 ACL_TEXT(credential->address), ACL_NUMBER(credential->created),
                 ACL_NUMBER(credential->used), ACL_NUMBER(credential->idle),
-                ACL_NUMBER(credential->expires)),
+                ACL_NUMBER(credential->expires),
+                ACL_NUMBER(credential->factor_use)),
         pool);
 }
 

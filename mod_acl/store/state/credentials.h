@@ -11,18 +11,39 @@ typedef enum {
     ACL_CREDENTIAL_PENDING = 2, /* a login that waits for its second factor */
     ACL_CREDENTIAL_TOKEN = 3,
     ACL_CREDENTIAL_APPLICATION = 4,
-    ACL_CREDENTIAL_LINK = 5,      /* a share link */
-    ACL_CREDENTIAL_INVITATION = 6 /* to set a first password, or a new one */
+    ACL_CREDENTIAL_LINK = 5,       /* a share link */
+    ACL_CREDENTIAL_INVITATION = 6, /* to set a first password, or a new one */
+    /* The cookie of a host that has an AclLoginHost. It stands for the session
+     * whose id is its `target`, and works for as long as that does. */
+    ACL_CREDENTIAL_HOST_COOKIE = 7,
+    /* The one-time code that brings the session `target` to the host `path`,
+     * in the browser whose random cookie has the digest `stamp`. */
+    ACL_CREDENTIAL_HOST_CODE = 8,
+    /* The cookie of a browser that is not asked for the second factor. */
+    ACL_CREDENTIAL_TRUSTED_BROWSER = 9,
+    ACL_CREDENTIAL_CHALLENGE = 10, /* for a passkey to sign, once */
+    /* A request for access to `path`, for the reason `label`. Nobody holds its
+     * secret. It is kept here because it expires and ends with its account. */
+    ACL_CREDENTIAL_ACCESS_REQUEST = 11
 } acl_credential_kind_t;
+
+/* What a session's login did about the account's second factor, if it has one.
+ * These numbers are part of the store's format too. */
+typedef enum {
+    ACL_FACTOR_SHOWN = 0,
+    ACL_FACTOR_DEFERRED = 1, /* it is asked for when a grant needs it */
+    ACL_FACTOR_TRUSTED = 2   /* a trusted browser stood in for it */
+} acl_factor_use_t;
 
 /* A string that does not apply is "". */
 typedef struct acl_credential_t {
     const char *id;     /* names it in lists; no secret */
     const char *digest; /* of the secret */
     acl_credential_kind_t kind;
-    const char *user;    /* folded; a link's maker; none for an application */
-    const char *stamp;   /* what it needs of the account to stay good */
-    const char *factor;  /* the id of the second factor that was shown */
+    const char *user;   /* folded; a link's maker; none for an application */
+    const char *stamp;  /* what it needs of the account to stay good */
+    const char *factor; /* the id of the second factor it is tied to */
+    acl_factor_use_t factor_use;
     const char *label;   /* what people call it; a session's User-Agent */
     const char *path;    /* token, application, link: the subtree */
     const char *actions; /* token: joined by commas; none for all */
