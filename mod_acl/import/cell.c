@@ -7,7 +7,8 @@
 #include <apr_lib.h>
 #include <apr_strings.h>
 
-enum { FIRST_YEAR = 1000 - 1900 }; /* so that a year has all its digits */
+/* Years as struct tm counts them. */
+enum { YEAR_1000 = 1000 - 1900, YEAR_2000 = 2000 - 1900 };
 
 const char *acl_cell_switch(const char *cell)
 {
@@ -51,7 +52,11 @@ static const char *read_as(const char *cell, const char *format,
         const char *rest =
             strptime(cell, apr_pstrcat(pool, format, clocks[i], NULL), &parts);
 
-        if (rest && !*rest && parts.tm_year >= FIRST_YEAR) {
+        /* A year needs all its digits, unless the format takes two. Of those,
+         * 69 to 99 could belong to either century. */
+        if (rest && !*rest
+            && parts.tm_year
+                   >= (strstr(format, "%y") ? YEAR_2000 : YEAR_1000)) {
             const char *day =
                 apr_psprintf(pool, "%04d-%02d-%02d", parts.tm_year + 1900,
                              parts.tm_mon + 1, parts.tm_mday);
@@ -88,17 +93,21 @@ acl_error_t *acl_cell_date(const char **date, const char *cell,
     *date = acl_time_parse(&time, cell, ACL_DAY_START, pool)
                 ? read_as_any(cell,
                               "%Y-%m-%d|%Y/%m/%d|%Y.%m.%d|%d %b %Y|%d-%b-%Y|"
-                              "%b %d, %Y|%b %d %Y",
+                              "%b %d, %Y|%b %d %Y|%d-%b-%y|%d %b %y",
                               pool)
                 : cell;
     if (*date) {
         return NULL;
     }
-    day_first = read_as_any(cell, "%d/%m/%Y|%d.%m.%Y|%d-%m-%Y", pool);
-    month_first = read_as_any(cell, "%m/%d/%Y|%m.%d.%Y|%m-%d-%Y", pool);
+    day_first =
+        read_as_any(cell, "%d/%m/%Y|%d.%m.%Y|%d-%m-%Y|%d/%m/%y|%d.%m.%y", pool);
+    month_first =
+        read_as_any(cell, "%m/%d/%Y|%m.%d.%Y|%m-%d-%Y|%m/%d/%y|%m.%d.%y", pool);
     if (!day_first && !month_first) {
-        *date = cell;
-        return NULL;
+        return acl_error(pool, ACL_ERR_INVALID,
+                         "\"%s\" is not a date, or has a year whose century is "
+                         "unclear: write it as 2030-01-31",
+                         cell);
     }
     /* Even 31/01 is refused: the next feed could hold only 03/04. */
     if (order == ACL_DATES_UNKNOWN) {

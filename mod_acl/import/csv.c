@@ -54,7 +54,7 @@ static const char *const columns[COLUMN_COUNT + 1] = {
 
 static int is_filled(const acl_row_t *row, column_t column)
 {
-    return row->cells[column] && *row->cells[column];
+    return !acl_cell_is_null(row->cells[column]);
 }
 
 static const char *name_of(column_t column, apr_pool_t *pool)
@@ -121,7 +121,16 @@ static acl_error_t *read_name(const char **subject, acl_import_t *import,
                               const char *cell, acl_naming_t bare)
 {
     const char *folded = acl_name_fold(cell, import->scratch);
+    /* A comma may be part of a name from a directory, as in "cn=al,dc=org". */
+    const char *separator = strpbrk(cell, strchr(cell, '=') ? ";|" : ",;|");
 
+    if (separator
+        && (!acl_subject_is_named(folded) || strchr(separator, ':'))) {
+        return acl_error(import->scratch, ACL_ERR_INVALID,
+                         "\"%s\" may be one name or several: give each a row "
+                         "of its own, or write it as user:NAME if it is one",
+                         cell);
+    }
     if (!acl_subject_is_named(folded)) {
         return acl_import_name(subject, import, bare, cell);
     }
@@ -132,13 +141,44 @@ static acl_error_t *read_name(const char **subject, acl_import_t *import,
                            strchr(cell, ':') + 1);
 }
 
+/* The names in ROW's cell of groups. Only a column headed "groups" holds a
+ * list: elsewhere, "Sales, EMEA" may as well be the name of one group. */
+static acl_error_t *read_groups(apr_array_header_t **groups,
+                                const acl_row_t *row, apr_pool_t *pool)
+{
+    static const char separators[] = ",;|\n";
+    const char *cell = is_filled(row, GROUP) ? row->cells[GROUP] : "";
+    const char *first = strpbrk(cell, separators);
+
+    *groups = apr_cstr_split(cell, separators, 1, pool);
+    if (!first) {
+        return NULL;
+    }
+    if (strcmp(row->headings[GROUP], "groups") != 0) {
+        return acl_error(
+            pool, ACL_ERR_INVALID,
+            "\"%s\" may be one group or several: head the column \"groups\" if "
+            "it is a list, or else write the name without , ; and |",
+            cell);
+    }
+    for (const char *at = first; at; at = strpbrk(at + 1, separators)) {
+        if (*at != *first || (*at == ',' && strchr(cell, '='))) {
+            return acl_error(
+                pool, ACL_ERR_INVALID,
+                "it is unclear which groups \"%s\" lists: part them all by the "
+                "same one of , ; and |, and use none of these in a name",
+                cell);
+        }
+    }
+    return NULL;
+}
+
 static acl_error_t *join_groups(acl_import_t *import, const acl_row_t *row,
                                 const char *member)
 {
-    const apr_array_header_t *groups =
-        apr_cstr_split(row->cells[GROUP] ? row->cells[GROUP] : "", ",;|\n", 1,
-                       import->scratch);
+    apr_array_header_t *groups;
 
+    ACL_TRY(read_groups(&groups, row, import->scratch));
     for (int i = 0; i < groups->nelts; i++) {
         ACL_TRY(acl_import_member(import, acl_array_at(groups, i), member));
     }

@@ -37,7 +37,7 @@ static acl_error_t *read_entries(acl_import_t *import, const char *file,
     char *entry;
     char *text;
 
-    ACL_TRY(acl_text_read(&text, file, import->pool));
+    ACL_TRY(acl_text_read(&text, file, import->encoding, import->pool));
     for (import->line = 1; (entry = next_entry(&text, &lines_read));
          import->line = lines_read + 1) {
         char *name = strsep(&entry, ":");

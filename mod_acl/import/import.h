@@ -19,9 +19,9 @@ typedef enum {
 
 typedef struct acl_import_t {
     acl_policy_t *policy;
-    apr_array_header_t
-        *warnings; /* acl_warning_t *, see policy/lint/warnings.h */
-    /* Settings for tables, which the caller may change before reading. */
+    apr_array_header_t *warnings; /* of acl_warning_t * */
+    /* Settings, which the caller may change before reading. */
+    const char *encoding; /* as for acl_text_read() */
     acl_date_order_t date_order;
     const apr_array_header_t *ignored_columns; /* may be NULL */
 

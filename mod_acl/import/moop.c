@@ -309,7 +309,7 @@ static acl_error_t *load(apr_array_header_t **items, const char *file,
     json_t *json;
     char *text;
 
-    ACL_TRY(acl_text_read(&text, file, pool));
+    ACL_TRY(acl_text_read(&text, file, NULL, pool));
     json = json_loads(text, JSON_REJECT_DUPLICATES, &fault);
     *items = items_of(json, pool);
     if (!json) {

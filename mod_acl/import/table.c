@@ -6,6 +6,8 @@
 #include <apr_lib.h>
 #include <apr_strings.h>
 
+#include "import/table_decoration.h"
+#include "policy/lint/warnings.h"
 #include "policy/text.h"
 #include "util/name.h"
 
@@ -36,6 +38,9 @@ typedef struct table_t {
     char delimiter;
     apr_array_header_t *headings;
     int *columns; /* for each heading: its index in the format, or negative */
+    const char *keys[ACL_MAX_COLUMNS]; /* for acl_row_t's `headings` */
+    int rows;                          /* how many have been taken */
+    int rows_with_blank; /* how many of them had a blank in their first cell */
 } table_t;
 
 int acl_cell_is_null(const char *cell)
@@ -79,13 +84,16 @@ static int splitter_feed(splitter_t *splitter, const char *line)
            && csv_parse(parser, "\n", 1, on_cell, on_row, splitter) == 1;
 }
 
+/* HEADING as it is compared. A separator inside it stays, or "user;name" would
+ * be taken for the single column "username". */
 static const char *key_of(const char *heading, apr_pool_t *pool)
 {
     char *key = apr_palloc(pool, strlen(heading) + 1);
     char *end = key;
 
     for (; *heading; heading++) {
-        if (!apr_isascii(*heading) || apr_isalnum(*heading)) {
+        if (!apr_isascii(*heading) || apr_isalnum(*heading)
+            || (strchr(DELIMITERS ":", *heading) && heading[1])) {
             *end++ = *heading;
         }
     }
@@ -132,7 +140,7 @@ static int split_header(table_t *table, const char *line, char delimiter)
     apr_pool_t *pool = table->import->pool;
     apr_pool_t *scratch = table->import->scratch;
     splitter_t splitter = {.cells = acl_array_make(pool)};
-    acl_row_t row = {{NULL}};
+    acl_row_t row = {0};
     int known = 0;
     int well_formed;
 
@@ -213,7 +221,7 @@ static acl_error_t *unknown_column(const table_t *table, const char *heading,
                      acl_name_unknown("column", heading, known, pool)->message);
 }
 
-static acl_error_t *check_header(const table_t *table)
+static acl_error_t *check_header(table_t *table)
 {
     const char *taken[ACL_MAX_COLUMNS] = {NULL};
     apr_pool_t *pool = table->import->pool;
@@ -233,6 +241,7 @@ static acl_error_t *check_header(const table_t *table)
         }
         if (column >= 0) {
             taken[column] = heading;
+            table->keys[column] = key_of(heading, pool);
         }
     }
     return NULL;
@@ -265,7 +274,7 @@ static acl_error_t *take_row(const table_t *table,
 {
     apr_pool_t *scratch = table->import->scratch;
     int width = table->headings->nelts;
-    acl_row_t row = {{NULL}};
+    acl_row_t row = {.headings = table->keys};
 
     for (int i = 0; i < cells->nelts || i < width; i++) {
         char *cell = i < cells->nelts ? acl_array_at(cells, i)
@@ -286,11 +295,84 @@ static acl_error_t *take_row(const table_t *table,
     return table->format->take(table->import, &row);
 }
 
+/* Whether nothing but blank rows follow. */
+static int is_last_row(const table_t *table)
+{
+    return !table->rest || !table->rest[strspn(table->rest, DELIMITERS " \n")];
+}
+
+/* Refuses a row of CELLS whose only value could be a name, but is more likely
+ * several cells or a line of prose. LINE is the row's first line. */
+static acl_error_t *check_lone_cell(const table_t *table,
+                                    const apr_array_header_t *cells,
+                                    const char *line)
+{
+    apr_pool_t *scratch = table->import->scratch;
+    const char *cell = acl_array_at(cells, 0);
+    int width = table->headings->nelts;
+
+    for (int i = 1; i < cells->nelts; i++) {
+        if (*(const char *)acl_array_at(cells, i)) {
+            return NULL;
+        }
+    }
+    if (line[strspn(line, " ")] == '"' || table->columns[0] < 0) {
+        return NULL;
+    }
+    if (strpbrk(cell, DELIMITERS) && *cell != '/') {
+        return acl_error(scratch, ACL_ERR_INVALID,
+                         "\"%s\" seems to be several cells, parted otherwise "
+                         "than the header's: put it in quotes if it is one",
+                         cell);
+    }
+    if (*cell == '/' || !strchr(cell, ' ')) {
+        return NULL;
+    }
+    if (width == 1 && strchr(acl_array_at(table->headings, 0), ' ')) {
+        return acl_error(scratch, ACL_ERR_INVALID,
+                         "\"%s\" may be one cell or several: part the columns "
+                         "by commas, or write the heading without a blank",
+                         cell);
+    }
+    if (cells->nelts < width
+        || (is_last_row(table) && table->rows > 0
+            && table->rows_with_blank == 0)) {
+        return acl_error(scratch, ACL_ERR_INVALID,
+                         "\"%s\" seems to be a remark rather than a row: "
+                         "remove it, or put it in quotes if it is a name",
+                         cell);
+    }
+    return NULL;
+}
+
+/* Takes the row of CELLS that starts with LINE, unless it holds no data. */
+static acl_error_t *
+consider_row(table_t *table, const apr_array_header_t *cells, const char *line)
+{
+    acl_import_t *import = table->import;
+
+    if (is_filler(table, cells) || acl_table_is_rule(line)) {
+        return NULL;
+    }
+    if (acl_table_is_footer(cells, import->scratch)) {
+        acl_warning_add(
+            import->warnings, import->line,
+            "skipped \"%.60s\", which is a total or a footer rather than a row",
+            line);
+        return NULL;
+    }
+    ACL_TRY(check_lone_cell(table, cells, line));
+    table->rows++;
+    table->rows_with_blank += strchr(acl_array_at(cells, 0), ' ') != NULL;
+    return take_row(table, cells);
+}
+
 /* Reads and takes the row that starts with LINE. */
 static acl_error_t *read_row(table_t *table, splitter_t *splitter,
                              const char *line)
 {
     apr_pool_t *scratch = table->import->scratch;
+    const char *first_line = line;
 
     splitter->cells = acl_array_make(scratch);
     splitter->complete = 0;
@@ -306,9 +388,7 @@ static acl_error_t *read_row(table_t *table, splitter_t *splitter,
                              "the row has more than %d cells", MOST_CELLS);
         }
         if (splitter->complete) {
-            return is_filler(table, splitter->cells)
-                       ? NULL
-                       : take_row(table, splitter->cells);
+            return consider_row(table, splitter->cells, first_line);
         }
         line = acl_text_next_line(&table->rest);
     }
@@ -339,7 +419,7 @@ acl_error_t *acl_table_import(acl_import_t *import, const char *file,
     table_t table = {.import = import, .format = format};
     acl_error_t *error;
 
-    ACL_TRY(acl_text_read(&table.rest, file, import->pool));
+    ACL_TRY(acl_text_read(&table.rest, file, import->encoding, import->pool));
     error = read_table(&table);
     return acl_text_error(import->pool, error, import->policy->file,
                           import->line);

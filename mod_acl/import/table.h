@@ -11,6 +11,9 @@ enum { ACL_MAX_COLUMNS = 32 /* that one format knows */ };
  * the table lacks the column, and "" where the row leaves it empty. */
 typedef struct acl_row_t {
     char *cells[ACL_MAX_COLUMNS];
+    /* The heading of each column that the table has, in lower case and without
+     * blanks or punctuation. */
+    const char *const *headings;
 } acl_row_t;
 
 typedef struct acl_table_format_t {

@@ -384,7 +384,8 @@ static acl_error_t *parse_text(acl_policy_t *policy, char *text,
 
 /* Parses GIVEN or, without it, what FILE holds. */
 static acl_error_t *load(acl_policy_t **policy, const char *given,
-                         const char *file, apr_pool_t *pool)
+                         const char *file, const char *encoding,
+                         apr_pool_t *pool)
 {
     apr_pool_t *scratch;
     acl_error_t *error;
@@ -392,8 +393,9 @@ static acl_error_t *load(acl_policy_t **policy, const char *given,
 
     *policy = acl_policy_make(acl_text_name(file), pool);
     apr_pool_create(&scratch, pool);
-    error = given ? acl_text_decode(&text, given, strlen(given), file, scratch)
-                  : acl_text_read(&text, file, scratch);
+    error = given ? acl_text_decode(&text, given, strlen(given), NULL, file,
+                                    scratch)
+                  : acl_text_read(&text, file, encoding, scratch);
     error = acl_error_wrap(
         pool, error ? error : parse_text(*policy, text, scratch), NULL);
     apr_pool_destroy(scratch);
@@ -403,11 +405,11 @@ static acl_error_t *load(acl_policy_t **policy, const char *given,
 acl_error_t *acl_policy_parse(acl_policy_t **policy, const char *text,
                               const char *file, apr_pool_t *pool)
 {
-    return load(policy, text, file, pool);
+    return load(policy, text, file, NULL, pool);
 }
 
 acl_error_t *acl_policy_read(acl_policy_t **policy, const char *file,
-                             apr_pool_t *pool)
+                             const char *encoding, apr_pool_t *pool)
 {
-    return load(policy, NULL, file, pool);
+    return load(policy, NULL, file, encoding, pool);
 }

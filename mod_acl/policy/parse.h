@@ -23,9 +23,9 @@ acl_policy_t *acl_policy_make(const char *file, apr_pool_t *pool);
 acl_error_t *acl_policy_parse(acl_policy_t **policy, const char *text,
                               const char *file, apr_pool_t *pool);
 
-/* Reads FILE, or standard input for "-", as policy/text.h decodes it. */
+/* Reads FILE, or standard input for "-", as acl_text_read() does. */
 acl_error_t *acl_policy_read(acl_policy_t **policy, const char *file,
-                             apr_pool_t *pool);
+                             const char *encoding, apr_pool_t *pool);
 
 /* The STATEMENTS (acl_statement_t *), of source "manual", that the WORDS of
  * one line make, its keyword first. An error names no place. */

@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include <apr_lib.h>
 #include <apr_strings.h>
 
 #include "util/array.h"
@@ -77,20 +78,21 @@ static acl_error_t *convert(char **text, apr_size_t *size, const void *bytes,
                             apr_pool_t *pool)
 {
     iconv_t converter = iconv_open("UTF-8", encoding);
-    apr_size_t room = *size / 2 * 3;
+    apr_size_t room = *size * 4;
     char *input = (char *)bytes;
     char *end = *text = apr_palloc(pool, room + 1);
 
     if ((intptr_t)converter == -1) {
-        return acl_error(pool, ACL_ERR_SYSTEM,
-                         "%s: this system cannot decode %s: " SAVE_AS_UTF8,
+        return acl_error(pool, ACL_ERR_INVALID,
+                         "%s: this system knows no encoding %s: \"iconv -l\" "
+                         "lists those that it does",
                          file, encoding);
     }
     iconv(converter, &input, size, &end, &room);
     iconv_close(converter);
     if (*size > 0) {
         return acl_error(pool, ACL_ERR_INVALID,
-                         "%s:%d: the file starts as %s, but is cut short or "
+                         "%s:%d: the file was read as %s, but is cut short or "
                          "goes on in another encoding: " SAVE_AS_UTF8,
                          file, count_lines(*text, end), encoding);
     }
@@ -108,7 +110,8 @@ static acl_error_t *bad_byte(unsigned char byte, apr_pool_t *pool)
     }
     return acl_error(pool, ACL_ERR_INVALID,
                      "the byte 0x%02X is not UTF-8, so the file is probably in "
-                     "a legacy code page such as Windows-1252: " SAVE_AS_UTF8,
+                     "a legacy code page: name that, as in --encoding "
+                     "windows-1252, or " SAVE_AS_UTF8,
                      byte);
 }
 
@@ -161,10 +164,29 @@ static acl_error_t *too_large(const char *file, apr_pool_t *pool)
                      file, ACL_MAX_FILE >> 20);
 }
 
-acl_error_t *acl_text_decode(char **text, const void *bytes, apr_size_t size,
-                             const char *file, apr_pool_t *pool)
+/* Whether the SIZE bytes of TEXT, which a NUL follows, are UTF-8 and not all
+ * ASCII. Text in a code page practically never is. */
+static int is_clearly_utf8(const char *text, apr_size_t size)
 {
-    const char *encoding = wide_encoding(bytes, size);
+    int has_wide = 0;
+
+    for (const char *at = text; at < text + size;) {
+        int length = apr_isascii(*at) ? 1 : acl_utf8_length(at);
+
+        if (length == 0) {
+            return 0;
+        }
+        has_wide |= length > 1;
+        at += length;
+    }
+    return has_wide;
+}
+
+acl_error_t *acl_text_decode(char **text, const void *bytes, apr_size_t size,
+                             const char *encoding, const char *file,
+                             apr_pool_t *pool)
+{
+    const char *wide = wide_encoding(bytes, size);
 
     if (size > ACL_MAX_FILE) {
         return too_large(file, pool);
@@ -175,11 +197,12 @@ acl_error_t *acl_text_decode(char **text, const void *bytes, apr_size_t size,
                          "it as plain text or CSV",
                          file);
     }
-    if (encoding) {
-        ACL_TRY(convert(text, &size, bytes, encoding, file, pool));
-    }
-    else {
-        *text = apr_pstrmemdup(pool, bytes, size);
+    *text = wide ? NULL : apr_pstrmemdup(pool, bytes, size);
+    /* A file that shows its own encoding is believed, so that a feed is not
+     * garbled on the day that its maker changes to Unicode. */
+    if (wide || (encoding && !is_clearly_utf8(*text, size))) {
+        ACL_TRY(
+            convert(text, &size, bytes, wide ? wide : encoding, file, pool));
     }
     return normalize(*text, size, file, pool);
 }
@@ -214,7 +237,8 @@ const char *acl_text_name(const char *file)
     return strcmp(file, "-") == 0 ? "standard input" : file;
 }
 
-acl_error_t *acl_text_read(char **text, const char *file, apr_pool_t *pool)
+acl_error_t *acl_text_read(char **text, const char *file, const char *encoding,
+                           apr_pool_t *pool)
 {
     int is_standard_input = strcmp(file, "-") == 0;
     FILE *stream = is_standard_input ? stdin : fopen(file, "rbe");
@@ -230,7 +254,8 @@ acl_error_t *acl_text_read(char **text, const char *file, apr_pool_t *pool)
         (void)fclose(stream);
     }
     if (!error) {
-        error = acl_text_decode(text, bytes, size, acl_text_name(file), pool);
+        error = acl_text_decode(text, bytes, size, encoding,
+                                acl_text_name(file), pool);
     }
     free(bytes);
     return error;

@@ -5,13 +5,16 @@
 
 #include "util/error.h"
 
-/* Decodes the SIZE BYTES of FILE: UTF-8 or UTF-16, with any line ends. Other
- * encodings cannot be told apart, so they are refused, by line. */
+/* Decodes the SIZE BYTES of FILE, which may have any line ends. UTF-8 and
+ * UTF-16 are recognised. Code pages cannot be told apart, so a file in one is
+ * refused unless ENCODING names it as iconv does. ENCODING may be NULL. */
 acl_error_t *acl_text_decode(char **text, const void *bytes, apr_size_t size,
-                             const char *file, apr_pool_t *pool);
+                             const char *encoding, const char *file,
+                             apr_pool_t *pool);
 
 /* Reads and decodes FILE, which is standard input if it is "-". */
-acl_error_t *acl_text_read(char **text, const char *file, apr_pool_t *pool);
+acl_error_t *acl_text_read(char **text, const char *file, const char *encoding,
+                           apr_pool_t *pool);
 
 /* What messages call FILE. */
 const char *acl_text_name(const char *file);

@@ -74,16 +74,33 @@ static int read_number(const char **cursor, int most)
     return number <= most ? number : -1;
 }
 
-/* Each reader below returns what is wrong, or NULL. */
+/* The length of the prefix that TEXT gives, as a number or as an IPv4 netmask
+ * such as 255.255.0.0. Returns -1 if it is neither. */
+static int read_prefix_length(const char *text, int is_ipv6)
+{
+    struct in_addr netmask;
+    int bits;
+
+    if (!is_ipv6 && inet_pton(AF_INET, text, &netmask) == 1) {
+        apr_uint32_t host_part = ~ntohl(netmask.s_addr);
+
+        return host_part & (host_part + 1) ? -1
+                                           : 32 - __builtin_popcount(host_part);
+    }
+    bits = read_number(&text, is_ipv6 ? 128 : 32);
+    return *text ? -1 : bits;
+}
+
+/* Each reader below returns what is wrong with its text, or NULL. */
 
 static const char *read_cidr(acl_range_t *range, const char *base,
                              const char *length)
 {
-    int bits = read_number(&length, strchr(base, ':') ? 128 : 32);
+    int bits = read_prefix_length(length, strchr(base, ':') != NULL);
     int size;
 
-    if (!read_address(&range->first, base) || bits < 0 || *length) {
-        return "is not an address, a slash and a prefix length";
+    if (!read_address(&range->first, base) || bits < 0) {
+        return "is not an address, a slash and a prefix length or netmask";
     }
     size = range->first.family == ACL_IPV4 ? IPV4_SIZE : IPV6_SIZE;
     if (size == IPV4_SIZE && strchr(base, ':')) {
@@ -139,6 +156,9 @@ static int read_octet(acl_range_t *range, int octet, const char **cursor)
 
 static const char *read_pattern(acl_range_t *range, const char *text)
 {
+    /* httpd takes the first octets alone, as in "10.1" or "10.1.". */
+    int is_partial = !strpbrk(text, "*-");
+
     range->by_octet = 1;
     range->first = (acl_address_t){ACL_IPV4, {0}};
     range->last = (acl_address_t){ACL_IPV4, {255, 255, 255, 255}};
@@ -146,6 +166,10 @@ static const char *read_pattern(acl_range_t *range, const char *text)
          octet++) {
         /* A final star stands for all the octets that are left. */
         if (*text == '\0' && (octet == IPV4_SIZE - 1 || text[-1] == '*')) {
+            return NULL;
+        }
+        if (is_partial && octet < IPV4_SIZE - 1
+            && (*text == '\0' || strcmp(text, ".") == 0)) {
             return NULL;
         }
         if (*text++ != '.') {

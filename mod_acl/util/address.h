@@ -28,7 +28,8 @@ acl_error_t *acl_address_parse(acl_address_t *address, const char *text,
 /* "-" for no address. */
 const char *acl_address_print(const acl_address_t *address, apr_pool_t *pool);
 
-/* Reads an address, CIDR, "first-last" or an IPv4 octet pattern. */
+/* Reads an address, CIDR, "first-last", an IPv4 octet pattern, or one of
+ * httpd's forms "10.1" and "10.1.0.0/255.255.0.0". */
 acl_error_t *acl_range_parse(acl_range_t *range, const char *text,
                              apr_pool_t *pool);
 

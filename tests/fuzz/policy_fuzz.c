@@ -39,7 +39,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     acl_policy_t *policy;
     char *text;
 
-    if (acl_text_decode(&text, data, size, "input", pool)
+    if (acl_text_decode(&text, data, size, NULL, "input", pool)
         || acl_policy_parse(&policy, text, "input", pool)) {
         return 0;
     }

@@ -11,7 +11,7 @@ static void check_decoding(const char *bytes, size_t size, const char *wanted)
 {
     char *text;
 
-    assert_ok(acl_text_decode(&text, bytes, size, "f", fixture_pool));
+    assert_ok(acl_text_decode(&text, bytes, size, NULL, "f", fixture_pool));
     assert_string_equal(text, wanted);
 }
 
@@ -19,7 +19,7 @@ static void check_refusal(const char *bytes, size_t size, const char *message)
 {
     char *text;
 
-    assert_fails(acl_text_decode(&text, bytes, size, "f", fixture_pool),
+    assert_fails(acl_text_decode(&text, bytes, size, NULL, "f", fixture_pool),
                  ACL_ERR_INVALID, message);
 }
 
@@ -56,8 +56,8 @@ static void refuses_what_it_would_have_to_guess(void **state)
     refuses("one\r\ncaf\xe9\n", "f:2: the byte 0xE9 is not UTF-8");
     refuses("caf\xe9", "legacy code page");
     refuses("a line\nand a \0 in the next", "f:2: the line holds a NUL");
-    refuses("\xff\xfex\0\n\0y", "f:2: the file starts as UTF-16LE");
-    refuses("\xff\xfe\x3d\xd8x\0", "f:1: the file starts as UTF-16LE");
+    refuses("\xff\xfex\0\n\0y", "f:2: the file was read as UTF-16LE");
+    refuses("\xff\xfe\x3d\xd8x\0", "f:1: the file was read as UTF-16LE");
     refuses("PK\3\4....", "office document");
 }
 
@@ -69,11 +69,11 @@ static void bounds_a_line(void **state)
     (void)state;
     memset(bytes, 'x', ACL_MAX_LINE + 2);
     bytes[0] = '\n';
-    assert_ok(
-        acl_text_decode(&text, bytes, ACL_MAX_LINE + 1, "f", fixture_pool));
-    assert_fails(
-        acl_text_decode(&text, bytes, ACL_MAX_LINE + 2, "f", fixture_pool),
-        ACL_ERR_LIMIT, "f:2: the line is longer than 16 MiB");
+    assert_ok(acl_text_decode(&text, bytes, ACL_MAX_LINE + 1, NULL, "f",
+                              fixture_pool));
+    assert_fails(acl_text_decode(&text, bytes, ACL_MAX_LINE + 2, NULL, "f",
+                                 fixture_pool),
+                 ACL_ERR_LIMIT, "f:2: the line is longer than 16 MiB");
 }
 
 static void names_a_file_that_cannot_be_read(void **state)
@@ -81,10 +81,10 @@ static void names_a_file_that_cannot_be_read(void **state)
     char *text;
 
     (void)state;
-    assert_fails(acl_text_read(&text, "/", fixture_pool), ACL_ERR_SYSTEM,
+    assert_fails(acl_text_read(&text, "/", NULL, fixture_pool), ACL_ERR_SYSTEM,
                  "cannot read /: Is a directory");
-    assert_fails(acl_text_read(&text, "/no/such", fixture_pool), ACL_ERR_SYSTEM,
-                 "cannot read /no/such: No such file");
+    assert_fails(acl_text_read(&text, "/no/such", NULL, fixture_pool),
+                 ACL_ERR_SYSTEM, "cannot read /no/such: No such file");
 }
 
 static void trims_pasted_blanks(void **state)

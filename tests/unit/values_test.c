@@ -136,7 +136,13 @@ static void ranges_hold_what_they_say(void **state)
 
 static void doubtful_ranges_are_refused(void **state)
 {
-    static const char *const ranges[] = {"10.1",
+    static const char *const ranges[] = {"10.1..",
+                                         "10.1/16",
+                                         "10.0.0.0/255.0.255.0",
+                                         "10.1.2.3/255.0.0.0",
+                                         "::/255.0.0.0",
+                                         "10.0.0.1.",
+                                         "10.01",
                                          "10.1.2.3/8",
                                          "10.0.0.0/33",
                                          "010.0.0.1",

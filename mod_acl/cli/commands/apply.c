@@ -115,6 +115,52 @@ static acl_error_t *check_origin(run_t *run, acl_view_t *before,
     return NULL;
 }
 
+static acl_error_t *count_current(void *count, const acl_statement_t *statement,
+                                  apr_pool_t *scratch)
+{
+    (void)scratch;
+    *(apr_int64_t *)count += !statement->closed;
+    return NULL;
+}
+
+/* Enforces --max-removed. A query that fails, or a download that breaks off,
+ * looks like a feed from which most statements have gone. */
+static acl_error_t *check_removed(const run_t *run, acl_view_t *before,
+                                  apr_pool_t *pool)
+{
+    const char *limit = acl_cli_option(run->cli, "max-removed");
+    const acl_query_t source = {.source = run->source};
+    apr_int64_t removed = run->counts[REMOVED] + run->counts[CLOSED];
+    apr_int64_t stated = 0;
+    apr_int64_t most;
+    char *unit;
+
+    if (!limit) {
+        return NULL;
+    }
+    most = apr_strtoi64(limit, &unit, 10);
+    if (!apr_isdigit(*limit)
+        || (*unit && (strcmp(unit, "%") != 0 || most > 100))) {
+        return acl_cli_usage(
+            run->cli,
+            "--max-removed is a whole number, or a percentage such as 10%",
+            pool);
+    }
+    if (removed <= (*unit ? 0 : most)) {
+        return NULL;
+    }
+    ACL_TRY(acl_store_each(before, &source, count_current, &stated, pool));
+    if (*unit && removed * 100 <= most * stated) {
+        return NULL;
+    }
+    return acl_error(pool, ACL_ERR_CONFLICT,
+                     "%s: this would remove %" APR_INT64_T_FMT
+                     " of the %" APR_INT64_T_FMT
+                     " statements of the source \"%s\", which is more than "
+                     "--max-removed %s, so nothing was changed",
+                     run->policy->file, removed, stated, run->source, limit);
+}
+
 /* CHANGE holds the write lock, so a reader sees the policy just before it. */
 static acl_error_t *apply_and_test(run_t *run, acl_change_t *change,
                                    apr_pool_t *pool)
@@ -128,6 +174,7 @@ static acl_error_t *apply_and_test(run_t *run, acl_change_t *change,
     ACL_TRY(acl_view_begin_snapshot(before, pool));
     ACL_TRY(acl_apply(change, &apply, pool));
     acl_cli_progress("Checking statements", policy->statements->nelts, 0);
+    ACL_TRY(check_removed(run, before, pool));
     ACL_TRY(check_origin(run, before, pool));
     ACL_TRY(acl_policy_warn(run->warnings, change->view, policy, run->source,
                             pool));
@@ -358,7 +405,8 @@ static acl_error_t *run_apply(acl_cli_t *cli, apr_pool_t *pool)
     acl_change_t *change;
 
     acl_cli_progress("Reading", 0, 0);
-    ACL_TRY(acl_policy_read(&policy, file, pool));
+    ACL_TRY(
+        acl_policy_read(&policy, file, acl_cli_option(cli, "encoding"), pool));
     cli->actor.note = apr_pstrcat(pool, "apply ", source, NULL);
     ACL_TRY(acl_cli_change(&change, cli));
     return acl_cli_apply(cli, change, policy, source, acl_array_make(pool));
@@ -377,13 +425,14 @@ const acl_cli_command_t acl_cli_apply_commands[] = {
          "nothing is changed and the exit status is 1. Likely mistakes get a "
          "warning, and whatever newly opens to anyone or authenticated is "
          "listed.",
-     .examples = "apply site.acl --dry-run\n"
-                 "apply /srv/feeds/today.acl --source nightly\n"
-                 "apply /dev/null --source old.acl",
+     .examples =
+         "apply site.acl --dry-run\n"
+         "apply /srv/feeds/today.acl --source nightly --max-removed 10%\n"
+         "apply /dev/null --source old.acl",
      .options = ACL_CLI_OPTIONS(
          {"source", "NAME",
           "The source to replace. By default, the file's base name."},
-         ACL_CLI_DRY_RUN_OPTION),
+         ACL_CLI_ENCODING_OPTION, ACL_CLI_APPLY_OPTIONS),
      .least = 1,
      .most = 1,
      .run = run_apply},

@@ -6,7 +6,18 @@
 #include "cli/cli.h"
 #include "policy/parse.h"
 
-#define ACL_CLI_DRY_RUN_OPTION                                                 \
+#define ACL_CLI_ENCODING_OPTION                                                \
+    {                                                                          \
+        "encoding", "NAME",                                                    \
+            "The code page of a file that is not Unicode, such as "            \
+            "windows-1252."                                                    \
+    }
+
+/* The options that acl_cli_apply() obeys. */
+#define ACL_CLI_APPLY_OPTIONS                                                  \
+    {"max-removed", "N|N%",                                                    \
+     "Change nothing if more than N statements of the source, or more than N " \
+     "percent of them, would go."},                                            \
     {                                                                          \
         "dry-run", NULL, "Show what would change, and change nothing."         \
     }
@@ -16,8 +27,8 @@ const char *acl_cli_source(const acl_cli_t *cli, const char *prefix,
                            const char *file);
 
 /* Applies POLICY as SOURCE within CHANGE, tests the result, commits it unless
- * a test fails or this is a --dry-run, and reports. WARNINGS (acl_warning_t *)
- * are those found so far, and grow. */
+ * a test fails, it removes too much or this is a --dry-run, and reports.
+ * WARNINGS (acl_warning_t *) are those found so far, and grow. */
 acl_error_t *acl_cli_apply(acl_cli_t *cli, acl_change_t *change,
                            const acl_policy_t *policy, const char *source,
                            apr_array_header_t *warnings);

@@ -42,6 +42,7 @@ static acl_error_t *import_file(acl_cli_t *cli, reader_fn *read,
         import->date_order = acl_word_is(dates, "dmy") ? ACL_DATES_DAY_FIRST
                                                        : ACL_DATES_MONTH_FIRST;
     }
+    import->encoding = acl_cli_option(cli, "encoding");
     import->ignored_columns = acl_cli_option_list(cli, "ignore-column", pool);
     acl_cli_progress("Reading", 0, 0);
     ACL_TRY(read(import, file));
@@ -88,7 +89,7 @@ const acl_cli_command_t acl_cli_import_commands[] = {
                     "one by argon2id." AGAIN,
      .examples = "import htpasswd /etc/apache2/.htpasswd",
      .options = ACL_CLI_OPTIONS(SOURCE_OPTION("htpasswd:FILE"),
-                                ACL_CLI_DRY_RUN_OPTION),
+                                ACL_CLI_ENCODING_OPTION, ACL_CLI_APPLY_OPTIONS),
      .least = 1,
      .most = 1,
      .run = run_htpasswd},
@@ -97,8 +98,8 @@ const acl_cli_command_t acl_cli_import_commands[] = {
      .summary = "Take groups from an AuthGroupFile",
      .description = "Reads lines of the form GROUP: USER USER..." AGAIN,
      .examples = "import htgroup /etc/apache2/.htgroup",
-     .options =
-         ACL_CLI_OPTIONS(SOURCE_OPTION("htgroup:FILE"), ACL_CLI_DRY_RUN_OPTION),
+     .options = ACL_CLI_OPTIONS(SOURCE_OPTION("htgroup:FILE"),
+                                ACL_CLI_ENCODING_OPTION, ACL_CLI_APPLY_OPTIONS),
      .least = 1,
      .most = 1,
      .run = run_htgroup},
@@ -111,12 +112,14 @@ const acl_cli_command_t acl_cli_import_commands[] = {
          "Memberships: group and member. Resources: path, and any of type, "
          "status, part-of and inherit. Grants: role, path, one of subject, "
          "user and group, and any of net, mfa, from and until." AGAIN,
-     .examples = "import csv people.csv --ignore-column phone\n"
-                 "import csv access.csv --dates dmy --source nightly",
+     .examples =
+         "import csv people.csv --ignore-column phone\n"
+         "import csv access.csv --dates dmy --source nightly --max-removed 10%",
      .options = ACL_CLI_OPTIONS(
          {"dates", "dmy|mdy", "How to read a date such as 03/04/2027."},
          {"ignore-column", "NAME...", "Leave this column out."},
-         SOURCE_OPTION("csv:FILE"), ACL_CLI_DRY_RUN_OPTION),
+         SOURCE_OPTION("csv:FILE"), ACL_CLI_ENCODING_OPTION,
+         ACL_CLI_APPLY_OPTIONS),
      .least = 1,
      .most = 1,
      .run = run_csv},
@@ -131,7 +134,7 @@ const acl_cli_command_t acl_cli_import_commands[] = {
      .options = ACL_CLI_OPTIONS(
          {"under", "PATH",
           "The folder of the organisms; /organisms by default."},
-         SOURCE_OPTION("moop"), ACL_CLI_DRY_RUN_OPTION),
+         SOURCE_OPTION("moop"), ACL_CLI_APPLY_OPTIONS),
      .least = 2,
      .most = 2,
      .run = run_moop},
@@ -146,7 +149,8 @@ const acl_cli_command_t acl_cli_import_commands[] = {
      .examples = "import lovd lovd_users.tsv",
      .options =
          ACL_CLI_OPTIONS({"ignore-column", "NAME...", "Leave this column out."},
-                         SOURCE_OPTION("lovd:FILE"), ACL_CLI_DRY_RUN_OPTION),
+                         SOURCE_OPTION("lovd:FILE"), ACL_CLI_ENCODING_OPTION,
+                         ACL_CLI_APPLY_OPTIONS),
      .least = 1,
      .most = 1,
      .run = run_lovd},

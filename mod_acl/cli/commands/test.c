@@ -14,7 +14,7 @@ typedef struct totals_t {
     json_t *errors;
 } totals_t;
 
-static acl_error_t *test_file(totals_t *histogram, acl_cli_t *cli,
+static acl_error_t *test_file(totals_t *totals, acl_cli_t *cli,
                               const char *file, apr_pool_t *pool)
 {
     apr_array_header_t *warnings = acl_array_make(pool);
@@ -24,7 +24,8 @@ static acl_error_t *test_file(totals_t *histogram, acl_cli_t *cli,
     acl_change_t *change;
     acl_store_t *store;
 
-    ACL_TRY(acl_policy_read(&policy, file, pool));
+    ACL_TRY(
+        acl_policy_read(&policy, file, acl_cli_option(cli, "encoding"), pool));
     apply.file = policy->file;
     apply.statements = policy->statements;
     ACL_TRY(acl_store_open(&store, ACL_STORE_IN_MEMORY, NULL, pool));
@@ -37,42 +38,42 @@ static acl_error_t *test_file(totals_t *histogram, acl_cli_t *cli,
         acl_policy_warn(warnings, change->view, policy, apply.source, pool));
     ACL_TRY(acl_expects_run(&failures, change->view, policy->expects,
                             policy->file, pool));
-    acl_cli_show_warnings(cli, histogram->warnings, policy->file, warnings);
-    acl_cli_show_failures(cli, histogram->failures, policy->file, failures);
-    histogram->passed += policy->expects->nelts - failures->nelts;
-    histogram->failed += failures->nelts;
+    acl_cli_show_warnings(cli, totals->warnings, policy->file, warnings);
+    acl_cli_show_failures(cli, totals->failures, policy->file, failures);
+    totals->passed += policy->expects->nelts - failures->nelts;
+    totals->failed += failures->nelts;
     return NULL;
 }
 
 static acl_error_t *run_test(acl_cli_t *cli, apr_pool_t *pool)
 {
-    totals_t histogram = {0, 0, json_array(), json_array(), json_array()};
+    totals_t totals = {0, 0, json_array(), json_array(), json_array()};
     apr_pool_t *scratch;
 
     apr_pool_create(&scratch, pool);
     for (int i = 0; i < cli->arguments->nelts; i++) {
         const acl_error_t *error =
-            test_file(&histogram, cli, acl_cli_argument(cli, i), scratch);
+            test_file(&totals, cli, acl_cli_argument(cli, i), scratch);
 
         /* It counts, so that the last line never looks like success. */
         if (error) {
             acl_cli_complain("%s", error->message);
-            json_array_append_new(histogram.errors,
+            json_array_append_new(totals.errors,
                                   acl_json_text(error->message, scratch));
-            histogram.failed++;
+            totals.failed++;
         }
         apr_pool_clear(scratch);
     }
-    if (histogram.failed) {
+    if (totals.failed) {
         cli->status =
-            json_array_size(histogram.errors) ? ACL_EXIT_ERROR : ACL_EXIT_NO;
+            json_array_size(totals.errors) ? ACL_EXIT_ERROR : ACL_EXIT_NO;
     }
-    return acl_cli_report(
-        cli,
-        json_pack("{si si so so so}", "passed", histogram.passed, "failed",
-                  histogram.failed, "failures", histogram.failures, "errors",
-                  histogram.errors, "warnings", histogram.warnings),
-        "%d passed, %d failed", histogram.passed, histogram.failed);
+    return acl_cli_report(cli,
+                          json_pack("{si si so so so}", "passed", totals.passed,
+                                    "failed", totals.failed, "failures",
+                                    totals.failures, "errors", totals.errors,
+                                    "warnings", totals.warnings),
+                          "%d passed, %d failed", totals.passed, totals.failed);
 }
 
 const acl_cli_command_t acl_cli_test_commands[] = {
@@ -87,6 +88,7 @@ const acl_cli_command_t acl_cli_test_commands[] = {
          "file is not valid.",
      .examples = "test site.acl\n"
                  "test policies/*.acl --json",
+     .options = ACL_CLI_OPTIONS(ACL_CLI_ENCODING_OPTION),
      .least = 1,
      .most = ACL_CLI_MANY,
      .run = run_test},

@@ -77,7 +77,8 @@ static acl_error_t *load_policies(replay_t *replay, acl_cli_t *cli)
     acl_store_t *store = NULL;
     acl_policy_t *policy;
 
-    ACL_TRY(acl_policy_read(&policy, file, cli->pool));
+    ACL_TRY(acl_policy_read(&policy, file, acl_cli_option(cli, "encoding"),
+                            cli->pool));
     draft.file = policy->file;
     draft.statements = policy->statements;
     /* A site that is yet to adopt mod_acl has no store. */
@@ -288,6 +289,7 @@ const acl_cli_command_t acl_cli_replay_commands[] = {
           "statuses."},
          {"host", "NAME", "Only the requests for this virtual host."},
          {"source", "NAME", "The source that DRAFT replaces, as for apply."},
+         ACL_CLI_ENCODING_OPTION,
          {"prefix", "PATH", "The site's AclPrefix, if it is not /_acl."},
          ACL_CLI_HISTOGRAM_OPTIONS),
      .least = 1,
