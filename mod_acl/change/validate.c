@@ -3,6 +3,7 @@
 #include <apr_strings.h>
 
 #include "change/validate_cycles.h"
+#include "change/validate_groups.h"
 #include "change/validate_names.h"
 #include "util/limits.h"
 #include "util/name.h"
@@ -22,6 +23,7 @@ struct acl_validation_t {
     apr_hash_t *cycle_starts;
     apr_hash_t *retyped; /* paths at and below which types may have changed */
     apr_hash_t *linked;  /* resources that got a link */
+    apr_hash_t *joined;  /* subjects that were put in a group */
     apr_pool_t *pool;    /* cleared when it passes */
 };
 
@@ -34,6 +36,7 @@ static void start_afresh(acl_validation_t *validation)
     validation->dropped_groups = apr_hash_make(validation->pool);
     validation->cycle_starts = apr_hash_make(validation->pool);
     validation->retyped = apr_hash_make(validation->pool);
+    validation->joined = apr_hash_make(validation->pool);
     validation->linked = apr_hash_make(validation->pool);
 }
 
@@ -113,6 +116,9 @@ static acl_error_t *note_addition(acl_validation_t *validation,
     acl_validate_note_cycle_start(validation->cycle_starts, after);
     if (after->kind == ACL_KIND_LINK) {
         acl_set_add(validation->linked, after->about);
+    }
+    else if (after->kind == ACL_KIND_MEMBER) {
+        acl_set_add(validation->joined, after->about);
     }
     else if (after->kind == ACL_KIND_RESOURCE || after->kind == ACL_KIND_USER) {
         ACL_TRY(acl_writer_has_more(&shared, validation->writer, after->about,
@@ -323,6 +329,7 @@ static acl_error_t *check_all(acl_validation_t *validation,
                                pool));
     }
     ACL_TRY(check_each(validation, validation->linked, check_link_count, pool));
+    ACL_TRY(acl_validate_group_counts(view, validation->joined, pool));
     if (ignores_some_links(validation->rules)) {
         ACL_TRY(check_each(validation, validation->retyped, reconsider_links,
                            pool));

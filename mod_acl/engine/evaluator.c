@@ -108,7 +108,8 @@ static acl_error_t *add_subject(acl_evaluator_t *evaluator, const char *key,
     if (acl_evaluator_subject(evaluator, key)) {
         return NULL;
     }
-    if (evaluator->subjects->nelts > ACL_MAX_GROUPS) {
+    if (acl_subject_name(key, ACL_GROUP_PREFIX)
+        && ++evaluator->group_count > ACL_MAX_GROUPS) {
         return acl_error(evaluator->pool, ACL_ERR_LIMIT,
                          "a user may be in at most %d groups", ACL_MAX_GROUPS);
     }
@@ -196,6 +197,7 @@ static acl_error_t *add_user(acl_evaluator_t *evaluator)
 static acl_error_t *find_subjects(acl_evaluator_t *evaluator)
 {
     evaluator->user = NULL;
+    evaluator->group_count = 0;
     evaluator->account_state = ACL_ACCOUNT_USABLE;
     evaluator->subjects = apr_array_make(evaluator->pool, 8, sizeof(void *));
     evaluator->colleague_owners = acl_array_make(evaluator->pool);

@@ -71,6 +71,7 @@ typedef struct acl_evaluator_t {
      * takes effect: answers may be remembered until then. */
     acl_time_t valid_until;
     struct apr_hash_t *subjects_by_key;
+    int group_count;
     unsigned version;
     apr_pool_t *pool;
 } acl_evaluator_t;

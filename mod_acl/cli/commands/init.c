@@ -8,7 +8,7 @@
 
 #include <apr_strings.h>
 
-#include "cli/doctor/httpd_conf.h"
+#include "import/httpd/conf.h"
 #include "manage/edit/grant.h"
 #include "util/name.h"
 

@@ -3,7 +3,7 @@
 #define ACL_CLI_DOCTOR_DOCTOR_H
 
 #include "cli/cli.h"
-#include "cli/doctor/httpd_conf.h"
+#include "import/httpd/conf.h"
 
 typedef enum { ACL_DOCTOR_WARNING, ACL_DOCTOR_ERROR } acl_doctor_level_t;
 

@@ -20,19 +20,4 @@ typedef struct acl_logfile_t {
 acl_error_t *acl_logfile_read(acl_logfile_t *log, const acl_cli_t *cli,
                               int first);
 
-/* A line of an access log. */
-typedef struct acl_access_line_t {
-    const char *host; /* without its port; NULL if the format has none */
-    const char *client;
-    const char *user;   /* as the client claimed it, or NULL */
-    const char *method; /* NULL if the client sent no proper request */
-    const char *url;    /* the path and query, as sent */
-    int status;
-} acl_access_line_t;
-
-/* Takes LINE apart, in place: the common log format, perhaps with a virtual
- * host before it and anything after it. Returns why it cannot, or NULL. */
-const char *acl_access_line_parse(acl_access_line_t *parsed, char *line,
-                                  apr_pool_t *pool);
-
 #endif

@@ -8,6 +8,7 @@
 
 #include "change/apply.h"
 #include "cli/commands/apply.h"
+#include "cli/logs/access_log.h"
 #include "cli/logs/histogram.h"
 #include "engine/decide_url.h"
 #include "policy/expect.h"
@@ -20,7 +21,7 @@ typedef enum {
     SAME,
     OTHER_HOST,
     OWN_PAGE,
-    NO_VERDICT,
+    NO_DECISION,
     NEEDS_BODY,
     FATES
 } fate_t;
@@ -32,7 +33,7 @@ static const struct {
     [SAME] = {"unchanged", "Unchanged"},
     [OTHER_HOST] = {"other_hosts", "Left out, for other hosts"},
     [OWN_PAGE] = {"own_pages", "Left out, for mod_acl's own pages"},
-    [NO_VERDICT] = {"no_verdict", "Left out, as neither served nor refused"},
+    [NO_DECISION] = {"no_verdict", "Left out, as neither served nor refused"},
     [NEEDS_BODY] = {"needs_body", "Left out, as a route needs the body"},
 };
 
@@ -41,6 +42,7 @@ typedef struct replay_t {
     acl_view_t *present; /* NULL to go by the log's statuses */
     const char *host;    /* NULL for all */
     const char *prefix;
+    const acl_log_formats_t *formats;
     acl_time_t now;
     acl_histogram_t lost;
     acl_histogram_t gained;
@@ -186,7 +188,7 @@ static acl_error_t *replay_line(const char **fault, void *baton, char *text,
     replay_t *replay = baton;
     acl_access_line_t line;
 
-    *fault = acl_access_line_parse(&line, text, scratch);
+    *fault = acl_access_line_parse(&line, replay->formats, text, scratch);
     if (!*fault && replay->host && !line.host) {
         *fault = "it names no virtual host, which --host needs";
     }
@@ -198,7 +200,7 @@ static acl_error_t *replay_line(const char **fault, void *baton, char *text,
     }
     else if (!line.method
              || (!replay->present && logged_verdict(&line) == ACL_UNSET)) {
-        replay->counts[NO_VERDICT]++;
+        replay->counts[NO_DECISION]++;
     }
     else {
         return replay_request(replay, &line, scratch);
@@ -250,13 +252,15 @@ static acl_error_t *run_replay(acl_cli_t *cli, apr_pool_t *pool)
     ACL_TRY(acl_path_parse(&replay.prefix, prefix ? prefix : "/_acl", pool));
     ACL_TRY(acl_histogram_init(&replay.lost, cli));
     ACL_TRY(acl_histogram_init(&replay.gained, cli));
+    ACL_TRY(acl_log_formats_make(&replay.formats, cli, pool));
     ACL_TRY(load_policies(&replay, cli));
     replay.now = acl_time_now();
     ACL_TRY(acl_logfile_read(&log, cli, 1));
     if (log.unreadable == log.lines) {
-        return acl_error(pool, ACL_ERR_INVALID,
-                         "no request was read: this takes an access log in the "
-                         "common or combined format");
+        return acl_error(
+            pool, ACL_ERR_INVALID,
+            "no request was read: this takes an access log in the "
+            "common or combined format, or in that of --log-format");
     }
     if (replay.without_address) {
         acl_cli_warn("lines that name their client without its address, and so "
@@ -277,8 +281,9 @@ const acl_cli_command_t acl_cli_replay_commands[] = {
          "the logs as if it came now. A request that was served and would be "
          "refused is a loss; one that got 401 or 403 and would pass is a "
          "gain.\n"
-         "The logs are in the common or combined format, with or without a "
-         "virtual host, and plain or gzipped. Without any, it reads standard "
+         "The logs are in the common or combined format or in one that httpd's "
+         "configuration defines, and plain or gzipped. Without any, it reads "
+         "standard "
          "input.",
      .examples = "replay site.acl /var/log/apache2/access.log*\n"
                  "replay site.acl other_vhosts_access.log --host "
@@ -291,7 +296,7 @@ const acl_cli_command_t acl_cli_replay_commands[] = {
          {"source", "NAME", "The source that DRAFT replaces, as for apply."},
          ACL_CLI_ENCODING_OPTION,
          {"prefix", "PATH", "The site's AclPrefix, if it is not /_acl."},
-         ACL_CLI_HISTOGRAM_OPTIONS),
+         ACL_CLI_LOG_FORMAT_OPTIONS, ACL_CLI_HISTOGRAM_OPTIONS),
      .least = 1,
      .most = ACL_CLI_MANY,
      .run = run_replay},

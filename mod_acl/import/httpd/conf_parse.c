@@ -1,5 +1,5 @@
 /* Reading httpd's configuration files. */
-#include "cli/doctor/httpd_conf.h"
+#include "import/httpd/conf.h"
 
 #include <errno.h>
 #include <glob.h>

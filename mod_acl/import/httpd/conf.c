@@ -1,6 +1,6 @@
-/* Looking things up in httpd's configuration. cli/doctor/httpd_conf_parse.c
+/* Looking things up in httpd's configuration. import/httpd/conf_parse.c
  * reads it. */
-#include "cli/doctor/httpd_conf.h"
+#include "import/httpd/conf.h"
 
 #include <grp.h>
 #include <pwd.h>
