@@ -5,6 +5,7 @@
 #include <http_log.h>
 #include <http_protocol.h>
 
+#include "httpd/access/error_document.h"
 #include "httpd/access/headers.h"
 
 APLOG_USE_MODULE(acl);
@@ -12,7 +13,7 @@ APLOG_USE_MODULE(acl);
 /* httpd cuts a line at 8 KiB, and the last pair must not be lost. */
 enum { MAX_VALUE = 1536 };
 
-/* TEXT as one word of printable ASCII; "-" if there is none. */
+/* Returns TEXT percent-encoded as a single word, or "-" if there is none. */
 static const char *word(const request_rec *r, const char *text)
 {
     char *encoded;
@@ -38,8 +39,8 @@ static const char *word(const request_rec *r, const char *text)
     return encoded;
 }
 
-/* A sentence for people, to end a line with. It may quote a client, so it
- * must not be able to pass for a pair. */
+/* Returns SENTENCE in parentheses, for the end of a line. It may quote the
+ * client, so each "=" is replaced: no part of it may look like a KEY=VALUE. */
 static const char *remark(const request_rec *r, const char *sentence)
 {
     char *copy;
@@ -61,23 +62,60 @@ int acl_log_failure(request_rec *r, const acl_error_t *error)
     return acl_failure_status(error);
 }
 
-static void log_refusal(request_rec *r, const acl_authz_result_t *authz)
+static int needs_login(const acl_authz_result_t *authz)
+{
+    return authz->status == HTTP_UNAUTHORIZED && !authz->not_enforced;
+}
+
+static int refusal_level(int is_for_login)
+{
+    return is_for_login ? APLOG_INFO : APLOG_WARNING;
+}
+
+/* Returns the line that reports the refusal AUTHZ, allocated in R's pool. */
+static const char *refusal_line(const request_rec *r,
+                                const acl_authz_result_t *authz)
 {
     const acl_access_result_t *access = authz->access;
-    int needs_login =
-        authz->status == HTTP_UNAUTHORIZED && !authz->not_enforced;
-    const char *tag = authz->not_enforced ? "acl-observed"
-                      : needs_login       ? "acl-login-needed"
-                                          : "acl-refused";
+    const char *tag = authz->not_enforced  ? "acl-observed"
+                      : needs_login(authz) ? "acl-login-needed"
+                                           : "acl-refused";
 
-    ap_log_rerror(
-        APLOG_MARK, needs_login ? APLOG_INFO : APLOG_WARNING, 0, r,
+    return apr_psprintf(
+        r->pool,
         "%s address=%s user=%s method=%s path=%s action=%s resource=%s "
         "reason=%s%s",
         tag, r->useragent_ip, word(r, authz->identity->caller.user),
         word(r, authz->method), word(r, authz->path), word(r, access->action),
         word(r, access->resource), word(r, access->reason),
         remark(r, access->detail));
+}
+
+/* Whether the subrequest R is only httpd's lookup of its parent's PATH_INFO,
+ * made to fill in PATH_TRANSLATED. Nobody looks at its status. */
+static int translates_path_info(const request_rec *r)
+{
+    return r->method_number == M_GET && r->main->path_info
+           && strcmp(r->uri, r->main->path_info) == 0;
+}
+
+void acl_log_defer_refusal(request_rec *r, const acl_authz_result_t *authz)
+{
+    acl_exchange_t *exchange = acl_request_state_of(r)->exchange;
+    acl_deferred_refusal_t *deferred = &exchange->deferred;
+
+    if (translates_path_info(r)) {
+        return;
+    }
+    /* A listing may have any number of them, and only the last is kept. */
+    if (deferred->pool) {
+        apr_pool_clear(deferred->pool);
+    }
+    else {
+        apr_pool_create(&deferred->pool, exchange->first->pool);
+    }
+    deferred->line = apr_pstrdup(deferred->pool, refusal_line(r, authz));
+    deferred->needs_login = needs_login(authz);
 }
 
 void acl_log_authz_result(request_rec *r, acl_authz_result_t *authz)
@@ -90,7 +128,8 @@ void acl_log_authz_result(request_rec *r, acl_authz_result_t *authz)
         acl_log_failure(r, authz->error);
     }
     else {
-        log_refusal(r, authz);
+        ap_log_rerror(APLOG_MARK, refusal_level(needs_login(authz)), 0, r, "%s",
+                      refusal_line(r, authz));
     }
 }
 
@@ -132,11 +171,13 @@ static const char *verdict_of(const acl_exchange_t *exchange)
                                               : "overruled";
 }
 
-/* Only now is it known whether a subrequest's refusal reached the client. */
+/* Sets the acl-verdict note for the access log. It also logs a subrequest's
+ * refusal, since only now is it known whether that reached the client. */
 static int log_transaction(request_rec *r)
 {
     acl_exchange_t *exchange = acl_exchange_find(r);
     const request_rec *last = r;
+    const acl_deferred_refusal_t *deferred;
     const char *decision;
 
     /* The module's pages, cache hits and bad URLs still have their cookies. */
@@ -147,6 +188,8 @@ static int log_transaction(request_rec *r)
     if (!exchange) {
         return DECLINED;
     }
+    acl_error_document_unmask(exchange);
+    deferred = &exchange->deferred;
     while (last->next) {
         last = last->next;
     }
@@ -158,6 +201,13 @@ static int log_transaction(request_rec *r)
         acl_log_authz_result(r, exchange->refusal);
     }
     decision = verdict_of(exchange);
+    if (!exchange->refusal && deferred->line
+        && (last->status == HTTP_UNAUTHORIZED
+            || last->status == HTTP_FORBIDDEN)) {
+        ap_log_rerror(APLOG_MARK, refusal_level(deferred->needs_login), 0, r,
+                      "%s", deferred->line);
+        decision = deferred->needs_login ? "login" : "deny";
+    }
     for (; decision && r; r = r->next) {
         apr_table_addn(r->notes, "acl-verdict", decision);
     }

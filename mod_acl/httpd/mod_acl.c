@@ -20,6 +20,7 @@
 #include "httpd/access/cache_control.h"
 #include "httpd/access/deny.h"
 #include "httpd/access/enforce.h"
+#include "httpd/access/error_document.h"
 #include "httpd/access/gate.h"
 #include "httpd/access/headers.h"
 #include "httpd/access/preflight.h"
@@ -49,6 +50,7 @@ static int translate_name(request_rec *r)
     }
     if (!r->main) {
         acl_headers_clean(r);
+        acl_error_document_mask(r);
     }
     return DECLINED;
 }
@@ -61,8 +63,7 @@ static int map_to_storage(request_rec *r)
     if (state && state->page) {
         return OK;
     }
-    if (!acl_server_conf_of(r->server)->has_replacing
-        || (state && state->nested)) {
+    if (!acl_server_conf_of(r->server)->grant_all || (state && state->nested)) {
         return DECLINED;
     }
     state = acl_request_state_of(r);
@@ -101,6 +102,7 @@ static void add_filters(request_rec *r, const acl_request_state_t *state)
     if (r->main) {
         return;
     }
+    acl_error_document_insert(r);
     if (state->exchange->preflight) {
         acl_preflight_insert(r);
     }
@@ -197,6 +199,7 @@ static void register_hooks(apr_pool_t *pool)
     acl_authz_register(pool);
     acl_enforce_register();
     acl_body_register();
+    acl_error_document_register();
     acl_caching_register();
     acl_preflight_register();
     acl_dav_register();

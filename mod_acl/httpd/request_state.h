@@ -27,6 +27,21 @@ typedef struct acl_authz_result_t {
     struct acl_authz_result_t *earlier;
 } acl_authz_result_t;
 
+/* The failed URL that is being kept from an error document. */
+typedef struct acl_masked_url_t {
+    request_rec *request; /* the one that failed; NULL if nothing is masked */
+    char *uri;            /* its true values */
+    char *args;
+    int status;
+} acl_masked_url_t;
+
+/* The last refusal of a subrequest that a running handler has made. */
+typedef struct acl_deferred_refusal_t {
+    const char *line; /* for the error log; NULL if there has been none */
+    int needs_login;
+    apr_pool_t *pool;
+} acl_deferred_refusal_t;
+
 typedef struct acl_exchange_t {
     request_rec *first;
     const char *cookie; /* the headers as they came */
@@ -45,6 +60,8 @@ typedef struct acl_exchange_t {
         *exported_result;        /* the resource that the client is after */
     acl_authz_result_t *refusal; /* the last that the client may get to see */
     const struct acl_web_response_t *answer; /* its page, or NULL */
+    acl_masked_url_t masked;
+    acl_deferred_refusal_t deferred;
     int failure_logged;
     int cleaned;    /* of what no application may see */
     int restricted; /* the response is not open to everyone */

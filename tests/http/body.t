@@ -21,8 +21,6 @@ server_php
 server_modules rewrite
 echo_at /{row,small,observed,wiki}.php /{folder,front,fallback}/index.php
 server_conf <<'END'
-# PHP-FPM ignores a body whose length it is not told.
-SetEnv proxy-sendcl 1
 RewriteEngine On
 RewriteRule ^/pretty/(\d+)$ /row.php?id=$1
 <Directory "@DOCROOT@/fallback">

@@ -81,6 +81,7 @@ ProxyPass /proxied/ @URL@/
     Require acl
 </Location>
 END
+server_conf mandatory </dev/null
 server_start
 login alice bob
 

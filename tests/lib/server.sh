@@ -110,7 +110,7 @@ server_php() {
         server_conf <"$ROOT/tests/conf/mod_php.conf.in"
         return
     fi
-    server_modules proxy proxy_fcgi
+    server_modules proxy proxy_fcgi setenvif
     server_conf <"$ROOT/tests/conf/proxy_fcgi.conf.in"
     server_expand "$ROOT/tests/conf/php-fpm.conf.in" >"$SERVER_ROOT/conf/php-fpm.conf"
     local programs=(/usr/sbin/php-fpm*)
@@ -146,6 +146,10 @@ server_print_gate() {
     [[ $GATE != bare ]] || return 0
     echo "LoadModule acl_module \"${ACL_MODULE:-$BUILD/mod_acl.so}\""
     [[ -z ${ACL_STORE:-} ]] || echo "AclStore \"$ACL_STORE\""
+    # A test can replace the shipped acl.conf by `server_conf mandatory`.
+    if [[ $GATE == location && ! -f $SERVER_ROOT/conf/extra.mandatory.in ]]; then
+        cat "$ROOT/conf/acl.conf"
+    fi
     [[ $GATE == ungated ]] || server_expand "$ROOT/tests/conf/$GATE.conf.in"
 }
 

@@ -17,6 +17,15 @@ echo serialize([$_SERVER['ACL_RESOURCE'], $_GET['a_b'] ?? null, $_POST['a_b'] ??
 END
 done
 server_php
+# As an operator would raise the limits for large uploads.
+server_file /.user.ini $'upload_max_filesize = 32M\npost_max_size = 32M'
+server_conf <<'END'
+AclBodyLimit 32M
+<IfModule php_module>
+    php_value upload_max_filesize 32M
+    php_value post_max_size 32M
+</IfModule>
+END
 server_start
 
 for kind in names queries multipart; do

@@ -1,6 +1,7 @@
 #include "httpd/access/authz.h"
 
 #include <http_core.h>
+#include <http_log.h>
 #include <http_request.h>
 #include <mod_auth.h>
 
@@ -9,6 +10,21 @@
 #include "httpd/access/identity.h"
 #include "httpd/config/require.h"
 #include "httpd/dav/dav.h"
+
+/* mod_authz_core logs each refusal as an error, which fail2ban counts against
+ * the client. But most refused subrequests are no fault of the client's: they
+ * are hidden entries of a listing, or httpd's own lookup of a script's
+ * PATH_INFO. The module logs those that do become the client's answer. */
+static void silence_authz_core(request_rec *r)
+{
+    struct ap_logconf *log =
+        ap_new_log_config(r->pool, r->log ? r->log : &r->server->log);
+
+    ap_set_module_loglevel(
+        r->pool, log, ap_find_linked_module("mod_authz_core.c")->module_index,
+        APLOG_CRIT);
+    r->log = log;
+}
 
 static authz_status check_authorization(request_rec *r, const char *line,
                                         const void *parsed)
@@ -31,6 +47,9 @@ static authz_status check_authorization(request_rec *r, const char *line,
     }
     if (acl_authz_result_passes(authz)) {
         return AUTHZ_GRANTED;
+    }
+    if (r->main) {
+        silence_authz_core(r);
     }
     return authz->status == HTTP_UNAUTHORIZED ? AUTHZ_DENIED_NO_USER
                                               : AUTHZ_DENIED;

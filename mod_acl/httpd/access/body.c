@@ -6,9 +6,11 @@
 
 #include "httpd/request_state.h"
 
-/* Where the body was read from: next to the protocol's filters. */
+/* The body is replayed at the point where it was read, which is just above the
+ * protocol's own filters. */
 #define REPLAY_FILTER_TYPE (AP_FTYPE_PROTOCOL - 1)
 #define DEFAULT_LIMIT ((apr_off_t)128 << 20)
+#define PHP_POST_MAX_SIZE ((apr_off_t)8 << 20)
 
 enum { MEMORY_BYTES = 64 * 1024, READ_BYTES = 64 * 1024 };
 
@@ -52,7 +54,8 @@ static apr_status_t open_spool(reader_t *reader)
                              APR_FOPEN_CREATE | APR_FOPEN_EXCL | APR_FOPEN_READ
                                  | APR_FOPEN_WRITE,
                              reader->pool);
-    /* Without a name, not even a crash leaves it behind. */
+    /* The file is unlinked at once, so that not even a crash leaves it behind.
+     */
     return status == APR_SUCCESS ? apr_file_remove(name, reader->pool) : status;
 }
 
@@ -116,7 +119,8 @@ static acl_error_t *read_more(reader_t *reader, apr_bucket_brigade *brigade)
     return NULL;
 }
 
-/* A filter or a backend could unpack it into other parameters. */
+/* Whether R's body is compressed. A filter or a backend could unpack such a
+ * body into parameters that the routes never saw. */
 static int is_encoded(const request_rec *r)
 {
     const char *encoding = apr_table_get(r->headers_in, "Content-Encoding");
@@ -130,6 +134,16 @@ static apr_off_t announced_size(const request_rec *r)
     apr_off_t size;
 
     return length && ap_parse_strict_length(&size, length) ? size : 0;
+}
+
+/* PHP-FPM and most CGI scripts ignore a body that comes without a length, as a
+ * chunked or an HTTP/2 one may. They would run without the parameters that the
+ * routes saw. */
+static void announce_size(request_rec *r, apr_off_t size)
+{
+    apr_table_setn(r->headers_in, "Content-Length",
+                   apr_off_t_toa(r->pool, size));
+    apr_table_unset(r->headers_in, "Transfer-Encoding");
 }
 
 static acl_error_t *read_all(reader_t *reader, apr_off_t limit)
@@ -152,6 +166,7 @@ static acl_error_t *read_all(reader_t *reader, apr_off_t limit)
     if (reader->has_ended) {
         acl_form_finish(body->form);
         APR_BRIGADE_INSERT_TAIL(body->kept, apr_bucket_eos_create(allocator));
+        announce_size(reader->r, reader->size);
     }
     if (is_too_large && !body->is_lost) {
         body->status = HTTP_REQUEST_ENTITY_TOO_LARGE;
@@ -185,6 +200,8 @@ acl_error_t *acl_body_read(const acl_body_t **body, request_rec *r,
         }
         else {
             error = read_all(&reader, limit > 0 ? limit : DEFAULT_LIMIT);
+            reader.body->may_be_dropped =
+                limit <= 0 && reader.size > PHP_POST_MAX_SIZE;
         }
     }
     if (error) {
@@ -249,6 +266,9 @@ static apr_status_t replay(ap_filter_t *f, apr_bucket_brigade *brigade,
 void acl_body_insert(request_rec *r, acl_body_t *body)
 {
     ap_add_input_filter_handle(replay_filter, body, r, r->connection);
+    /* mod_proxy distrusts the length of a body that has passed a filter, and
+     * would send it in chunks, which a backend may ignore. */
+    apr_table_setn(r->subprocess_env, "proxy-sendcl", "1");
 }
 
 void acl_body_register(void)

@@ -31,6 +31,9 @@ void acl_deny_note(request_rec *r, acl_authz_result_t *authz)
         exchange->refusal = authz;
         exchange->restricted |= !r->main;
     }
+    else if (!authz->error && acl_request_is_handler_subreq(r)) {
+        acl_log_defer_refusal(r, authz);
+    }
     /* A probe's refusal is logged in the end, if it has come about. */
     if (authz->error ? !exchange->failure_logged : is_heard(r) && !r->main) {
         acl_log_authz_result(r, authz);

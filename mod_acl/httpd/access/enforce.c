@@ -121,12 +121,16 @@ static int check_replaced_requirements(request_rec *r,
 {
     module *authz_core = ap_find_linked_module("mod_authz_core.c");
     ap_conf_vector_t *config = r->per_dir_config;
+    /* The files may require nothing, which mod_authz_core takes for an error
+     * under an AuthType. A line that always grants changes nothing else. */
+    ap_conf_vector_t *files = ap_merge_per_dir_configs(
+        r->pool, state->files_config, acl_server_conf_of(r->server)->grant_all);
     char *user = r->user;
     int status;
 
     r->per_dir_config = copy_config(r);
     ap_set_module_config(r->per_dir_config, authz_core,
-                         ap_get_module_config(state->files_config, authz_core));
+                         ap_get_module_config(files, authz_core));
     state->skip_acl = 1;
     status = acl_authz_repeat(r);
     state->skip_acl = 0;

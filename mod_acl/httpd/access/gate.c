@@ -81,8 +81,29 @@ static acl_error_t *ask(const acl_access_result_t **access,
         ctx->view, &ctx->authz->identity->caller, &ctx->request, ctx->pool);
 }
 
-/* Leaves *ACCESS as it is, and turns the ruling down, if there is no reading
- * the body. */
+/* A request whose body the application may discard has two readings, and
+ * ACCESS has allowed the one with the body. This checks the other. */
+static acl_error_t *ask_without_body(const acl_access_result_t *access,
+                                     const authz_ctx_t *ctx)
+{
+    authz_ctx_t bodiless = *ctx;
+    const acl_access_result_t *other;
+
+    bodiless.request.content_type = NULL;
+    ACL_TRY(ask(&other, &bodiless));
+    if (!other->allowed) {
+        ctx->authz->access = access;
+        deny_with(ctx->authz, HTTP_REQUEST_ENTITY_TOO_LARGE, "body",
+                  "PHP by default drops a body of more than 8M, and the "
+                  "request is refused without it; if post_max_size is higher, "
+                  "set AclBodyLimit to the same size",
+                  ctx->pool);
+    }
+    return NULL;
+}
+
+/* Reads the body and asks again. If the body is unreadable or too large, it
+ * refuses in CTX's result instead. */
 static acl_error_t *ask_with_body(const acl_access_result_t **access,
                                   authz_ctx_t *ctx)
 {
@@ -98,7 +119,11 @@ static acl_error_t *ask_with_body(const acl_access_result_t **access,
         return NULL;
     }
     ctx->request.form = body->form;
-    return ask(access, ctx);
+    ACL_TRY(ask(access, ctx));
+    ctx->request.form = NULL;
+    return (*access)->allowed && body->may_be_dropped
+               ? ask_without_body(*access, ctx)
+               : NULL;
 }
 
 /* Judges URL. The ruling's summary becomes the one that says most: a refusal,

@@ -169,6 +169,26 @@ static acl_error_t *issue_ticket(const char **ticket, request_rec *r,
     return error;
 }
 
+/* Removes the Authorization header, and each variable that it was copied to.
+ * Debian's configuration of PHP-FPM makes such a copy, and so do the rewrite
+ * rules of WordPress, Drupal and Laravel. */
+static void hide_authorization(request_rec *r)
+{
+    const char *secret = acl_request_state_of(r)->exchange->authorization;
+    const apr_array_header_t *entries = apr_table_elts(r->subprocess_env);
+
+    apr_table_unset(r->headers_in, "Authorization");
+    for (int i = entries->nelts - 1; i >= 0; i--) {
+        const apr_table_entry_t *entry =
+            &APR_ARRAY_IDX(entries, i, apr_table_entry_t);
+
+        if (i < entries->nelts && entry->val
+            && strcmp(entry->val, secret) == 0) {
+            apr_table_unset(r->subprocess_env, entry->key);
+        }
+    }
+}
+
 acl_error_t *acl_headers_export(request_rec *r, const acl_authz_result_t *authz,
                                 const acl_access_result_t *exported_result)
 {
@@ -196,7 +216,7 @@ acl_error_t *acl_headers_export(request_rec *r, const acl_authz_result_t *authz,
     }
     if (identity->used_authorization && identity->proof != ACL_AUTHN_PASSWORD
         && identity->proof != ACL_AUTHN_NONE) {
-        apr_table_unset(r->headers_in, "Authorization");
+        hide_authorization(r);
     }
     export_variables(r->subprocess_env, values);
     if (section->identity_headers > 0) {

@@ -4,6 +4,7 @@
 #include <http_core.h>
 #include <util_script.h>
 
+#include "httpd/request_state.h"
 #include "util/path.h"
 
 static acl_error_t *ambiguous(const char *why, apr_pool_t *pool)
@@ -161,6 +162,28 @@ acl_error_t *acl_urls_check_raw(const request_rec *r)
     return acl_path_canonical(&canonical, path, r->pool);
 }
 
+int acl_urls_is_plainly_spelled(const request_rec *r)
+{
+    const char *raw = r->unparsed_uri;
+    const char *percent = strstr(raw, "%25");
+
+    return !acl_urls_check_raw(r) && strncmp(raw, "//", strlen("//")) != 0
+           && (!percent || percent > raw + strcspn(raw, "?"));
+}
+
+/* A front controller that is reached by ErrorDocument gets no query of its own,
+ * and takes the client's from REQUEST_URI instead, unless that is masked. */
+static void add_failed_query(acl_urls_t *urls, request_rec *r, const char *path)
+{
+    const acl_exchange_t *exchange = acl_request_state_of(r)->exchange;
+    const char *query = exchange->first->parsed_uri.query;
+
+    if (query && acl_request_is_error_document(r)
+        && !exchange->masked.request) {
+        add(urls, (acl_url_t){.path = path, .query = query});
+    }
+}
+
 static acl_error_t *add_known_urls(acl_urls_t *urls, request_rec *r,
                                    const acl_url_t *incoming, apr_pool_t *pool)
 {
@@ -187,6 +210,9 @@ static acl_error_t *add_known_urls(acl_urls_t *urls, request_rec *r,
     }
     if (file && !is_same(file, path)) {
         add_with_script(urls, r, file, pool);
+    }
+    if (path) {
+        add_failed_query(urls, r, path);
     }
     return urls->count ? NULL : ambiguous("of a file is unknown", pool);
 }

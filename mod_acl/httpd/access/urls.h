@@ -13,7 +13,7 @@ typedef struct acl_url_t {
 
 /* As it came, as rewritten and as its file implies, the last two also without
  * PATH_INFO; each also without parameters, and with slashes decoded. */
-enum { ACL_MAX_URLS = 5 * 2 * 2 };
+enum { ACL_MAX_URLS = 6 * 2 * 2 };
 
 typedef struct acl_urls_t {
     int count; /* at least 1; the first is the one that was asked for */
@@ -36,5 +36,7 @@ acl_error_t *acl_urls_gather(acl_urls_t *urls, request_rec *r,
 /* Refuses the dot segments that httpd has resolved in R's path, since scripts
  * and nocanon backends get that path as it was sent. */
 acl_error_t *acl_urls_check_raw(const request_rec *r);
+
+int acl_urls_is_plainly_spelled(const request_rec *r);
 
 #endif

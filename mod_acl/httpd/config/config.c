@@ -41,7 +41,7 @@ static void merge_hosts(acl_server_conf_t *merged,
     merged->console_origin = console->console_origin;
     merged->site_origin = console->site_origin;
     merged->needs_store = inner->needs_store;
-    merged->has_replacing = inner->has_replacing || outer->has_replacing;
+    INHERIT_POINTER(grant_all);
     INHERIT_POINTER(location);
     INHERIT_NUMBER(staleness_millis);
     INHERIT_POINTER(prefix);

@@ -26,7 +26,9 @@ typedef struct acl_server_conf_t {
     acl_account_settings_t account;
     /* The first directive here that is useless without a store, or NULL. */
     const ap_directive_t *needs_store;
-    int has_replacing;             /* some section here has `replaces` */
+    /* A section that says `AuthMerging And` and `Require all granted`. It is
+     * NULL unless some section of this host has `replaces` set. */
+    ap_conf_vector_t *grant_all;
     struct acl_open_store_t *site; /* the open store; only in a child */
 } acl_server_conf_t;
 

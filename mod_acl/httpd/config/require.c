@@ -47,17 +47,31 @@ static const char *merging_in(const ap_directive_t *container, apr_pool_t *pool)
     return words ? ap_getword_conf(pool, &words) : NULL;
 }
 
-/* As if `AuthMerging And` stood beside the line that CMD is at. */
-static const char *merge_with_and(cmd_parms *cmd)
+/* Applies the directive NAME with ARGS to SECTION, as if it were written beside
+ * the line that CMD is at, but outside any <Limit>. */
+static const char *apply_directive(ap_conf_vector_t *section, const char *name,
+                                   const char *args, const cmd_parms *cmd)
 {
-    ap_directive_t line = {.directive = "AuthMerging",
-                           .args = "And",
+    ap_directive_t line = {.directive = name,
+                           .args = args,
                            .parent = cmd->directive->parent,
                            .filename = cmd->directive->filename,
                            .line_num = cmd->directive->line_num};
     cmd_parms copy = *cmd;
 
-    return ap_walk_config(&line, &copy, cmd->context);
+    copy.limited = -1;
+    return ap_walk_config(&line, &copy, section);
+}
+
+/* Makes the `grant_all` section of the host that CMD is in. */
+static const char *make_grant_all(const cmd_parms *cmd)
+{
+    ap_conf_vector_t *section = ap_create_per_dir_config(cmd->pool);
+    const char *fault = apply_directive(section, "AuthMerging", "And", cmd);
+
+    acl_server_conf_of(cmd->server)->grant_all = section;
+    return fault ? fault
+                 : apply_directive(section, "Require", "all granted", cmd);
 }
 
 /* httpd lets a later section's `Require` lines replace all earlier ones. Where
@@ -79,10 +93,10 @@ static const char *keep_what_is_closed(acl_dir_conf_t *section, cmd_parms *cmd)
     }
     if (strcmp(cmd->path, "/") == 0) {
         section->clauses->adds = 1;
-        return merge_with_and(cmd);
+        return apply_directive(cmd->context, "AuthMerging", "And", cmd);
     }
-    section->replaces = acl_server_conf_of(cmd->server)->has_replacing = 1;
-    return NULL;
+    section->replaces = 1;
+    return make_grant_all(cmd);
 }
 
 const char *acl_require_parse(cmd_parms *cmd, const char *line,
