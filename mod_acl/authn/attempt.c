@@ -31,9 +31,13 @@ static acl_error_t *check_throttle(acl_attempt_t *attempt, acl_db_t *db,
     acl_authn_log(attempt->authn, ACL_EVENT_THROTTLED, attempt->user,
                   "too many failed logins");
     minutes = (attempt->retry_after + 59) / 60;
+    if (minutes == 1) {
+        return acl_error(pool, ACL_ERR_THROTTLED,
+                         "too many failed logins; try again in 1 minute");
+    }
     return acl_error(pool, ACL_ERR_THROTTLED,
-                     "too many failed logins; try again in %d minute%s",
-                     minutes, minutes == 1 ? "" : "s");
+                     "too many failed logins; try again in %d minutes",
+                     minutes);
 }
 
 static acl_error_t *read_throttle(acl_attempt_t *attempt, apr_pool_t *pool)
@@ -74,8 +78,9 @@ static acl_error_t *read_account(const char **fault, acl_attempt_t *attempt,
     return NULL;
 }
 
-/* A failure is recorded before the turn at hashing ends, so guesses sent at
- * once get past the throttle by no more than there are turns. */
+/* Only a few requests may hash at once, and each records its failure before it
+ * lets the next one in. So guesses that are sent together can exceed the
+ * throttle by no more than those few. */
 static acl_error_t *verify_in_turn(outcome_t *outcome, acl_attempt_t *attempt,
                                    const char *password, apr_pool_t *pool)
 {
@@ -122,18 +127,6 @@ static void upgrade(const acl_attempt_t *attempt, const char *stronger,
     }
 }
 
-/* Imported hashes differ in cost, which would show that an account exists. */
-static void wait_out(const outcome_t *outcome, const acl_authn_request_t *authn)
-{
-    apr_interval_time_t least =
-        apr_time_from_msec(authn->settings->failure_millis);
-    apr_interval_time_t spent = apr_time_now() - outcome->started;
-
-    if (spent >= 0 && spent < least) {
-        apr_sleep(least - spent);
-    }
-}
-
 acl_error_t *acl_attempt_password(acl_attempt_t *attempt, const char *password,
                                   apr_pool_t *pool)
 {
@@ -151,7 +144,9 @@ acl_error_t *acl_attempt_password(acl_attempt_t *attempt, const char *password,
     acl_hashing_leave(turn);
     ACL_TRY(error);
     if (outcome.fault) {
-        wait_out(&outcome, attempt->authn);
+        /* Imported hashes differ in cost, which would show that an account
+         * exists. */
+        acl_throttle_even_out(attempt->authn, outcome.started);
         return acl_error(pool, ACL_ERR_CREDENTIALS,
                          "wrong user name or password");
     }

@@ -1,4 +1,4 @@
-/* One guess at a password or a code, under the throttle. Every way of giving
+/* Checks one password or one code, subject to the throttle. Every way of giving
  * either goes through here. */
 #ifndef ACL_AUTHN_ATTEMPT_H
 #define ACL_AUTHN_ATTEMPT_H
@@ -15,12 +15,13 @@ typedef struct acl_attempt_t {
     int retry_after;       /* set with ACL_ERR_THROTTLED */
 } acl_attempt_t;
 
-/* Whatever is wrong with the name, the password or the account, the failure
- * reads and takes the same; only the log tells. Releases the visit's view. */
+/* Checks PASSWORD. Whether the name, the password or the account is at fault,
+ * the error is the same and takes the same time. Only the log tells them apart.
+ * Releases the request's view. */
 acl_error_t *acl_attempt_password(acl_attempt_t *attempt, const char *password,
                                   apr_pool_t *pool);
 
-/* Uses up CODE of the second FACTOR. */
+/* Checks CODE against the second FACTOR, and records that it has been used. */
 acl_error_t *acl_attempt_code(acl_attempt_t *attempt, const char *factor,
                               const char *code, apr_pool_t *pool);
 

@@ -1,4 +1,5 @@
-/* Passwords that come with every request. */
+/* Checks the password of Basic authentication, which comes with each request.
+ */
 #ifndef ACL_AUTHN_BASIC_H
 #define ACL_AUTHN_BASIC_H
 

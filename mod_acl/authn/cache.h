@@ -1,4 +1,4 @@
-/* The inside of acl_authn_cache_t: for account/ only. */
+/* The members of acl_authn_cache_t, for the files of authn/ only. */
 #ifndef ACL_AUTHN_CACHE_H
 #define ACL_AUTHN_CACHE_H
 

@@ -2,13 +2,23 @@
 
 #include <apr_strings.h>
 
+#include "util/array.h"
+
 #define SECURE_PREFIX "__Host-"
-#define LINKS_SUFFIX "_links"
 #define LENGTH(literal) (sizeof(literal) - 1)
 
 /* A comma separates nothing. Browsers allow it in a value, so whoever can set
  * any cookie could otherwise pass off a part of it as one of the module's. */
 #define SEPARATOR ";"
+
+enum { MOST_VALUES = 8 };
+
+static const char *const suffixes[ACL_COOKIE_COUNT] = {
+    [ACL_COOKIE_SESSION] = "",
+    [ACL_COOKIE_LINKS] = "_links",
+    [ACL_COOKIE_TRUST] = "_trust",
+    [ACL_COOKIE_LOGIN] = "_login",
+};
 
 /* One of the module's cookies within a header. */
 typedef struct match_t {
@@ -42,10 +52,12 @@ static int match_at(match_t *match, const char *header, const char *name,
                     && memcmp(name - prefix, SECURE_PREFIX, prefix) == 0;
     match->start = match->secure ? name - prefix : name;
     match->kind = ACL_COOKIE_SESSION;
-    if (*rest != '='
-        && strncmp(rest, LINKS_SUFFIX, LENGTH(LINKS_SUFFIX)) == 0) {
-        match->kind = ACL_COOKIE_LINKS;
-        rest += LENGTH(LINKS_SUFFIX);
+    for (int kind = 1; *rest == '_' && kind < ACL_COOKIE_COUNT; kind++) {
+        if (strncmp(rest, suffixes[kind], strlen(suffixes[kind])) == 0) {
+            match->kind = kind;
+            rest += strlen(suffixes[kind]);
+            break;
+        }
     }
     if (*rest++ != '=' || !starts_cookie(header, match->start)) {
         return 0;
@@ -137,13 +149,48 @@ void acl_cookies_read(acl_cookie_t cookies[ACL_COOKIE_COUNT],
     memcpy(cookies, jar->own[authn->secure != 0], sizeof(jar->own[0]));
 }
 
+apr_array_header_t *acl_cookie_values(const acl_authn_request_t *authn,
+                                      acl_cookie_kind_t kind, apr_pool_t *pool)
+{
+    apr_array_header_t *values = acl_array_make(pool);
+    const char *header = authn->cookie;
+    match_t match = {.end = header};
+
+    while (header && find(&match, header, match.end, authn->settings->cookie)) {
+        if (match.kind == kind && match.secure == (authn->secure != 0)) {
+            acl_array_add(values, apr_pstrmemdup(pool, match.value.text,
+                                                 match.value.size));
+        }
+    }
+    if (values->nelts > MOST_VALUES) {
+        apr_array_clear(values);
+    }
+    return values;
+}
+
+/* Within another site's frame, a browser refuses a cookie that is SameSite=Lax.
+ * A partitioned one is sent only within frames of that same site. */
+static const char *attributes(const acl_authn_request_t *authn)
+{
+    if (!authn->secure) {
+        return "; SameSite=Lax";
+    }
+    return authn->is_framed ? "; SameSite=None; Secure; Partitioned"
+                            : "; SameSite=Lax; Secure";
+}
+
 const char *acl_cookie_header(const acl_authn_request_t *authn,
                               acl_cookie_kind_t kind, const char *value,
                               apr_pool_t *pool)
 {
-    return apr_pstrcat(
-        pool, authn->secure ? SECURE_PREFIX : "", authn->settings->cookie,
-        kind == ACL_COOKIE_LINKS ? LINKS_SUFFIX "=" : "=",
-        value ? value : "; Max-Age=0", "; Path=/; HttpOnly; SameSite=Lax",
-        authn->secure ? "; Secure" : "", NULL);
+    return apr_pstrcat(pool, authn->secure ? SECURE_PREFIX : "",
+                       authn->settings->cookie, suffixes[kind], "=",
+                       value ? value : "; Max-Age=0", "; Path=/; HttpOnly",
+                       attributes(authn), NULL);
+}
+
+const char *acl_cookie_lasting(const char *header, acl_time_t seconds,
+                               apr_pool_t *pool)
+{
+    return apr_psprintf(pool, "%s; Max-Age=%" APR_INT64_T_FMT, header, seconds);
 }

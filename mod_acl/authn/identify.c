@@ -4,7 +4,7 @@
 #include <apr_cstr.h>
 
 #include "authn/basic.h"
-#include "authn/lookup.h"
+#include "authn/session.h"
 #include "authn/share_link.h"
 #include "credential/secret.h"
 
@@ -100,8 +100,10 @@ static acl_error_t *by_session(acl_identity_t *identity,
     const acl_credential_t *session;
     acl_credential_lookup_t found;
 
-    ACL_TRY(acl_lookup(&found, authn, ACL_CREDENTIAL_SESSION, cookie.text,
-                       cookie.size, pool));
+    /* Nearly every request has one cookie, which needs no copying. */
+    ACL_TRY(cookie.size ? acl_lookup(&found, authn, ACL_CREDENTIAL_SESSION,
+                                     cookie.text, cookie.size, pool)
+                        : acl_session_find(&found, authn, pool));
     if (!found.known) {
         identity->session_ended = 1;
         return NULL;
@@ -109,7 +111,9 @@ static acl_error_t *by_session(acl_identity_t *identity,
     session = &found.known->credential;
     identity->proof = ACL_AUTHN_SESSION;
     identity->id = session->id;
-    identity->proved = session->created;
+    identity->proved =
+        session->factor_use == ACL_FACTOR_SHOWN ? session->created : 0;
+    identity->factor_deferred = session->factor_use == ACL_FACTOR_DEFERRED;
     identity->caller.user = session->user;
     identity->caller.mfa = found.mfa;
     return NULL;
@@ -139,12 +143,11 @@ static acl_error_t *by_password(acl_identity_t *identity,
 }
 
 static acl_error_t *add_link(acl_identity_t *identity,
-                             const acl_authn_request_t *authn,
-                             acl_cookie_t cookie, apr_pool_t *pool)
+                             const acl_authn_request_t *authn, apr_pool_t *pool)
 {
     const acl_credential_t *link;
 
-    ACL_TRY(acl_share_link_pick(&link, authn, cookie, pool));
+    ACL_TRY(acl_share_link_pick(&link, authn, pool));
     if (link) {
         identity->link_id = link->id;
         identity->caller.link_maker = link->user;
@@ -180,7 +183,8 @@ acl_error_t *acl_identify(acl_identity_t *identity,
         }
     }
     return cookies[ACL_COOKIE_LINKS].text
-               ? add_link(identity, authn, cookies[ACL_COOKIE_LINKS], pool)
+                   || (authn->query && strstr(authn->query, ACL_LINK_PARAMETER))
+               ? add_link(identity, authn, pool)
                : NULL;
 }
 

@@ -1,71 +1,54 @@
-/* Logging in and out, and what people do to their own account.
+/* Logging in: the password, and then perhaps the second factor.
  *
  * A wrong name, password or code is ACL_ERR_CREDENTIALS, and too many of them
- * ACL_ERR_THROTTLED. Every function may release the visit's view.
+ * are ACL_ERR_THROTTLED. Every function may release the request's view.
  */
 #ifndef ACL_AUTHN_LOGIN_H
 #define ACL_AUTHN_LOGIN_H
 
 #include "authn/identify.h"
-#include "store/state/credentials.h"
+#include "authn/session.h"
 
-/* After a success exactly one of COOKIE and PENDING is set. */
-typedef struct acl_login_t {
-    /* For Set-Cookie: a new session. The one that the visit had has ended. */
-    const char *cookie;
-    /* The password was right: acl_login_code() takes this and a code. */
-    const char *pending;
-    int retry_after; /* seconds, after ACL_ERR_THROTTLED */
-} acl_login_t;
-
+/* USER is what the person typed: see acl_login_name(). */
 acl_error_t *acl_login(acl_login_t *login, const acl_authn_request_t *authn,
                        const char *user, const char *password,
                        apr_pool_t *pool);
 
-/* The second step. CODE is from the authenticator, or a recovery code.
- * ACL_ERR_NOT_FOUND if PENDING has run out. */
+/* The user whom TYPED stands for. That is TYPED itself, unless it is no
+ * account's name and is the e-mail address of exactly one account. */
+acl_error_t *acl_login_name(const char **user, const acl_authn_request_t *authn,
+                            const char *typed, apr_pool_t *pool);
+
+/* Starts ACCOUNT's session or, if it has a second factor, a pending login. This
+ * is for a person who has just given or chosen the password. */
+acl_error_t *acl_login_in_full(acl_login_t *login,
+                               const acl_authn_request_t *authn,
+                               const acl_account_t *account, apr_pool_t *pool);
+
+/* A login that waits for its second factor. */
+typedef struct acl_second_step_t {
+    const acl_credential_t *first_step; /* a pending login, or a session */
+    acl_account_t account;              /* it has a second factor */
+} acl_second_step_t;
+
+/* Finds the login that PENDING names. If PENDING is "", it is AUTHN's own
+ * session, which must have deferred its second factor. ACL_ERR_NOT_FOUND if
+ * there is no such login, or no longer. */
+acl_error_t *acl_second_step_find(acl_second_step_t *step,
+                                  const acl_authn_request_t *authn,
+                                  const char *pending, apr_pool_t *pool);
+
+/* Starts the session of STEP, whose second factor the caller has verified. */
+acl_error_t *acl_second_step_finish(acl_login_t *login,
+                                    const acl_authn_request_t *authn,
+                                    const acl_second_step_t *step,
+                                    apr_pool_t *pool);
+
+/* The whole second step, with a CODE from the authenticator or a recovery code.
+ * PENDING is as for acl_second_step_find(). */
 acl_error_t *acl_login_code(acl_login_t *login,
                             const acl_authn_request_t *authn,
                             const char *pending, const char *code,
                             apr_pool_t *pool);
-
-/* Ends AUTHN's session, if it has one. */
-acl_error_t *acl_logout(const acl_authn_request_t *authn, apr_pool_t *pool);
-
-/* The INVITATION whose secret is SECRET; ACL_ERR_NOT_FOUND if it is no good.
- * Its stamp is "" unless it resets a password. */
-acl_error_t *acl_login_invitee(const acl_credential_t **invitation,
-                               const acl_authn_request_t *authn,
-                               const char *secret, apr_pool_t *pool);
-
-/* Sets the password of whoever holds the invitation SECRET, uses that up and
- * logs them in. ACL_ERR_NOT_FOUND if it is no good. */
-acl_error_t *acl_login_accept(acl_login_t *login,
-                              const acl_authn_request_t *authn,
-                              const char *secret, const char *password,
-                              apr_pool_t *pool);
-
-/* The rest need a session, end all of its user's sessions, and give the visit
- * a new one in LOGIN->cookie. */
-
-acl_error_t *acl_own_password_change(acl_login_t *login,
-                                     const acl_authn_request_t *authn,
-                                     const char *old_password,
-                                     const char *new_password,
-                                     apr_pool_t *pool);
-
-/* Turns the second factor on, or replaces it. SECRET is from
- * acl_factor_offer(), and CODE shows that the authenticator has it. The caller
- * checks acl_identity_is_recent(). RECOVERY_CODES are strings, shown once. */
-acl_error_t *acl_own_factor_enrol(acl_login_t *login,
-                                  apr_array_header_t **recovery_codes,
-                                  const acl_authn_request_t *authn,
-                                  const char *secret, const char *code,
-                                  apr_pool_t *pool);
-
-/* The caller checks acl_identity_is_recent(). */
-acl_error_t *acl_own_factor_remove(acl_login_t *login,
-                                   const acl_authn_request_t *authn,
-                                   apr_pool_t *pool);
 
 #endif

@@ -17,21 +17,50 @@ enum { TOUCHES_PER_IDLE_TIME = 10, TOKEN_TOUCH_SECONDS = 3600 };
 static acl_time_t idle_limit(const acl_credential_t *session,
                              const acl_authn_request_t *authn)
 {
-    return session->idle < authn->settings->session_idle
+    return session->idle && session->idle < authn->settings->session_idle
                ? session->idle
                : authn->settings->session_idle;
+}
+
+/* Hosts that share a store may differ in what they ask of a login. A session
+ * from a lenient host must not open a strict one. */
+static int meets_settings(const acl_credential_t *session,
+                          const acl_authn_request_t *authn)
+{
+    const acl_account_settings_t *settings = authn->settings;
+    acl_time_t age = authn->now - session->created;
+
+    if (session->factor_use != ACL_FACTOR_SHOWN
+        && !(session->factor_use == ACL_FACTOR_DEFERRED
+                 ? settings->defer_factor
+                 : settings->trust_browser)) {
+        return 0;
+    }
+    if (!session->idle && settings->remember) {
+        return age < settings->remember;
+    }
+    return age < settings->session_lifetime
+           && authn->now - session->used < idle_limit(session, authn);
 }
 
 static int is_live(const acl_credential_t *credential,
                    const acl_authn_request_t *authn)
 {
-    if (credential->kind == ACL_CREDENTIAL_SESSION
-        && (authn->now - credential->used >= idle_limit(credential, authn)
-            || authn->now - credential->created
-                   >= authn->settings->session_lifetime)) {
+    if (authn->now >= credential->expires) {
         return 0;
     }
-    return authn->now < credential->expires;
+    if (credential->kind == ACL_CREDENTIAL_SESSION) {
+        return meets_settings(credential, authn);
+    }
+    return credential->kind != ACL_CREDENTIAL_TRUSTED_BROWSER
+           || authn->now - credential->created < authn->settings->trust_browser;
+}
+
+/* Whether CREDENTIAL counts as its account's second factor, if that is still
+ * the same. */
+static int claims_factor(const acl_credential_t *credential)
+{
+    return *credential->factor && credential->factor_use != ACL_FACTOR_DEFERRED;
 }
 
 /* Whether a use is worth recording, when the last was recorded at SINCE. */
@@ -161,9 +190,15 @@ static acl_error_t *load(const acl_cached_credential_t **known,
     if (!credential || !acl_secret_equals(digest, credential->digest)) {
         return NULL;
     }
+    if (credential->kind == ACL_CREDENTIAL_HOST_COOKIE) {
+        ACL_TRY(read_live(&credential, authn, credential->target, pool));
+        if (!credential) {
+            return NULL;
+        }
+    }
     checked = credential->used;
     if (is_due(credential, checked, authn)) {
-        /* Failing at this can only end a session early. */
+        /* If this fails, the worst outcome is a session that ends early. */
         acl_error_t *error = touch(credential, authn, pool);
 
         if (error) {
@@ -223,9 +258,9 @@ static acl_error_t *vet(acl_credential_lookup_t *found,
         return NULL;
     }
     found->known = known;
-    found->mfa = *credential->factor
+    found->mfa = claims_factor(credential)
                  && acl_account_has_factor(&account, credential->factor);
-    if ((found->mfa || !*credential->factor)
+    if (found->mfa == claims_factor(credential)
         && (!account.statement
             || (!account.statement->net && !account.statement->until))) {
         known->accepted_by = acl_store_revision(authn->view);
@@ -245,7 +280,7 @@ acl_error_t *acl_lookup(acl_credential_lookup_t *found,
     if (known && known->accepted_by
         && known->accepted_by == acl_store_revision(authn->view)) {
         *found =
-            (acl_credential_lookup_t){known, *known->credential.factor != '\0'};
+            (acl_credential_lookup_t){known, claims_factor(&known->credential)};
         return NULL;
     }
     return known ? vet(found, (acl_cached_credential_t *)known, authn, pool)

@@ -1,4 +1,4 @@
-/* Setting passwords. Nothing here checks who may. */
+/* Sets passwords and second factors. The caller checks that the actor may. */
 #ifndef ACL_AUTHN_PASSWORD_H
 #define ACL_AUTHN_PASSWORD_H
 

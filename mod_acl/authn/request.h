@@ -1,21 +1,24 @@
-/* What account/ needs to know of a server and of one request. */
+/* What authentication needs to know about the server and about one request. */
 #ifndef ACL_AUTHN_REQUEST_H
 #define ACL_AUTHN_REQUEST_H
 
 #include "store/store.h"
 #include "util/address.h"
 
-/* What a process remembers of one store's credentials, in under 8 MiB. It may
- * be shared by threads. */
+/* A process's cache of one store's credentials. It stays under 8 MiB, and
+ * threads may share it. */
 typedef struct acl_authn_cache_t acl_authn_cache_t;
 
 acl_authn_cache_t *acl_authn_cache_make(acl_store_t *store, apr_pool_t *pool);
 
-/* Durations are in seconds, and every number is positive. */
+/* Durations are in seconds. Numbers are positive, unless 0 means "off". */
 typedef struct acl_account_settings_t {
     int session_idle;
     int session_lifetime;
-    int recent_login;   /* how long a login counts as recent */
+    int remember;      /* how long "stay logged in" lasts, or 0 */
+    int trust_browser; /* how long a browser may skip the second factor, or 0 */
+    int defer_factor;  /* the second factor waits until a grant needs it */
+    int recent_login;  /* how long a login counts as recent */
     int login_attempts; /* failures of one account from one address... */
     int login_window;   /* ...within this time; see authn/throttle.h */
     int failure_millis; /* the least time that a wrong password takes */
@@ -43,13 +46,18 @@ typedef struct acl_authn_request_t {
     acl_address_t address;
     acl_time_t now;
     int secure;          /* the client uses TLS */
-    int ignore_password; /* Basic passwords are another module's business */
+    int ignore_password; /* another module checks Basic passwords */
     /* Each of these may be NULL. */
     const char *cookie;              /* the Cookie header */
-    const struct acl_cookies_t *jar; /* the same, if it has been opened */
+    const struct acl_cookies_t *jar; /* the same, if it has been parsed */
     const char *authorization;       /* the Authorization header */
-    const char *agent;               /* User-Agent; only a login reads it */
-    const char *path; /* the URL's: picks among opened share links */
+    const char *path;  /* of the URL; it chooses among opened share links */
+    const char *query; /* of the URL; it may hold a share link's secret */
+    /* Only the module's own pages set the next four. */
+    const char *agent;  /* the User-Agent header, or NULL */
+    int is_framed;      /* the page is in a frame that AclFramedBy allows */
+    int wants_remember; /* the person asks to stay logged in */
+    int wants_trust;    /* the person asks to have this browser trusted */
     acl_event_fn *log;
     void *log_baton;
 } acl_authn_request_t;

@@ -10,19 +10,45 @@
 /* The cookie is secrets, newest first, with a dot between them. */
 enum { MOST_LINKS = 8, STRIDE = ACL_SECRET_SIZE + 1 };
 
-static int count_links(acl_cookie_t cookie)
+/* The secrets (strings) in AUTHN's cookies for share links, newest first. */
+static apr_array_header_t *opened_links(const acl_authn_request_t *authn,
+                                        apr_pool_t *pool)
 {
-    apr_size_t count = (cookie.size + 1) / STRIDE;
+    const apr_array_header_t *cookies =
+        acl_cookie_values(authn, ACL_COOKIE_LINKS, pool);
+    apr_array_header_t *secrets = acl_array_make(pool);
 
-    return count > MOST_LINKS ? MOST_LINKS : (int)count;
+    for (int i = 0; i < cookies->nelts; i++) {
+        const char *cookie = acl_array_at(cookies, i);
+        apr_size_t count = (strlen(cookie) + 1) / STRIDE;
+
+        for (apr_size_t n = 0; n < count && n < MOST_LINKS; n++) {
+            acl_array_add(secrets, apr_pstrmemdup(pool, cookie + n * STRIDE,
+                                                  ACL_SECRET_SIZE));
+        }
+    }
+    return secrets;
 }
 
-static const char *link_at(acl_cookie_t cookie, apr_size_t index)
+/* Looks up the link whose secret stands in AUTHN's query, if one does. */
+static acl_error_t *find_in_query(acl_credential_lookup_t *found,
+                                  const acl_authn_request_t *authn,
+                                  apr_pool_t *pool)
 {
-    return cookie.text + index * STRIDE;
+    const char *query = authn->query;
+    const char *at = query ? strstr(query, ACL_LINK_PARAMETER) : NULL;
+
+    *found = (acl_credential_lookup_t){0};
+    if (!at || (at > query && at[-1] != '&')) {
+        return NULL;
+    }
+    at += strlen(ACL_LINK_PARAMETER);
+    return acl_lookup(found, authn, ACL_CREDENTIAL_LINK, at, strcspn(at, "&"),
+                      pool);
 }
 
-/* Behind a route the resource's path is not the URL's, but the target's is. */
+/* Whether LINK is meant for the URL path PATH. Behind a route, the link's own
+ * path is not a URL's, so its target is compared too. */
 static int suits(const acl_credential_t *link, const char *path)
 {
     apr_size_t size = strcspn(link->target, "?#");
@@ -33,14 +59,20 @@ static int suits(const acl_credential_t *link, const char *path)
 
 acl_error_t *acl_share_link_pick(const acl_credential_t **link,
                                  const acl_authn_request_t *authn,
-                                 acl_cookie_t cookie, apr_pool_t *pool)
+                                 apr_pool_t *pool)
 {
-    *link = NULL;
-    for (int i = 0; i < count_links(cookie); i++) {
-        acl_credential_lookup_t found;
+    const apr_array_header_t *secrets = opened_links(authn, pool);
+    acl_credential_lookup_t found;
 
+    ACL_TRY(find_in_query(&found, authn, pool));
+    if (found.known) {
+        *link = &found.known->credential;
+        return NULL;
+    }
+    *link = NULL;
+    for (int i = 0; i < secrets->nelts; i++) {
         ACL_TRY(acl_lookup(&found, authn, ACL_CREDENTIAL_LINK,
-                           link_at(cookie, i), ACL_SECRET_SIZE, pool));
+                           acl_array_at(secrets, i), ACL_SECRET_SIZE, pool));
         if (found.known
             && (!authn->path || suits(&found.known->credential, authn->path))) {
             *link = &found.known->credential;
@@ -76,7 +108,7 @@ acl_error_t *acl_share_link_open(const char **cookie, const char **target,
                                  const char *secret, apr_pool_t *pool)
 {
     apr_array_header_t *secrets = acl_array_make(pool);
-    acl_cookie_t cookies[ACL_COOKIE_COUNT];
+    const apr_array_header_t *opened = opened_links(authn, pool);
     acl_credential_lookup_t found;
     int opens = 0;
 
@@ -91,12 +123,8 @@ acl_error_t *acl_share_link_open(const char **cookie, const char **target,
     }
     *target = found.known->credential.target;
     acl_array_add(secrets, secret);
-    acl_cookies_read(cookies, authn);
-    for (int i = 0; i < count_links(cookies[ACL_COOKIE_LINKS])
-                    && secrets->nelts < MOST_LINKS;
-         i++) {
-        const char *earlier = apr_pstrmemdup(
-            pool, link_at(cookies[ACL_COOKIE_LINKS], i), ACL_SECRET_SIZE);
+    for (int i = 0; i < opened->nelts && secrets->nelts < MOST_LINKS; i++) {
+        const char *earlier = acl_array_at(opened, i);
 
         ACL_TRY(acl_lookup(&found, authn, ACL_CREDENTIAL_LINK, earlier,
                            ACL_SECRET_SIZE, pool));
@@ -107,4 +135,13 @@ acl_error_t *acl_share_link_open(const char **cookie, const char **target,
     *cookie = acl_cookie_header(authn, ACL_COOKIE_LINKS,
                                 apr_array_pstrcat(pool, secrets, '.'), pool);
     return NULL;
+}
+
+const char *acl_share_link_direct(const char *target, const char *secret,
+                                  apr_pool_t *pool)
+{
+    const char *url = apr_pstrmemdup(pool, target, strcspn(target, "#"));
+
+    return apr_pstrcat(pool, url, strchr(url, '?') ? "&" : "?",
+                       ACL_LINK_PARAMETER, secret, NULL);
 }

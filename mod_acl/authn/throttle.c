@@ -2,6 +2,7 @@
 
 #include <apr_strings.h>
 
+#include "authn/cache.h"
 #include "credential/event_log.h"
 #include "credential/secret.h"
 #include "store/state/logins.h"
@@ -136,4 +137,51 @@ acl_error_t *acl_throttle_lift(int *lifted, acl_store_t *store,
             apr_pstrcat(pool, "lifted the throttle on ", what, NULL), pool);
     }
     return acl_state_commit(db, error, pool);
+}
+
+static acl_error_t *fill_bucket(int *wait, acl_db_t *db, acl_bucket_t bucket,
+                                const acl_rate_t *rate, acl_time_t now,
+                                apr_pool_t *pool)
+{
+    apr_time_t start = apr_time_from_sec(now);
+    apr_interval_time_t window = apr_time_from_sec(rate->seconds);
+
+    ACL_TRY(acl_store_buckets_sweep(db, now, pool));
+    ACL_TRY(acl_store_bucket(&bucket, db, pool));
+    bucket.drained = bucket.drained > start ? bucket.drained : start;
+    bucket.drained += window / rate->count;
+    if (bucket.drained > start + window) {
+        *wait = (int)apr_time_sec(bucket.drained - start - window) + 1;
+        return NULL;
+    }
+    return acl_store_bucket_put(db, &bucket, pool);
+}
+
+acl_error_t *acl_throttle_count(int *wait, const acl_authn_request_t *authn,
+                                const acl_rate_t *rate, const char *user,
+                                apr_pool_t *pool)
+{
+    const acl_bucket_t bucket = {
+        .account = apr_pstrcat(pool, rate->name, ":",
+                               user ? account_key(user, pool) : "", NULL),
+        .address = user ? "" : address_key(authn->address, pool),
+    };
+    acl_db_t *db;
+
+    *wait = 0;
+    acl_store_release(authn->view);
+    ACL_TRY(acl_state_write(&db, authn->accounts->store, pool));
+    return acl_state_commit(
+        db, fill_bucket(wait, db, bucket, rate, authn->now, pool), pool);
+}
+
+void acl_throttle_even_out(const acl_authn_request_t *authn, apr_time_t started)
+{
+    apr_interval_time_t least =
+        apr_time_from_msec(authn->settings->failure_millis);
+    apr_interval_time_t spent = apr_time_now() - started;
+
+    if (spent >= 0 && spent < least) {
+        apr_sleep(least - spent);
+    }
 }

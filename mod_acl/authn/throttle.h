@@ -28,8 +28,8 @@ acl_error_t *acl_throttle_fail(struct acl_db_t *db,
                                const acl_authn_request_t *authn,
                                const char *user, apr_pool_t *pool);
 
-/* After a whole login, second factor included. FORGIVE empties the first
- * bucket. That is not for Basic, or a script that runs all day would keep
+/* Records a complete login, second factor included. FORGIVE empties the first
+ * bucket. Basic must not do that, because a script that runs all day would keep
  * making room for a guesser at the same address. */
 acl_error_t *acl_throttle_pass(struct acl_db_t *db,
                                const acl_authn_request_t *authn,
@@ -44,5 +44,24 @@ acl_error_t *acl_throttle_forget(int *lifted, struct acl_db_t *db,
 acl_error_t *acl_throttle_lift(int *lifted, acl_store_t *store,
                                const acl_actor_t *actor, const char *user,
                                const acl_address_t *address, apr_pool_t *pool);
+
+/* A bound on something other than guesses, such as mails. */
+typedef struct acl_rate_t {
+    const char *name; /* tells it from other bounds */
+    int count;        /* so many at once... */
+    int seconds;      /* ...and so many more within each such time */
+} acl_rate_t;
+
+/* Counts one more for USER or, if that is NULL, for AUTHN's address. If RATE
+ * has no room for it, nothing is counted and *WAIT is the seconds until there
+ * is; otherwise it is 0. Releases AUTHN's view. */
+acl_error_t *acl_throttle_count(int *wait, const acl_authn_request_t *authn,
+                                const acl_rate_t *rate, const char *user,
+                                apr_pool_t *pool);
+
+/* Sleeps until the least time of a failed login has passed since STARTED, so
+ * that the time of an answer does not show what work was done for it. */
+void acl_throttle_even_out(const acl_authn_request_t *authn,
+                           apr_time_t started);
 
 #endif

@@ -1,10 +1,11 @@
 /* The API: what people do to their own account. */
-#include "authn/login.h"
+#include "authn/own_account.h"
 #include "credential/totp.h"
 #include "web/api/call.h"
 
-/* The visit, holding no connection, since hashing a password is slow. */
-static const acl_authn_request_t *free_visit(acl_api_call_t *call)
+/* The request, after it has given up its connection to the store, since hashing
+ * a password is slow. */
+static const acl_authn_request_t *released_request(acl_api_call_t *call)
 {
     (void)acl_api_leave_view(call);
     return call->request->authn;
@@ -27,7 +28,7 @@ static acl_error_t *conclude(acl_api_call_t *call, const acl_login_t *login,
 
 static acl_error_t *log_in_again(acl_api_call_t *call, apr_pool_t *pool)
 {
-    const acl_authn_request_t *authn = free_visit(call);
+    const acl_authn_request_t *authn = released_request(call);
     const char *code = acl_api_text(call, "code");
     acl_login_t login = {0};
     acl_error_t *error;
@@ -51,8 +52,11 @@ static acl_error_t *change_password(acl_api_call_t *call, apr_pool_t *pool)
 {
     acl_login_t login = {0};
 
+    if (call->identity.factor_deferred) {
+        return acl_api_require_recent(call);
+    }
     return conclude(call, &login,
-                    acl_own_password_change(&login, free_visit(call),
+                    acl_own_password_change(&login, released_request(call),
                                             acl_api_text(call, "old_password"),
                                             acl_api_text(call, "new_password"),
                                             pool));
@@ -76,10 +80,11 @@ static acl_error_t *enrol_factor(acl_api_call_t *call, apr_pool_t *pool)
     apr_array_header_t *codes = NULL;
     acl_login_t login = {0};
 
-    ACL_TRY(conclude(call, &login,
-                     acl_own_factor_enrol(&login, &codes, free_visit(call),
-                                          acl_api_text(call, "secret"),
-                                          acl_api_text(call, "code"), pool)));
+    ACL_TRY(
+        conclude(call, &login,
+                 acl_own_factor_enrol(&login, &codes, released_request(call),
+                                      acl_api_text(call, "secret"),
+                                      acl_api_text(call, "code"), pool)));
     call->result = json_pack("{so}", "recovery_codes",
                              acl_json_array(codes, acl_json_string, pool));
     return NULL;
@@ -89,8 +94,9 @@ static acl_error_t *remove_factor(acl_api_call_t *call, apr_pool_t *pool)
 {
     acl_login_t login = {0};
 
-    return conclude(call, &login,
-                    acl_own_factor_remove(&login, free_visit(call), pool));
+    return conclude(
+        call, &login,
+        acl_own_factor_remove(&login, released_request(call), pool));
 }
 
 const acl_api_operation_t acl_api_account_operations[] = {

@@ -1,7 +1,7 @@
 /* The pages for logging in and out, and for opening links. */
 #include <apr_strings.h>
 
-#include "authn/cookie.h"
+#include "authn/own_account.h"
 #include "authn/share_link.h"
 #include "web/login/render.h"
 
@@ -190,7 +190,7 @@ static acl_error_t *post_logout(acl_web_response_t *response,
     ACL_TRY(begin(&call, response, request));
     ACL_TRY(acl_logout(call.authn, call.pool));
     acl_cookies_read(cookies, call.authn);
-    for (int kind = 0; kind < ACL_COOKIE_COUNT; kind++) {
+    for (int kind = 0; kind <= ACL_COOKIE_LINKS; kind++) {
         if (cookies[kind].text) {
             set_cookie(&call,
                        acl_cookie_header(call.authn, kind, NULL, call.pool));

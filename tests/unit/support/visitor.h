@@ -4,7 +4,7 @@
 
 #include "fixture.h"
 
-#include "authn/login.h"
+#include "authn/own_account.h"
 #include "change/change.h"
 
 #define VISITOR_PASSWORD "plinth oboe marmot"
