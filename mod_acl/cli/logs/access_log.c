@@ -221,7 +221,7 @@ static int has_shape(const field_t *field, const char *text, apr_size_t size,
 {
     switch (field->kind) {
     case FIELD_OTHER:
-        return strcmp(field[1].before, " ") != 0
+        return *field[1].before != ' '
                || is_one_word(text, size, field->blanks);
     case FIELD_HOST:
     case FIELD_CLIENT:
