@@ -7,6 +7,7 @@
 struct acl_db_t {
     const acl_driver_t *driver;
     void *connection; /* NULL once ended */
+    int is_watched;   /* servers must take note of its commit */
 };
 
 static apr_status_t end(void *db)
@@ -31,7 +32,7 @@ acl_error_t *acl_db_begin_any_format(acl_db_t **db, int *format,
     ACL_TRY(store->driver->begin(&connection, format, store->backend, part,
                                  mode, pool));
     *db = apr_palloc(pool, sizeof(**db));
-    **db = (acl_db_t){store->driver, connection};
+    **db = (acl_db_t){store->driver, connection, part == ACL_PART_POLICY};
     apr_pool_cleanup_register(pool, *db, end, apr_pool_cleanup_null);
     return NULL;
 }
@@ -54,12 +55,17 @@ acl_error_t *acl_db_begin(acl_db_t **db, acl_store_t *store, acl_part_t part,
                      store->name);
 }
 
+void acl_db_announce(acl_db_t *db)
+{
+    db->is_watched = 1;
+}
+
 acl_error_t *acl_db_commit(acl_db_t *db, apr_pool_t *pool)
 {
     acl_error_t *error;
 
     ACL_TRY(check_open(db, pool));
-    error = db->driver->commit(db->connection, pool);
+    error = db->driver->commit(db->connection, db->is_watched, pool);
     acl_db_end(db);
     return error;
 }

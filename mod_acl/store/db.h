@@ -54,6 +54,9 @@ typedef struct acl_sql_t {
 acl_error_t *acl_db_begin(acl_db_t **db, acl_store_t *store, acl_part_t part,
                           acl_db_mode_t mode, apr_pool_t *pool);
 
+/* Has servers take note of DB's commit. They always do for the policy. */
+void acl_db_announce(acl_db_t *db);
+
 /* Makes the writes durable and visible, and ends DB even if that fails. */
 acl_error_t *acl_db_commit(acl_db_t *db, apr_pool_t *pool);
 

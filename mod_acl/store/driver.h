@@ -19,15 +19,15 @@ typedef struct acl_driver_t {
                            const acl_store_access_t *access, apr_pool_t *pool);
     acl_error_t *(*check)(const char *location, apr_pool_t *pool);
 
-    /* The driver's state for one store, until POOL goes. Connects to nothing.
-     */
+    /* Makes the driver's state for one store, which lasts until POOL goes. */
     acl_error_t *(*attach)(void **backend, const char *location,
                            const acl_store_options_t *options,
                            apr_pool_t *pool);
 
-    /* A number that has grown if PART may have been written since the last
-     * call. It runs for every request of a server, so must be cheap, and must
-     * fail when it cannot vouch for PART. Only called when `serving`. */
+    /* Gives a number that has grown if PART may have changed since the last
+     * call, or 0 if only a query can tell. A server calls this for every
+     * request, so it makes no system call while nothing changes. It fails if
+     * PART cannot be reached. Only called when `serving`. */
     acl_error_t *(*change_counter)(apr_uint64_t *change_counter, void *backend,
                                    acl_part_t part, apr_pool_t *pool);
 
@@ -38,7 +38,9 @@ typedef struct acl_driver_t {
                           apr_pool_t *pool);
     acl_error_t *(*run)(acl_result_t *result, void *connection, acl_sql_t sql,
                         apr_pool_t *pool);
-    acl_error_t *(*commit)(void *connection, apr_pool_t *pool);
+
+    /* IS_WATCHED says that the transaction may outdate what servers cache. */
+    acl_error_t *(*commit)(void *connection, int is_watched, apr_pool_t *pool);
 
     /* Rolls back what was not committed, and takes the connection back. */
     void (*end)(void *connection);

@@ -104,6 +104,36 @@ acl_error_t *acl_store_open(acl_store_t **store, const char *location,
     return NULL;
 }
 
+static acl_error_t *touch_parts(const char *location, apr_pool_t *pool)
+{
+    acl_store_t *store;
+    acl_db_t *db;
+
+    ACL_TRY(acl_store_check(location, pool));
+    ACL_TRY(acl_store_open(&store, location,
+                           &(acl_store_options_t){.is_upkeep = 1}, pool));
+    for (acl_part_t part = 0; part < ACL_PART_COUNT; part++) {
+        ACL_TRY(acl_db_begin(&db, store, part, ACL_DB_READ, pool));
+        acl_db_end(db);
+    }
+    return NULL;
+}
+
+/* Using each part migrates it, and closing the store empties the logs. */
+acl_error_t *acl_store_look_after(const char *location, apr_pool_t *pool)
+{
+    apr_pool_t *scratch;
+    acl_error_t *error;
+
+    if (acl_store_is_uri(location)) {
+        return NULL;
+    }
+    apr_pool_create(&scratch, pool);
+    error = acl_error_wrap(pool, touch_parts(location, scratch), NULL);
+    apr_pool_destroy(scratch);
+    return error;
+}
+
 const char *acl_store_name(const acl_store_t *store)
 {
     return store->name;

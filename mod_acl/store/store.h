@@ -1,7 +1,7 @@
 /* The store: opening it, and reading its policy.
  *
- * An acl_store_t may be shared by threads, but must not cross a fork once it
- * has been read. It holds a bounded set of connections and a bounded cache,
+ * An acl_store_t may be shared by threads, but must not cross a fork.
+ * It holds a bounded set of connections and a bounded cache,
  * and recovers by itself: after a failure, the next call tries afresh.
  */
 #ifndef ACL_STORE_STORE_H
@@ -27,6 +27,7 @@ typedef struct acl_store_options_t {
     int is_backup;
     /* Use a copy of that backup in memory, so that it can be migrated. */
     int use_copy;
+    int is_upkeep; /* for acl_store_look_after() */
 } acl_store_options_t;
 
 /* Who may use the files of a new store. */
@@ -43,8 +44,8 @@ acl_error_t *acl_store_create(const char *location,
                               const acl_store_access_t *access,
                               apr_pool_t *pool);
 
-/* Prepares to use the store at LOCATION until POOL goes. Nothing is opened
- * before the first read. OPTIONS may be NULL. */
+/* Prepares to use the store at LOCATION until POOL goes. A store that is
+ * unusable is only reported by the first read. OPTIONS may be NULL. */
 acl_error_t *acl_store_open(acl_store_t **store, const char *location,
                             const acl_store_options_t *options,
                             apr_pool_t *pool);
@@ -52,6 +53,11 @@ acl_error_t *acl_store_open(acl_store_t **store, const char *location,
 /* Whether the store at LOCATION can be read, creating no file: for checking
  * a configuration as root. */
 acl_error_t *acl_store_check(const char *location, apr_pool_t *pool);
+
+/* Does for an SQLite store what a server's children may lack the rights for:
+ * migrates it, makes missing files, and empties its logs. httpd's parent calls
+ * this when it starts and stops. It waits only briefly for a lock. */
+acl_error_t *acl_store_look_after(const char *location, apr_pool_t *pool);
 
 /* LOCATION without any password: the only form for logs and messages. */
 const char *acl_store_name(const acl_store_t *store);

@@ -15,6 +15,14 @@ typedef struct ticker_t {
     int stopping;
 } ticker_t;
 
+apr_time_t acl_coarse_clock(void)
+{
+    struct timespec now;
+
+    clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
+    return apr_time_make(now.tv_sec, now.tv_nsec / 1000);
+}
+
 void acl_condition_init(pthread_cond_t *condition)
 {
     pthread_condattr_t monotonic;
@@ -86,6 +94,7 @@ acl_error_t *acl_timer_thread_start(void (*tick)(void *baton), void *baton,
     pthread_mutex_init(&ticker->mutex, NULL);
     acl_condition_init(&ticker->wake);
     sigfillset(&all);
+    sigdelset(&all, SIGBUS); /* See util/mapping_guard.h. */
     pthread_sigmask(SIG_SETMASK, &all, &before);
     cause = pthread_create(&ticker->thread, NULL, keep_ticking, ticker);
     pthread_sigmask(SIG_SETMASK, &before, NULL);

@@ -14,6 +14,10 @@ acl_error_t *acl_timer_thread_start(void (*tick)(void *baton), void *baton,
                                     apr_interval_time_t interval,
                                     apr_pool_t *pool);
 
+/* A clock that is never set back, is right to a few milliseconds, and is read
+ * without a system call. */
+apr_time_t acl_coarse_clock(void);
+
 /* A condition whose waits are not upset when the clock is set. */
 void acl_condition_init(pthread_cond_t *condition);
 void acl_condition_wait(pthread_cond_t *condition, pthread_mutex_t *mutex,

@@ -28,9 +28,11 @@ works() {
     expect 200 GET /open/a.txt
 }
 
-# fails PATTERN: each request leaves one line, which names the store and the cause.
+# fails PATTERN: after the second that a change behind the module's back may take
+# to be noticed, each request leaves one line, which names the store and the cause.
 fails() {
     local before
+    sleep 1
     before=$(log_count acl-error)
     expect 500 as=alice GET /private/a.txt
     expect 500 GET /open/

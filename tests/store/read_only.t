@@ -28,4 +28,17 @@ for _ in 1 2 3; do
 done
 expect 403 as=alice GET /a
 
+note 'a request that meets an index of the log which another process has yet to rebuild'
+if ((EUID == 0)); then
+    coproc READER { sqlite3 -cmd '.timeout 20000' "$ACL_STORE"; }
+    echo 'SELECT count(*) FROM statement;' >&"${READER[1]}"
+    read -r -u "${READER[0]}"
+    dd if=/dev/zero of="$ACL_STORE-shm" bs=96 count=1 conv=notrunc status=none
+    (sleep 0.3 && aclctl export >/dev/null) &
+    expect 403 as=alice GET /not-yet-cached
+    wait $!
+    echo .quit >&"${READER[1]}"
+fi
+log_lacks acl-error
+
 done_testing

@@ -19,16 +19,21 @@ server_files /a /b
 server_start
 load_start a /a
 
+# Each child notices by itself, within a second.
 opens_only() {
     ok "$3: $1 opens without a restart" wait_for answers 200 GET "$1"
-    expect 401 GET "$2"
+    ok "and $2 closes" wait_for answers 401 GET "$2"
+}
+
+fails() {
+    ok "$1: the gate fails" wait_for answers 500 GET "$2"
 }
 
 opens_only /a /b "at first"
 cp -p "$other" "$ACL_STORE.new"
 mv "$ACL_STORE.new" "$ACL_STORE"
-since=$(load_clock)
 opens_only /b /a "replaced by a larger store"
+since=$(($(load_clock) + 1000000))
 lacks "$(load_statuses a "$since")" 200 "the old store gives no allow"
 
 cat "$WORK/site.db" >"$ACL_STORE"
@@ -42,9 +47,9 @@ expect 200 GET /b
 load_stop a
 
 truncate -s 8192 "$ACL_STORE"
-expect 500 GET /a
+fails "cut short" /a
 truncate -s 0 "$ACL_STORE"*
-expect 500 GET /a
+fails "all files emptied" /a
 log_has 'is damaged'
 exits 2 aclctl verify
 exits 0 aclctl restore "$WORK/backup.db"
@@ -52,7 +57,7 @@ has "$ERR" 'set aside' "the damaged files are kept"
 opens_only /a /b "restored"
 
 rm "$ACL_STORE"*
-expect 500 GET /a
+fails removed /a
 exits 0 aclctl init
 policy <<<'grant viewer /b to anyone'
 opens_only /b /a "made anew"

@@ -1,10 +1,13 @@
 #include "httpd/config/stores.h"
 
+#include <unistd.h>
+
 #include <apr_hash.h>
 #include <apr_strings.h>
 #include <http_core.h>
 #include <http_log.h>
 #include <http_main.h>
+#include <http_request.h>
 
 #include "credential/password_hash.h"
 #include "httpd/log.h"
@@ -13,6 +16,15 @@
 APLOG_USE_MODULE(acl);
 
 enum { RESULT_CACHE_BYTES = 2 * 1024 * 1024 };
+
+/* The parent's care for one store. */
+typedef struct upkeep_t {
+    const char *location;
+    pid_t parent;
+} upkeep_t;
+
+/* Set in a process whose stores are opened by its requests. */
+static apr_pool_t *late_pool;
 
 static int complain(const char *message, apr_pool_t *pool)
 {
@@ -114,14 +126,58 @@ static int check_config(apr_pool_t *pconf, apr_pool_t *plog, apr_pool_t *pool,
     return status;
 }
 
+static int is_first_with_store(const server_rec *s, const server_rec *servers)
+{
+    const char *location = acl_server_conf_of(s)->location;
+
+    for (; location && servers != s; servers = servers->next) {
+        const char *earlier = acl_server_conf_of(servers)->location;
+
+        if (earlier && strcmp(earlier, location) == 0) {
+            return 0;
+        }
+    }
+    return location != NULL;
+}
+
+/* A failure is not reported here: a child that meets it will say so. */
+static apr_status_t look_after(void *data)
+{
+    const upkeep_t *upkeep = data;
+    apr_pool_t *scratch;
+
+    if (upkeep->parent == getpid()
+        && apr_pool_create_unmanaged(&scratch) == APR_SUCCESS) {
+        acl_store_look_after(upkeep->location, scratch);
+        apr_pool_destroy(scratch);
+    }
+    return APR_SUCCESS;
+}
+
 static int post_config(apr_pool_t *pconf, apr_pool_t *plog, apr_pool_t *pool,
-                       server_rec *s)
+                       server_rec *servers)
 {
     const acl_error_t *error =
-        any_has_store(s) ? acl_hashing_limit(pconf) : NULL;
+        any_has_store(servers) ? acl_hashing_limit(pconf) : NULL;
 
     (void)plog;
-    return error ? complain(error->message, pool) : OK;
+    if (error) {
+        return complain(error->message, pool);
+    }
+    if (ap_state_query(AP_SQ_MAIN_STATE) == AP_SQ_MS_CREATE_PRE_CONFIG) {
+        return OK;
+    }
+    for (server_rec *s = servers; s; s = s->next) {
+        if (is_first_with_store(s, servers)) {
+            upkeep_t *upkeep = apr_palloc(pconf, sizeof(*upkeep));
+
+            *upkeep = (upkeep_t){acl_server_conf_of(s)->location, getpid()};
+            look_after(upkeep);
+            apr_pool_cleanup_register(pconf, upkeep, look_after,
+                                      apr_pool_cleanup_null);
+        }
+    }
+    return OK;
 }
 
 /* Hosts that share a store share the strictest of their bounds. */
@@ -157,28 +213,52 @@ static acl_open_store_t *open_site(const char *location,
     return site;
 }
 
-static void child_init(apr_pool_t *pool, server_rec *main_server)
+/* Opens the store of the host S for each of SERVERS that has the same one. */
+static void open_store_of(const server_rec *s, server_rec *servers,
+                          apr_pool_t *pool)
 {
-    apr_hash_t *sites = apr_hash_make(pool);
+    const acl_server_conf_t *first = acl_server_conf_of(s);
+    acl_open_store_t *site;
 
-    for (server_rec *s = main_server; s; s = s->next) {
-        acl_server_conf_t *host = acl_server_conf_of(s);
+    if (!first->location || first->site) {
+        return;
+    }
+    site = open_site(first->location, servers, pool);
+    for (; servers; servers = servers->next) {
+        acl_server_conf_t *host = acl_server_conf_of(servers);
 
-        if (!host->location) {
-            continue;
-        }
-        host->site = apr_hash_get(sites, host->location, APR_HASH_KEY_STRING);
-        if (!host->site) {
-            host->site = open_site(host->location, main_server, pool);
-            apr_hash_set(sites, host->location, APR_HASH_KEY_STRING,
-                         host->site);
+        if (host->location && strcmp(host->location, first->location) == 0) {
+            host->site = site;
         }
     }
+}
+
+/* mpm-itk forks the child for each connection. Neither a thread nor a database
+ * connection survives a fork, so there the stores are opened afterwards. */
+static void child_init(apr_pool_t *pool, server_rec *servers)
+{
+    if (ap_find_linked_module("mpm_itk.c")) {
+        late_pool = pool;
+        return;
+    }
+    for (server_rec *s = servers; s; s = s->next) {
+        open_store_of(s, servers, pool);
+    }
+}
+
+/* This runs once mpm-itk has become the user of the request's host. */
+static int open_store_late(request_rec *r)
+{
+    if (late_pool) {
+        open_store_of(r->server, ap_server_conf, late_pool);
+    }
+    return DECLINED;
 }
 
 void acl_stores_register(void)
 {
     ap_hook_check_config(check_config, NULL, NULL, APR_HOOK_MIDDLE);
     ap_hook_post_config(post_config, NULL, NULL, APR_HOOK_MIDDLE);
+    ap_hook_post_perdir_config(open_store_late, NULL, NULL, APR_HOOK_LAST);
     ap_hook_child_init(child_init, NULL, NULL, APR_HOOK_MIDDLE);
 }

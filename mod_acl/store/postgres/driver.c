@@ -236,7 +236,7 @@ static void await_watchers(acl_postgres_conn_t *conn, apr_int64_t mark,
         pool);
 }
 
-static acl_error_t *commit(void *handle, apr_pool_t *pool)
+static acl_error_t *commit(void *handle, int is_watched, apr_pool_t *pool)
 {
     connection_t *connection = handle;
     acl_postgres_monitor_t *monitor = connection->backend->monitor;
@@ -254,7 +254,7 @@ static acl_error_t *commit(void *handle, apr_pool_t *pool)
                    : acl_error_wrap(pool, error,
                                     "the change may or may not have been made");
     }
-    if (row[1 + connection->part].number != connection->mark) {
+    if (is_watched && row[1 + connection->part].number != connection->mark) {
         if (monitor) {
             acl_postgres_monitor_touch(monitor, connection->part);
         }

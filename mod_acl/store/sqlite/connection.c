@@ -1,12 +1,14 @@
 #include "store/sqlite/connection.h"
 
 #include <errno.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <apr_hash.h>
 #include <apr_strings.h>
 
 #include "store/schema.h"
+#include "util/mapping_guard.h"
 
 /* "aclP" and "aclS", in each file's header. */
 static const int application_ids[ACL_PART_COUNT] = {0x61636c50, 0x61636c53};
@@ -35,11 +37,14 @@ static acl_error_t *cannot_open(const char *path, apr_pool_t *pool)
                      path);
 }
 
-static acl_error_t *failure(const acl_sqlite_conn_t *conn, apr_pool_t *pool)
+static acl_error_t *failure(acl_sqlite_conn_t *conn, apr_pool_t *pool)
 {
     int code = sqlite3_extended_errcode(conn->handle);
     const char *detail = sqlite3_errmsg(conn->handle);
 
+    conn->failure_is_transient = code == SQLITE_READONLY_RECOVERY
+                                 || code == SQLITE_READONLY_CANTINIT
+                                 || code == SQLITE_PROTOCOL;
     if (code == SQLITE_READONLY_DIRECTORY || (code & 0xff) == SQLITE_CANTOPEN) {
         return cannot_open(conn->path, pool);
     }
@@ -62,10 +67,23 @@ static acl_error_t *failure(const acl_sqlite_conn_t *conn, apr_pool_t *pool)
     }
 }
 
+/* SQLite maps the -shm file, so each call that can touch it is guarded. After
+ * a fault, an open connection is neither believed nor used again. */
+static acl_error_t *check_mapping(acl_sqlite_conn_t *conn, apr_pool_t *pool)
+{
+    if (conn->faults == acl_mapping_faults) {
+        return NULL;
+    }
+    conn->failure_is_transient = 1;
+    return acl_error(pool, ACL_ERR_STORE,
+                     "one of the files of the store %s was cut short",
+                     conn->path);
+}
+
 acl_error_t *acl_sqlite_open(acl_sqlite_conn_t *conn, const char *name,
                              const char *target, int flags, apr_pool_t *pool)
 {
-    *conn = (acl_sqlite_conn_t){.path = name};
+    *conn = (acl_sqlite_conn_t){.path = name, .faults = acl_mapping_faults};
     if (apr_pool_create_unmanaged(&conn->pool) != APR_SUCCESS) {
         return acl_error(pool, ACL_ERR_SYSTEM, "out of memory");
     }
@@ -93,11 +111,13 @@ acl_error_t *acl_sqlite_open(acl_sqlite_conn_t *conn, const char *name,
 
 void acl_sqlite_close(acl_sqlite_conn_t *conn)
 {
+    acl_mapping_guard_enter();
     for (apr_hash_index_t *at = apr_hash_first(NULL, conn->prepared); at;
          at = apr_hash_next(at)) {
         sqlite3_finalize(apr_hash_this_val(at));
     }
     sqlite3_close(conn->handle);
+    acl_mapping_guard_leave();
     apr_pool_destroy(conn->pool);
 }
 
@@ -160,8 +180,8 @@ static const acl_value_t *read_row(sqlite3_stmt *statement, apr_pool_t *pool)
     return row;
 }
 
-acl_error_t *acl_sqlite_run(acl_result_t *result, acl_sqlite_conn_t *conn,
-                            acl_sql_t sql, apr_pool_t *pool)
+static acl_error_t *run_statement(acl_result_t *result, acl_sqlite_conn_t *conn,
+                                  acl_sql_t sql, apr_pool_t *pool)
 {
     sqlite3_stmt *statement;
     acl_error_t *error;
@@ -184,12 +204,70 @@ acl_error_t *acl_sqlite_run(acl_result_t *result, acl_sqlite_conn_t *conn,
     return error;
 }
 
+acl_error_t *acl_sqlite_run(acl_result_t *result, acl_sqlite_conn_t *conn,
+                            acl_sql_t sql, apr_pool_t *pool)
+{
+    acl_error_t *error;
+
+    ACL_TRY(check_mapping(conn, pool));
+    acl_mapping_guard_enter();
+    error = run_statement(result, conn, sql, pool);
+    acl_mapping_guard_leave();
+    ACL_TRY(check_mapping(conn, pool));
+    return error;
+}
+
 acl_error_t *acl_sqlite_script(acl_sqlite_conn_t *conn, const char *script,
                                apr_pool_t *pool)
 {
-    return sqlite3_exec(conn->handle, script, NULL, NULL, NULL) == SQLITE_OK
-               ? NULL
-               : failure(conn, pool);
+    int status;
+
+    ACL_TRY(check_mapping(conn, pool));
+    acl_mapping_guard_enter();
+    status = sqlite3_exec(conn->handle, script, NULL, NULL, NULL);
+    acl_mapping_guard_leave();
+    ACL_TRY(check_mapping(conn, pool));
+    return status == SQLITE_OK ? NULL : failure(conn, pool);
+}
+
+acl_error_t *acl_sqlite_configure(acl_sqlite_conn_t *conn, apr_pool_t *pool)
+{
+    if (conn->cache_kib) {
+        ACL_TRY(acl_sqlite_script(
+            conn,
+            apr_psprintf(
+                pool,
+                "PRAGMA synchronous = FULL; PRAGMA cache_size = -%d;"
+                " PRAGMA temp_store = MEMORY; PRAGMA secure_delete = FAST;",
+                conn->cache_kib),
+            pool));
+        conn->cache_kib = 0;
+    }
+    return NULL;
+}
+
+int acl_sqlite_has_log(const acl_sqlite_conn_t *conn)
+{
+    const char *log =
+        sqlite3_filename_wal(sqlite3_db_filename(conn->handle, "main"));
+    struct stat status;
+
+    return log && stat(log, &status) == 0 && status.st_size > 0;
+}
+
+acl_error_t *acl_sqlite_empty_log(acl_sqlite_conn_t *conn, int wait_ms,
+                                  apr_pool_t *pool)
+{
+    int status;
+
+    /* A backup that was copied into place has no log yet. */
+    ACL_TRY(acl_sqlite_script(conn, "PRAGMA journal_mode = WAL", pool));
+    sqlite3_busy_timeout(conn->handle, wait_ms);
+    acl_mapping_guard_enter();
+    status = sqlite3_wal_checkpoint_v2(conn->handle, "main",
+                                       SQLITE_CHECKPOINT_TRUNCATE, NULL, NULL);
+    acl_mapping_guard_leave();
+    return status == SQLITE_OK ? NULL : failure(conn, pool);
 }
 
 acl_error_t *acl_sqlite_make_part(acl_sqlite_conn_t *conn, acl_part_t part,

@@ -11,13 +11,27 @@ typedef struct acl_sqlite_conn_t {
     const char *path;
     struct apr_hash_t *prepared; /* by SQL text */
     apr_pool_t *pool;            /* its own */
+    unsigned faults;             /* acl_mapping_faults when it was opened */
+    int cache_kib;               /* for acl_sqlite_configure(); 0 once done */
+    int failure_is_transient;    /* another connection may succeed soon */
 } acl_sqlite_conn_t;
 
 /* FLAGS are sqlite3_open_v2()'s. NAME is the file in messages, and must
- * outlive the link; TARGET is what SQLite opens. */
+ * outlive the connection; TARGET is what SQLite opens. */
 acl_error_t *acl_sqlite_open(acl_sqlite_conn_t *conn, const char *name,
                              const char *target, int flags, apr_pool_t *pool);
 void acl_sqlite_close(acl_sqlite_conn_t *conn);
+
+/* Applies the settings that need to read the file, unless that was done. */
+acl_error_t *acl_sqlite_configure(acl_sqlite_conn_t *conn, apr_pool_t *pool);
+
+/* Whether the -wal file of CONN's database has anything in it. */
+int acl_sqlite_has_log(const acl_sqlite_conn_t *conn);
+
+/* Moves the log into the database and empties it, waiting up to WAIT_MS for
+ * readers. The caller must hold the lock of store/sqlite/lock_file.h. */
+acl_error_t *acl_sqlite_empty_log(acl_sqlite_conn_t *conn, int wait_ms,
+                                  apr_pool_t *pool);
 
 /* RESULT may be NULL. */
 acl_error_t *acl_sqlite_run(acl_result_t *result, acl_sqlite_conn_t *conn,

@@ -13,6 +13,7 @@
 #include <apr_strings.h>
 
 #include "store/sqlite/connection.h"
+#include "store/sqlite/lock_file.h"
 
 enum { SHARED_MODE = 0660, READ_ONLY_MODE = 0640 };
 
@@ -163,8 +164,10 @@ acl_error_t *acl_sqlite_create(const char *location,
     error = create_part(location, ACL_PART_POLICY, &ownership, pool);
     if (error) {
         remove_part(state, pool);
+        return error;
     }
-    return error;
+    acl_lock_file_supply(location, pool);
+    return NULL;
 }
 
 acl_error_t *acl_sqlite_supply_state(const char *location, apr_pool_t *pool)

@@ -2,6 +2,7 @@
  *
  * The policy is FILE and the state FILE-state. Both use write-ahead logging,
  * so that no writer stalls the site, and each has a -wal and a -shm file.
+ * store/sqlite/lock_file.h describes the seventh file, FILE-lock.
  */
 #ifndef ACL_STORE_SQLITE_FILES_H
 #define ACL_STORE_SQLITE_FILES_H

@@ -1,53 +1,62 @@
-/* Noticing, in two system calls, that an SQLite file may have changed.
+/* How a server notices that one of a store's files may have changed.
  *
- * Every commit rewrites the header of the -shm file before it returns
- * (sqlite.org/walformat.html), and stat() shows what happens to the file behind
- * SQLite's back: removal, replacement, truncation, a new mode.
+ * Our own writers change a stamp in the lock file (store/sqlite/lock_file.h).
+ * That file is mapped, so each request can check it without a system call.
+ * Whatever else happens to the files is found by polling them with stat().
  */
 #ifndef ACL_STORE_SQLITE_MONITOR_H
 #define ACL_STORE_SQLITE_MONITOR_H
 
-#include <stdatomic.h>
 #include <sys/stat.h>
 
-#include <apr.h>
+#include "store/sqlite/lock_file.h"
+#include "util/mapping_guard.h"
 
-enum { ACL_WAL_HEADER_SIZE = 96 };
+/* A thread polls at the first interval. If it falls behind by the second, a
+ * request polls instead. */
+enum { ACL_MONITOR_POLL_MS = 200, ACL_MONITOR_OVERDUE_MS = 800 };
 
-/* What the system calls said at one moment. */
-typedef struct acl_sqlite_sample_t {
-    int cause; /* 0, or the errno value of a stat() that failed */
-    struct stat status;
-    ssize_t header_size;
-    unsigned char header[ACL_WAL_HEADER_SIZE];
-} acl_sqlite_sample_t;
-
-/* Each count only grows. */
-typedef struct acl_sqlite_counts_t {
-    apr_uint64_t change_counter; /* anything may have changed */
-    apr_uint64_t rewrites;       /* the file itself was written */
-    apr_uint64_t file_id;        /* open connections lead to the wrong file */
-} acl_sqlite_counts_t;
+/* What a poll has found, from the least to the most serious. */
+typedef enum {
+    ACL_FILE_UNCHANGED, /* as far as open connections are concerned */
+    ACL_FILE_WRITTEN,   /* pages that connections have cached may be wrong */
+    ACL_FILE_REPLACED   /* open connections lead to the wrong files */
+} acl_file_event_t;
 
 typedef struct acl_sqlite_monitor_t {
-    acl_sqlite_counts_t counts;
+    const char *location;
     const char *path;
-    struct stat status;
-    atomic_int index_file; /* the -shm file, or -1 */
-    unsigned char header[ACL_WAL_HEADER_SIZE];
+    acl_part_t part;
+
+    /* These may be read at any time. */
+    _Atomic acl_stamp_t *stamps; /* the lock file; zeros while there is none */
+    _Atomic acl_stamp_t stamp;   /* as it was just before the last poll */
+    _Atomic apr_uint64_t change_counter;
+    _Atomic apr_time_t overdue; /* when the last poll stops being good enough */
+    atomic_uint faults;         /* acl_mapping_faults at the last poll */
+
+    /* What the last poll saw. All is zero for a file that was missing. */
+    int cause; /* 0, or the errno value that says why the file is unusable */
+    struct stat database;
+    struct stat log;
+    struct stat index;
+    struct stat lock_file;
 } acl_sqlite_monitor_t;
 
-void acl_sqlite_monitor_start(acl_sqlite_monitor_t *monitor, const char *path);
+/* Watches PATH, the file of PART of the store at LOCATION, until POOL goes. */
+acl_error_t *acl_sqlite_monitor_start(acl_sqlite_monitor_t *monitor,
+                                      const char *location, const char *path,
+                                      acl_part_t part, apr_pool_t *pool);
 
-/* Makes the system calls. Unlike the rest, this needs no lock on MONITOR. */
-void acl_sqlite_monitor_sample(acl_sqlite_sample_t *sample,
-                               const acl_sqlite_monitor_t *monitor);
+/* Gives the driver's CHANGE_COUNTER without a lock or a system call. Returns 0
+ * if MONITOR has to be polled first. */
+int acl_sqlite_monitor_peek(apr_uint64_t *change_counter,
+                            const acl_sqlite_monitor_t *monitor);
 
-/* Brings the counts up to date with a SAMPLE that has just been taken. */
-void acl_sqlite_monitor_update(acl_sqlite_monitor_t *monitor,
-                               const acl_sqlite_sample_t *sample);
-
-/* Only once this process has no connection left to the file. */
-void acl_sqlite_monitor_stop(acl_sqlite_monitor_t *monitor);
+/* Looks at the files, and calls REACT before any other thread can see the new
+ * counter, which it returns. Only one thread may poll at a time. */
+apr_uint64_t acl_sqlite_monitor_poll(acl_sqlite_monitor_t *monitor,
+                                     void (*react)(void *, acl_file_event_t),
+                                     void *baton, apr_pool_t *pool);
 
 #endif

@@ -26,7 +26,7 @@ acl_error_t *acl_store_revocation_mark(apr_int64_t *mark, acl_store_t *store,
 
     ACL_TRY(
         acl_store_change_counter(&change_counter, store, ACL_PART_STATE, pool));
-    /* The mark is written before its pulse, and read after it. */
+    /* The mark is written before its counter, and read after it. */
     if (change_counter
         && change_counter <= store->change_counters[ACL_PART_STATE]) {
         *mark = store->revocation_mark;
@@ -44,6 +44,7 @@ acl_error_t *acl_store_revocation_mark(apr_int64_t *mark, acl_store_t *store,
 
 acl_error_t *acl_store_revoke(acl_db_t *db, apr_pool_t *pool)
 {
+    acl_db_announce(db);
     return acl_db_run(
         NULL, db,
         ACL_SQL("UPDATE revocation SET mark = $1", ACL_NUMBER(acl_db_nonce())),
