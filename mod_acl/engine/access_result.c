@@ -6,6 +6,24 @@
 #include "util/name.h"
 #include "util/path.h"
 
+/* What is asked: a request, or one more reading of a request. */
+typedef struct question_t {
+    acl_request_t request;
+    const acl_reading_t *reading; /* may be NULL */
+    acl_allowed_url_t allowed;    /* only with a reading */
+} question_t;
+
+static acl_error_t *decide(acl_url_decision_t *outcome,
+                           acl_evaluator_t *evaluator,
+                           const question_t *question, apr_pool_t *pool)
+{
+    return question->reading
+               ? acl_decide_reading(outcome, evaluator, &question->request,
+                                    question->reading, &question->allowed, pool)
+               : acl_decide_request(outcome, evaluator, &question->request,
+                                    pool);
+}
+
 static const char *join_names(const acl_evaluator_t *evaluator,
                               const char *prefix, apr_pool_t *pool)
 {
@@ -84,7 +102,7 @@ static void heed_expiry(acl_access_result_t *access,
  * them at once about denies. A deny to a user is none: they could log out. */
 static acl_error_t *judge_publicity(acl_access_result_t *access,
                                     const acl_evaluator_t *evaluator,
-                                    const acl_request_t *request,
+                                    const question_t *question,
                                     apr_pool_t *pool)
 {
     const acl_caller_t nobody = {.now = evaluator->caller.now};
@@ -93,11 +111,11 @@ static acl_error_t *judge_publicity(acl_access_result_t *access,
 
     ACL_TRY(acl_evaluator_make(&visitor, evaluator->view, &nobody, pool));
     if (evaluator->user || *access->networks || evaluator->caller.link_path) {
-        ACL_TRY(acl_decide_url(&outcome, visitor, request, pool));
+        ACL_TRY(decide(&outcome, visitor, question, pool));
     }
     if (outcome.allowed && visitor->rules->networks->nelts) {
         join_every_network(visitor);
-        ACL_TRY(acl_decide_url(&outcome, visitor, request, pool));
+        ACL_TRY(decide(&outcome, visitor, question, pool));
     }
     access->is_public = outcome.allowed;
     heed_expiry(access, visitor);
@@ -106,14 +124,14 @@ static acl_error_t *judge_publicity(acl_access_result_t *access,
 
 static acl_error_t *judge_request(acl_access_result_t *access,
                                   acl_evaluator_t *evaluator,
-                                  acl_request_t request, apr_pool_t *pool)
+                                  question_t question, apr_pool_t *pool)
 {
     const acl_error_t *fault =
-        acl_path_canonical(&request.path, request.path, pool);
+        acl_path_canonical(&question.request.path, question.request.path, pool);
     acl_url_decision_t outcome = {.refusal = fault ? fault->message : NULL};
 
     if (!fault) {
-        ACL_TRY(acl_decide_url(&outcome, evaluator, &request, pool));
+        ACL_TRY(decide(&outcome, evaluator, &question, pool));
     }
     access->allowed = outcome.allowed;
     access->needs_body = outcome.needs_body;
@@ -123,15 +141,15 @@ static acl_error_t *judge_request(acl_access_result_t *access,
     access->route_prefix_length =
         outcome.route ? strlen(outcome.route->prefix) : 0;
     if (outcome.allowed) {
-        return judge_publicity(access, evaluator, &request, pool);
+        return judge_publicity(access, evaluator, &question, pool);
     }
     describe_refusal(access, &outcome);
     return NULL;
 }
 
-acl_error_t *acl_access_check(acl_access_result_t *access, acl_view_t *view,
-                              const acl_caller_t *caller,
-                              const acl_request_t *request, apr_pool_t *pool)
+static acl_error_t *answer(acl_access_result_t *access, acl_view_t *view,
+                           const acl_caller_t *caller,
+                           const question_t *question, apr_pool_t *pool)
 {
     acl_evaluator_t *evaluator;
     unsigned version;
@@ -142,8 +160,33 @@ acl_error_t *acl_access_check(acl_access_result_t *access, acl_view_t *view,
         version = view->version;
         *access = (acl_access_result_t){.valid_until = ACL_TIME_NEVER};
         ACL_TRY(describe_caller(access, evaluator, pool));
-        ACL_TRY(judge_request(access, evaluator, *request, pool));
+        ACL_TRY(judge_request(access, evaluator, *question, pool));
     } while (version != view->version);
     heed_expiry(access, evaluator);
     return NULL;
+}
+
+acl_error_t *acl_access_check(acl_access_result_t *access, acl_view_t *view,
+                              const acl_caller_t *caller,
+                              const acl_request_t *request, apr_pool_t *pool)
+{
+    const question_t question = {.request = *request};
+
+    return answer(access, view, caller, &question, pool);
+}
+
+acl_error_t *acl_access_check_reading(
+    acl_access_result_t *access, acl_view_t *view, const acl_caller_t *caller,
+    const acl_request_t *request, const acl_reading_t *reading,
+    const acl_access_result_t *allowed, apr_pool_t *pool)
+{
+    const question_t question = {
+        .request = *request,
+        .reading = reading,
+        .allowed = {.resource = allowed->resource,
+                    .is_routed = allowed->is_routed,
+                    .route_prefix_length = allowed->route_prefix_length},
+    };
+
+    return answer(access, view, caller, &question, pool);
 }

@@ -3,7 +3,7 @@
 #ifndef ACL_ENGINE_ACCESS_RESULT_H
 #define ACL_ENGINE_ACCESS_RESULT_H
 
-#include "engine/decide_url.h"
+#include "engine/reading.h"
 
 #define ACL_REASON_MALFORMED "malformed"
 
@@ -31,5 +31,11 @@ typedef struct acl_access_result_t {
 acl_error_t *acl_access_check(acl_access_result_t *access, acl_view_t *view,
                               const acl_caller_t *caller,
                               const acl_request_t *request, apr_pool_t *pool);
+
+/* The same for one more READING of a request that has been ALLOWED. */
+acl_error_t *acl_access_check_reading(
+    acl_access_result_t *access, acl_view_t *view, const acl_caller_t *caller,
+    const acl_request_t *request, const acl_reading_t *reading,
+    const acl_access_result_t *allowed, apr_pool_t *pool);
 
 #endif

@@ -2,14 +2,16 @@
  *
  * A request meets the module in this order:
  *
- *   translate_name      here         records its URL; claims the own pages
- *   map_to_storage      here         keeps those out of the file system
- *   post_perdir_config  admission.c  makes httpd check every subrequest
- *   access checks       authz.c      `Require acl`, which asks gate.c
- *   type_checker        admission.c  AclMandatory; records what was let in
- *   handler             here         adds filters and exports the identity,
- *                                    or serves a page
- *   log_transaction     log.c        the verdict for LogFormat
+ *   translate_name      Records the URL as it came, removes what no application
+ *                       may see, and claims the module's own pages.
+ *   map_to_storage      Keeps those pages out of the file system.
+ *   post_perdir_config  Makes httpd check every subrequest and internal
+ * redirect (access/enforce.c). access checks       `Require acl`
+ * (access/authz.c) asks the gate (access/gate.c). type_checker        Applies
+ * AclMandatory, and records what was let in (access/enforce.c). handler Serves
+ * one of the module's pages, or else makes the last checks, adds filters and
+ * exports the identity. log_transaction     Sets the note for the access log
+ * (log.c).
  */
 #include <httpd.h>
 #include <http_protocol.h>
@@ -24,6 +26,7 @@
 #include "httpd/access/gate.h"
 #include "httpd/access/headers.h"
 #include "httpd/access/preflight.h"
+#include "httpd/access/script_readings.h"
 #include "httpd/config/directives.h"
 #include "httpd/config/stores.h"
 #include "httpd/dav/dav.h"
@@ -84,18 +87,22 @@ static int is_generated(const request_rec *r)
            || r->output_filters->frec->ftype == AP_FTYPE_RESOURCE;
 }
 
-/* By the time of the handler, httpd has put a name in every r->handler. */
+/* This must be found out before the handler hook, by which time httpd has put a
+ * name in r->handler for plain files too. */
 static void note_generated(request_rec *r)
 {
     acl_request_state_t *state = acl_request_state_find(r);
 
     if (state) {
         state->is_generated = is_generated(r);
+        state->runs_script = r->finfo.filetype == APR_REG
+                                 ? state->is_generated
+                                 : r->handler && r->finfo.filetype != APR_DIR;
     }
 }
 
-/* Not in the insert_filter hook: what they depend on may only come out when
- * the handler confirms the admission. */
+/* The filters are added here and not in the insert_filter hook, because they
+ * depend on the checks that the handler hook makes. */
 static void add_filters(request_rec *r, const acl_request_state_t *state)
 {
     acl_caching_insert(r, state);
@@ -127,21 +134,39 @@ static void insert_error_filter(request_rec *r)
     }
 }
 
-static int review(request_rec *r, const acl_request_state_t *state)
+/* Whether R has been allowed, and what becomes of it is the client's answer. */
+static int is_reviewable(request_rec *r, const acl_request_state_t *state)
 {
-    acl_authz_result_t *authz;
+    return !r->main && state->admitted && state->admitted->status == OK
+           && !acl_request_is_error_document(r);
+}
 
-    if (r->main || !state->admitted || state->admitted->status != OK
-        || acl_request_is_error_document(r)) {
-        return DECLINED;
-    }
-    authz = acl_gate_check_late(r, state->admitted);
-    if (authz && authz->not_enforced) {
-        state->exchange->observed = 1;
-        acl_log_authz_result(r, authz);
+/* Answers R with the refusal of a late check. AUTHZ is NULL if that passed. */
+static int overturn(request_rec *r, acl_authz_result_t *authz)
+{
+    acl_exchange_t *exchange = acl_exchange_find(r);
+
+    if (authz && authz->not_enforced && acl_dir_conf_of(r)->observe > 0) {
+        if (!exchange->observed) {
+            acl_log_authz_result(r, authz);
+        }
+        exchange->observed = 1;
         return DECLINED;
     }
     return authz ? acl_deny_answer(r, authz) : DECLINED;
+}
+
+static int check_script(request_rec *r, const acl_request_state_t *state)
+{
+    if (r->main || !state->runs_script) {
+        return DECLINED;
+    }
+    if (!state->admitted) {
+        return acl_script_readings_check_ungated(r);
+    }
+    return is_reviewable(r, state)
+               ? overturn(r, acl_gate_check_readings(r, state->admitted))
+               : DECLINED;
 }
 
 static int export_identity(request_rec *r, const acl_request_state_t *state)
@@ -178,9 +203,15 @@ static int handler(request_rec *r)
         return status;
     }
     acl_deny_withdraw(r);
+    status = check_script(r, state);
+    if (status != DECLINED) {
+        return status;
+    }
     add_filters(r, state);
     state->in_handler = 1;
-    status = review(r, state);
+    if (is_reviewable(r, state)) {
+        status = overturn(r, acl_gate_check_late(r, state->admitted));
+    }
     return status == DECLINED ? export_identity(r, state) : status;
 }
 

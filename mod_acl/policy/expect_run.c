@@ -4,7 +4,7 @@
 #include <apr_cstr.h>
 #include <apr_strings.h>
 
-#include "engine/decide_url.h"
+#include "engine/reading.h"
 #include "engine/explain.h"
 #include "policy/print.h"
 #include "policy/text.h"
@@ -62,7 +62,7 @@ static acl_error_t *judge_request(acl_url_decision_t *outcome,
         request.content_type = ACL_FORM_URLENCODED;
         request.form = acl_form_parse(evaluator->rules, question->body, pool);
     }
-    return acl_decide_url(outcome, evaluator, &request, pool);
+    return acl_decide_request(outcome, evaluator, &request, pool);
 }
 
 static apr_array_header_t *reasons_for(const acl_url_decision_t *outcome,

@@ -139,7 +139,8 @@ only_alice /alias/a.txt 'content of /private/a.txt'
 note 'PATH_INFO'
 only_alice /script.php/x '"PATH_INFO":"/x"'
 only_alice /script.php/open '"PATH_INFO":"/open"'
-expect 200 as=bob GET /echo.php/private/a.txt
+expect 403 as=bob GET /echo.php/private/a.txt
+expect 200 as=bob GET /echo.php/open.txt
 log_lacks 'acl-refused .*path=/private/a.txt'
 
 note 'MultiViews'

@@ -42,16 +42,6 @@ void acl_deny_note(request_rec *r, acl_authz_result_t *authz)
     authz->logged |= authz->error != NULL;
 }
 
-/* The path and query as the client sent them. */
-static const char *address_asked_for(const request_rec *first)
-{
-    const char *raw = first->unparsed_uri;
-    const char *admin = *raw == '/' ? NULL : strstr(raw, "://");
-    const char *path = admin ? strchr(admin + strlen("://"), '/') : raw;
-
-    return path ? path : "/";
-}
-
 static void move_header(apr_table_t *to, apr_table_t *from, const char *name)
 {
     const char *value = apr_table_get(from, name);
@@ -139,7 +129,7 @@ static int answer_with(request_rec *r, const acl_authz_result_t *authz,
     }
     request.method = first->method;
     request.identity = authz->identity;
-    make(answer, &request, address_asked_for(first));
+    make(answer, &request, acl_url_as_sent(first));
     acl_store_release(request.authn->view);
     return arrange(r, answer);
 }

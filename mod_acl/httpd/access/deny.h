@@ -1,26 +1,31 @@
-/* Answering a request that the policy does not let in. */
+/* Answers a request that the policy refuses: with the refusal page, a redirect
+ * to the login page, or a challenge. */
 #ifndef ACL_HTTPD_ACCESS_DENY_H
 #define ACL_HTTPD_ACCESS_DENY_H
 
 #include "httpd/request_state.h"
 
-/* Whether AUTHZ refuses a probe for a file that does not exist. That must be
- * a 404, or an index page that is not there would close its folder. */
+/* Returns whether AUTHZ refuses a probe for a file that does not exist. The
+ * answer to that must be 404. Otherwise an index page that is not even there
+ * would close its folder. */
 int acl_deny_is_missing_file(const request_rec *r,
                              const acl_authz_result_t *authz);
 
-/* Logs and records AUTHZ, and returns the status that R is to end with. Sees
- * to the refusal page or the way to the login. */
+/* Logs and records the refusal AUTHZ, and sets up the refusal page or the
+ * redirect to the login page. Returns the status that R is to end with. */
 int acl_deny_answer(request_rec *r, acl_authz_result_t *authz);
 
-/* Only logs and records it: another module answers. */
+/* Only logs and records the refusal AUTHZ, for when another module answers R.
+ */
 void acl_deny_note(request_rec *r, acl_authz_result_t *authz);
 
-/* For a request that some `Require` line wants a user for: AUTHZ's refusal,
- * or else the way to the login. */
+/* Answers a request for which some `Require` line wants a user. If AUTHZ is a
+ * refusal, this is acl_deny_answer(); otherwise the client is asked to log in.
+ */
 int acl_deny_challenge(request_rec *r, acl_authz_result_t *authz);
 
-/* R has reached its handler, so its probes' refusals have come to nothing. */
+/* Forgets the refusals of R's probes and what was set up for them. Call it when
+ * R reaches its handler, which shows that they came to nothing. */
 void acl_deny_withdraw(request_rec *r);
 
 #endif

@@ -7,21 +7,26 @@
 #include "httpd/access/headers.h"
 #include "httpd/access/identity.h"
 #include "httpd/access/preflight.h"
+#include "httpd/access/script_readings.h"
 #include "httpd/config/stores.h"
 #include "httpd/dav/dav.h"
 #include "util/path.h"
 
-/* One ruling in the making. */
+/* The state of one check, while it goes through a request's URLs. */
 typedef struct authz_ctx_t {
     request_rec *r;
-    acl_authz_result_t *authz;
+    acl_authz_result_t *authz; /* the result so far */
     acl_view_t *view;
     apr_pool_t *pool;
-    acl_request_t request; /* all but its URL */
-    const char *last_path; /* of the URL that was heard last */
-    apr_size_t last_named; /* how much of that a route spelled out */
+    acl_request_t request; /* its path and query change with each URL */
+    const char *last_path; /* of the URL that was checked last */
+    apr_size_t last_named; /* how much of that path a route spelled out */
+    /* Set while the other readings of an allowed request are checked. */
+    const acl_reading_t *reading;
+    const acl_access_result_t *allowed;
 } authz_ctx_t;
 
+/* Whether R is mod_dav's lookup of the Destination of a COPY or MOVE. */
 static int is_destination(const request_rec *r)
 {
     return r->main
@@ -42,7 +47,8 @@ static request_rec *acting_for(request_rec *r)
                : r;
 }
 
-/* HTTP_UNAUTHORIZED only if a login could help. */
+/* Returns the status of the refusal AUTHZ: 401 if a login could help, else 403.
+ */
 static int refusal_status(request_rec *r, const acl_authz_result_t *authz)
 {
     const acl_identity_t *identity = authz->identity;
@@ -57,7 +63,7 @@ static int refusal_status(request_rec *r, const acl_authz_result_t *authz)
     return HTTP_FORBIDDEN;
 }
 
-/* Refuses for a cause that lies outside the policy. */
+/* Turns AUTHZ into a refusal for a cause that lies outside the policy. */
 static void deny_with(acl_authz_result_t *authz, int status, const char *reason,
                       const char *detail, apr_pool_t *pool)
 {
@@ -76,6 +82,14 @@ static void deny_with(acl_authz_result_t *authz, int status, const char *reason,
 static acl_error_t *ask(const acl_access_result_t **access,
                         const authz_ctx_t *ctx)
 {
+    if (ctx->reading) {
+        acl_access_result_t *fresh = apr_palloc(ctx->pool, sizeof(*fresh));
+
+        *access = fresh;
+        return acl_access_check_reading(
+            fresh, ctx->view, &ctx->authz->identity->caller, &ctx->request,
+            ctx->reading, ctx->allowed, ctx->pool);
+    }
     return acl_access_check_cached(
         access, acl_server_conf_of(ctx->r->server)->site->result_cache,
         ctx->view, &ctx->authz->identity->caller, &ctx->request, ctx->pool);
@@ -126,8 +140,8 @@ static acl_error_t *ask_with_body(const acl_access_result_t **access,
                : NULL;
 }
 
-/* Judges URL. The ruling's summary becomes the one that says most: a refusal,
- * else that of a route, else the first. */
+/* Checks URL. Of all the URLs' results, the one that says most is kept: a
+ * refusal, or else one that came by a route, or else the first. */
 static acl_error_t *check_url(authz_ctx_t *ctx, const acl_url_t *url)
 {
     acl_authz_result_t *authz = ctx->authz;
@@ -158,7 +172,8 @@ static acl_error_t *check_url(authz_ctx_t *ctx, const acl_url_t *url)
     return NULL;
 }
 
-/* The log and the refusal page still want to know who the caller is. */
+/* Refuses a malformed URL. The engine is asked all the same, because the log
+ * and the refusal page need its description of the caller. */
 static acl_error_t *check_malformed(authz_ctx_t *ctx, const acl_error_t *fault)
 {
     ctx->request.path = "";
@@ -191,7 +206,24 @@ static acl_error_t *check_urls(authz_ctx_t *ctx)
     return NULL;
 }
 
-/* For PUT. What a backend has is known from the policy at best. */
+static acl_error_t *check_readings(authz_ctx_t *ctx,
+                                   const apr_array_header_t *readings)
+{
+    const acl_url_t url = {.path = "/", .query = ctx->r->args};
+
+    if (readings->nelts > ACL_MAX_READINGS) {
+        deny_with(ctx->authz, HTTP_FORBIDDEN, ACL_REASON_MALFORMED,
+                  ACL_TOO_MANY_READINGS, ctx->pool);
+    }
+    for (int i = 0; i < readings->nelts && ctx->authz->status == OK; i++) {
+        ctx->reading = acl_array_at(readings, i);
+        ACL_TRY(check_url(ctx, &url));
+    }
+    return NULL;
+}
+
+/* Whether R's URL names a file that exists. The gate cannot see the files of a
+ * proxied backend. */
 static acl_tristate_t file_exists(const request_rec *r)
 {
     if (r->proxyreq && !r->main) {
@@ -222,20 +254,25 @@ static acl_request_t describe(request_rec *r, const char *action,
     return request;
 }
 
+/* Fills in AUTHZ from the URLs of R or, if there are READINGS, from those. */
 static void make_result(acl_authz_result_t *authz, request_rec *r,
-                        apr_pool_t *pool)
+                        const apr_array_header_t *readings, apr_pool_t *pool)
 {
+    const acl_exchange_t *exchange = acl_request_state_of(r)->exchange;
     authz_ctx_t ctx = {
         .r = r,
         .authz = authz,
-        .view = acl_request_state_of(r)->exchange->authn.view,
+        .view = exchange->authn.view,
+        .allowed = exchange->exported_result ? exchange->exported_result
+                                             : authz->access,
         .pool = pool,
         .request = describe(r, authz->action, pool),
     };
 
     authz->method = ctx.request.method;
     if (!authz->error) {
-        authz->error = check_urls(&ctx);
+        authz->error =
+            readings ? check_readings(&ctx, readings) : check_urls(&ctx);
     }
     if (authz->error) {
         authz->status = acl_failure_status(authz->error);
@@ -270,12 +307,27 @@ acl_authz_result_t *acl_gate_check(request_rec *r, const char *action)
                                   .identity = identity,
                                   .error = error,
                                   .earlier = state->authz_results};
-    make_result(authz, r, pool);
+    make_result(authz, r, NULL, pool);
     state->authz_results = authz;
     return authz;
 }
 
-/* Those of the `Require acl` lines that have let IDENTITY in. */
+acl_authz_result_t *acl_gate_check_readings(request_rec *r,
+                                            const acl_authz_result_t *allowed)
+{
+    const apr_array_header_t *readings = acl_script_readings(r);
+    acl_authz_result_t *authz;
+
+    if (!readings) {
+        return NULL;
+    }
+    authz = apr_pmemdup(r->pool, allowed, sizeof(*authz));
+    make_result(authz, r, readings, r->pool);
+    acl_request_state_of(r)->exchange->restricted |= !authz->is_public;
+    return authz->status == OK ? NULL : authz;
+}
+
+/* Returns the actions of the `Require acl` lines that have let IDENTITY in. */
 static const apr_array_header_t *
 required_actions(request_rec *r, const acl_identity_t *identity)
 {
@@ -307,7 +359,7 @@ static acl_error_t *begin_webdav(request_rec *r,
     return acl_dav_begin(r, &gate);
 }
 
-/* 0 if ERROR is a failure of the server, and no refusal. */
+/* Returns the status for WebDAV's refusal ERROR, or 0 if the server failed. */
 static int webdav_status(request_rec *r, const acl_authz_result_t *allowed,
                          const acl_error_t *error)
 {

@@ -1,15 +1,23 @@
-/* The gate: judging one request_rec by the policy. */
+/* The gate: checks one request_rec against the policy, under each of its URLs.
+ */
 #ifndef ACL_HTTPD_ACCESS_GATE_H
 #define ACL_HTTPD_ACCESS_GATE_H
 
 #include "httpd/request_state.h"
 
-/* The ruling on R under `Require acl ACTION`, for its caller as known by now.
- * ACTION may be NULL. Asking again costs nothing, and logs nothing. */
+/* Returns the result for R under `Require acl ACTION`, for the caller as far as
+ * they are known by now. ACTION may be NULL. The result is remembered, so that
+ * asking again is cheap. Nothing is logged. */
 acl_authz_result_t *acl_gate_check(request_rec *r, const char *action);
 
-/* The checks that can only be made just before R's handler, in which WebDAV
- * also prepares its changes. NULL, or a ruling that overturns ALLOWED. */
+/* Checks the other readings that the script of R may give its URL. R has been
+ * ALLOWED. Returns NULL if it stays so, or else the refusal. */
+acl_authz_result_t *acl_gate_check_readings(request_rec *r,
+                                            const acl_authz_result_t *allowed);
+
+/* Makes the checks that must wait until R's handler is about to run, and lets
+ * WebDAV prepare its changes. Returns NULL if R stays ALLOWED, or else the
+ * refusal. */
 acl_authz_result_t *acl_gate_check_late(request_rec *r,
                                         const acl_authz_result_t *allowed);
 

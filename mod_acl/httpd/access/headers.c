@@ -54,6 +54,19 @@ static int is_identity_header(const char *name)
     return may_start_with_x(name) && after_prefix(name, "X-Acl");
 }
 
+/* Whether an application may serve the URL in the header NAME instead of the
+ * request's, as older versions of Symfony, Drupal and Zend Framework do. */
+static int is_url_header(const char *name)
+{
+    const char *rest = NULL;
+
+    if (may_start_with_x(name)) {
+        rest = after_prefix(name, "X-Original-URL");
+        rest = rest ? rest : after_prefix(name, "X-Rewrite-URL");
+    }
+    return rest && !*rest;
+}
+
 const apr_array_header_t *acl_headers_method_overrides(const request_rec *r,
                                                        apr_pool_t *pool)
 {
@@ -90,7 +103,7 @@ void acl_headers_clean(request_rec *r)
     for (int i = 0; i < entries->nelts;) {
         const char *name = APR_ARRAY_IDX(entries, i, apr_table_entry_t).key;
 
-        if (is_identity_header(name)) {
+        if (is_identity_header(name) || is_url_header(name)) {
             apr_table_unset(r->headers_in, name);
         }
         else {

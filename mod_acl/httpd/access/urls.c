@@ -41,7 +41,8 @@ acl_url_t acl_url_incoming(request_rec *r)
     return url;
 }
 
-/* What follows the folder ROOT in FILE, from its slash on; else NULL. */
+/* Returns the part of FILE below the folder ROOT, with its leading slash, or
+ * NULL if FILE lies elsewhere. */
 static const char *below(const char *root, const char *file)
 {
     apr_size_t size = root ? strlen(root) : 0;
@@ -75,7 +76,7 @@ static int has_path_info(const request_rec *r)
     return r->path_info && *r->path_info;
 }
 
-/* The PATH of R, and that of its script if it has a PATH_INFO. */
+/* Adds PATH and, if R has a PATH_INFO, the path of R's script alone. */
 static void add_with_script(acl_urls_t *urls, const request_rec *r,
                             const char *path, apr_pool_t *pool)
 {
@@ -91,7 +92,24 @@ static void add_with_script(acl_urls_t *urls, const request_rec *r,
     }
 }
 
-/* PATH as a servlet container reads it: each segment ends at its ";". */
+/* Behind ProxyPassMatch it is PHP-FPM that splits PATH into a script and its
+ * PATH_INFO. This adds the script that it will find. */
+static void add_remote_script(acl_urls_t *urls, const request_rec *r,
+                              const char *path, apr_pool_t *pool)
+{
+    const char *end = strstr(path, ".php/");
+
+    if (end && r->filename && strstr(r->filename, "fcgi://")) {
+        apr_size_t size = (apr_size_t)(end - path) + strlen(".php");
+
+        add(urls, (acl_url_t){.path = apr_pstrmemdup(pool, path, size),
+                              .query = r->args,
+                              .script_of = path});
+    }
+}
+
+/* Returns PATH as a servlet container reads it: each segment ends at its ";".
+ */
 static const char *without_parameters(const char *path, apr_pool_t *pool)
 {
     char *copy = apr_pstrdup(pool, path);
@@ -128,7 +146,7 @@ static const char *with_slashes_decoded(const char *path, apr_pool_t *pool)
 }
 
 /* Adds what a backend may take URL for. A "..;" becomes a ".." segment here,
- * which no judgement accepts. */
+ * which the engine refuses. */
 static acl_error_t *add_readings(acl_urls_t *urls, acl_url_t url,
                                  const request_rec *r, apr_pool_t *pool)
 {
@@ -150,6 +168,16 @@ static acl_error_t *add_readings(acl_urls_t *urls, acl_url_t url,
     return NULL;
 }
 
+const char *acl_url_as_sent(const request_rec *r)
+{
+    const char *raw = r->unparsed_uri;
+    const char *scheme_end = *raw == '/' ? NULL : strstr(raw, "://");
+    const char *path =
+        scheme_end ? strchr(scheme_end + strlen("://"), '/') : raw;
+
+    return path && *path ? path : "/";
+}
+
 acl_error_t *acl_urls_check_raw(const request_rec *r)
 {
     const char *raw = r->unparsed_uri;
@@ -164,7 +192,7 @@ acl_error_t *acl_urls_check_raw(const request_rec *r)
 
 int acl_urls_is_plainly_spelled(const request_rec *r)
 {
-    const char *raw = r->unparsed_uri;
+    const char *raw = acl_url_as_sent(r);
     const char *percent = strstr(raw, "%25");
 
     return !acl_urls_check_raw(r) && strncmp(raw, "//", strlen("//")) != 0
@@ -211,10 +239,30 @@ static acl_error_t *add_known_urls(acl_urls_t *urls, request_rec *r,
     if (file && !is_same(file, path)) {
         add_with_script(urls, r, file, pool);
     }
+    if (r->proxyreq && urls->count) {
+        add_remote_script(urls, r, urls->items[urls->count - 1].path, pool);
+    }
     if (path) {
         add_failed_query(urls, r, path);
     }
     return urls->count ? NULL : ambiguous("of a file is unknown", pool);
+}
+
+/* Marks the URLs that httpd itself led to. Those of a running handler's
+ * subrequests do not count, as the client may have chosen them: the Destination
+ * of a COPY, for example. */
+static void mark_rewritten(acl_urls_t *urls, request_rec *r)
+{
+    const request_rec *first = acl_exchange_find(r)->first;
+    const char *own = acl_request_state_find(first)->incoming.path;
+
+    for (int i = 0; i < urls->count; i++) {
+        acl_url_t *url = &urls->items[i];
+
+        url->is_rewritten = own && !is_same(own, url->path)
+                            && !is_same(own, url->script_of)
+                            && !acl_request_is_handler_subreq(r);
+    }
 }
 
 acl_error_t *acl_urls_gather(acl_urls_t *urls, request_rec *r,
@@ -222,6 +270,7 @@ acl_error_t *acl_urls_gather(acl_urls_t *urls, request_rec *r,
 {
     urls->count = 0;
     ACL_TRY(add_known_urls(urls, r, incoming, pool));
+    mark_rewritten(urls, r);
     for (int i = 0, known = urls->count; i < known; i++) {
         if (strpbrk(urls->items[i].path, "%;\\")) {
             ACL_TRY(add_readings(urls, urls->items[i], r, pool));

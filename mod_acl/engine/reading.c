@@ -1,0 +1,189 @@
+#include "engine/reading.h"
+
+#include <apr_cstr.h>
+#include <apr_strings.h>
+
+#include "util/path.h"
+
+#define INDEX_SCRIPT "/index.php"
+
+/* Finding the readings */
+
+/* Returns the offset of the last slash in the first LENGTH bytes of PATH. */
+static apr_size_t folder_length(const char *path, apr_size_t length)
+{
+    while (length && path[--length] != '/') {
+    }
+    return length;
+}
+
+void acl_readings_add_path_info(apr_array_header_t *readings, const char *path,
+                                apr_size_t script_length)
+{
+    const char *rest = path + script_length + strspn(path + script_length, "/");
+    apr_size_t folder = script_length;
+    int is_index =
+        apr_cstr_skip_prefix(path + folder_length(path, folder), "/index.")
+        != NULL;
+
+    while (*rest && folder && readings->nelts <= ACL_MAX_READINGS) {
+        acl_reading_t *reading = apr_palloc(readings->pool, sizeof(*reading));
+
+        folder = folder_length(path, folder);
+        *reading = (acl_reading_t){
+            .path = apr_psprintf(readings->pool, "%.*s/%s", (int)folder, path,
+                                 rest),
+            .script_length = script_length,
+            .is_certain = is_index,
+        };
+        acl_array_add(readings, reading);
+        is_index = 0;
+    }
+}
+
+/* Returns the length of the script's name that SEGMENT starts with, or 0.
+ * SEGMENT has LENGTH bytes, its leading slash included. */
+static apr_size_t script_name_length(const char *segment, apr_size_t length)
+{
+    static const char *const extensions[] = {".php", ".phar", ".phtml", ".cgi",
+                                             ".fcgi"};
+
+    /* Symfony reads /index.phpmembers as /members. */
+    if (apr_cstr_skip_prefix(segment, INDEX_SCRIPT)) {
+        return strlen(INDEX_SCRIPT);
+    }
+    for (int i = 0; segment[length] && i < ACL_COUNT(extensions); i++) {
+        apr_size_t size = strlen(extensions[i]);
+
+        if (length > size
+            && memcmp(segment + length - size, extensions[i], size) == 0) {
+            return length;
+        }
+    }
+    return 0;
+}
+
+apr_array_header_t *acl_readings_by_name(const char *path, apr_pool_t *pool)
+{
+    apr_array_header_t *readings = NULL;
+
+    for (const char *segment = path; *segment;) {
+        apr_size_t length = 1 + strcspn(segment + 1, "/");
+        apr_size_t name = script_name_length(segment, length);
+
+        if (name && segment[name]) {
+            readings = readings ? readings : acl_array_make(pool);
+            acl_readings_add_path_info(readings, path,
+                                       (apr_size_t)(segment - path) + name);
+        }
+        segment += length;
+    }
+    return readings;
+}
+
+/* Deciding about them */
+
+static int is_named(const acl_resource_t *resource)
+{
+    return resource->record->count || resource->record->partial;
+}
+
+/* Sets *CLOSED to whether something on the way to PATH closes it. What also
+ * lies on the way to the ALLOWED resource does not count: the caller is past
+ * that. */
+static acl_error_t *is_closed(int *closed, acl_evaluator_t *evaluator,
+                              const char *path, const acl_reading_t *reading,
+                              const acl_allowed_url_t *allowed,
+                              apr_pool_t *pool)
+{
+    acl_resource_t *resource;
+
+    *closed = 0;
+    ACL_TRY(acl_graph_resource(
+        &resource, acl_graph_make(evaluator->view, evaluator->rules, pool),
+        path));
+    for (; !*closed && !acl_path_within(allowed->resource, resource->path);
+         resource = resource->above) {
+        *closed =
+            !resource->inherits || (reading->is_certain && is_named(resource));
+    }
+    return NULL;
+}
+
+acl_error_t *
+acl_decide_reading(acl_url_decision_t *outcome, acl_evaluator_t *evaluator,
+                   const acl_request_t *request, const acl_reading_t *reading,
+                   const acl_allowed_url_t *allowed, apr_pool_t *pool)
+{
+    acl_request_t other = *request;
+    int closed;
+
+    *outcome = (acl_url_decision_t){.allowed = 1};
+    if (reading->script_length
+        && reading->script_length <= allowed->route_prefix_length) {
+        return NULL;
+    }
+    if (acl_path_canonical(&other.path, reading->path, pool)) {
+        *outcome = (acl_url_decision_t){
+            .refusal = "a script may read the URL as a malformed path",
+            .resource = request->path};
+        return NULL;
+    }
+    ACL_TRY(acl_decide_url(outcome, evaluator, &other, pool));
+    if (outcome->allowed || outcome->needs_body) {
+        return NULL;
+    }
+    /* Routes are meant to have the last word on their URLs. But a route that
+     * fitted the URL as it was sent need not fit its other readings too. */
+    if (outcome->refusal) {
+        outcome->allowed = allowed->is_routed;
+        return NULL;
+    }
+    if ((outcome->route && !allowed->is_routed)
+        || outcome->decision.reason == ACL_REFUSED_BY_DENY) {
+        return NULL;
+    }
+    ACL_TRY(is_closed(&closed, evaluator, outcome->resource, reading, allowed,
+                      pool));
+    outcome->allowed = !closed;
+    return NULL;
+}
+
+acl_error_t *acl_decide_request(acl_url_decision_t *outcome,
+                                acl_evaluator_t *evaluator,
+                                const acl_request_t *request, apr_pool_t *pool)
+{
+    const apr_array_header_t *readings;
+    acl_allowed_url_t allowed;
+
+    ACL_TRY(acl_decide_url(outcome, evaluator, request, pool));
+    readings = outcome->allowed && request->exists != ACL_YES
+                   ? acl_readings_by_name(request->path, pool)
+                   : NULL;
+    if (!readings) {
+        return NULL;
+    }
+    if (readings->nelts > ACL_MAX_READINGS) {
+        *outcome = (acl_url_decision_t){.refusal = ACL_TOO_MANY_READINGS,
+                                        .resource = request->path};
+        return NULL;
+    }
+    allowed = (acl_allowed_url_t){
+        .resource = outcome->resource,
+        .is_routed = outcome->route != NULL,
+        .route_prefix_length =
+            outcome->route ? strlen(outcome->route->prefix) : 0,
+    };
+    for (int i = 0; i < readings->nelts && outcome->allowed; i++) {
+        acl_url_decision_t other;
+        acl_error_t *error =
+            acl_decide_reading(&other, evaluator, request,
+                               acl_array_at(readings, i), &allowed, pool);
+
+        if (error || !other.allowed) {
+            *outcome = other;
+        }
+        ACL_TRY(error);
+    }
+    return NULL;
+}
