@@ -32,6 +32,7 @@ dav_serve
 server_conf <<'END'
 Alias /other "@DOCROOT@/dav"
 <Location /dav/loose>
+    AclMandatory Off
     Require all granted
 </Location>
 <Location /dav/refused>
