@@ -8,6 +8,7 @@
 #include "util/limits.h"
 #include "util/name.h"
 #include "util/path.h"
+#include "util/pattern.h"
 
 /* The hashes are sets of strings, but for `samples`. */
 struct acl_validation_t {
@@ -16,6 +17,8 @@ struct acl_validation_t {
     acl_time_t now;
     const acl_rules_t *rules; /* those that last passed */
     int rules_changed;
+    int patterns_changed; /* those of resources, which can close a cycle
+                             anywhere */
     /* One written statement for each combination of the names that it uses. */
     apr_hash_t *samples;
     apr_hash_t *disputed;       /* things that several statements are about */
@@ -31,6 +34,7 @@ static void start_afresh(acl_validation_t *validation)
 {
     apr_pool_clear(validation->pool);
     validation->rules_changed = 0;
+    validation->patterns_changed = 0;
     validation->samples = apr_hash_make(validation->pool);
     validation->disputed = apr_hash_make(validation->pool);
     validation->dropped_groups = apr_hash_make(validation->pool);
@@ -58,7 +62,10 @@ acl_error_t *acl_validation_make(acl_validation_t **validation,
 /* Users need no declaration, so which one it is makes no difference. */
 static const char *declared_part(const char *key)
 {
-    if (*key == '/') {
+    if (acl_pattern_has_placeholder(key)) {
+        return "placeholder";
+    }
+    if (acl_is_path_or_pattern(key)) {
         return key[1] ? "below" : "root";
     }
     return acl_subject_name(key, ACL_USER_PREFIX) ? ACL_USER_PREFIX : key;
@@ -87,8 +94,9 @@ static void add_sample(acl_validation_t *validation,
 static acl_error_t *check_agreement(acl_validation_t *validation,
                                     const char *about, apr_pool_t *pool)
 {
-    const acl_query_t query = {.kind = *about == '/' ? ACL_KIND_RESOURCE
-                                                     : ACL_KIND_USER,
+    const acl_query_t query = {.kind = acl_is_path_or_pattern(about)
+                                           ? ACL_KIND_RESOURCE
+                                           : ACL_KIND_USER,
                                .about = about};
     apr_array_header_t *statements;
 
@@ -166,7 +174,12 @@ acl_error_t *acl_validation_note(acl_validation_t *validation,
         }
         return NULL;
     }
-    if (kind == ACL_KIND_RESOURCE) {
+    if (kind == ACL_KIND_RESOURCE
+        && acl_is_pattern((after ? after : before)->about)) {
+        acl_set_add(validation->retyped, "/");
+        validation->patterns_changed = 1;
+    }
+    else if (kind == ACL_KIND_RESOURCE) {
         note_resource(validation, before, after);
     }
     if (kind == ACL_KIND_GROUP && !after) {
@@ -330,7 +343,7 @@ static acl_error_t *check_all(acl_validation_t *validation,
     }
     ACL_TRY(check_each(validation, validation->linked, check_link_count, pool));
     ACL_TRY(acl_validate_group_counts(view, validation->joined, pool));
-    if (ignores_some_links(validation->rules)) {
+    if (validation->patterns_changed || ignores_some_links(validation->rules)) {
         ACL_TRY(check_each(validation, validation->retyped, reconsider_links,
                            pool));
     }

@@ -4,6 +4,7 @@
 #include "util/limits.h"
 #include "util/name.h"
 #include "util/path.h"
+#include "util/pattern.h"
 
 enum { MOST_GROUPS_COMPARED = 10000 };
 
@@ -59,6 +60,32 @@ static acl_error_t *check_subject_form(const char *subject, const char *prefix,
     return NULL;
 }
 
+static acl_error_t *check_pattern(const acl_statement_t *statement,
+                                  apr_pool_t *pool)
+{
+    const char *printed = acl_path_print(statement->about, pool);
+    const char *canonical;
+
+    ACL_TRY(acl_path_or_pattern_parse(&canonical, printed, pool));
+    if (strcmp(canonical, statement->about) != 0) {
+        return acl_error(pool, ACL_ERR_INVALID,
+                         "the pattern %s is not canonical", printed);
+    }
+    if (strlen(canonical) > ACL_MAX_REGISTERED_PATH) {
+        return acl_error(pool, ACL_ERR_LIMIT,
+                         "a pattern may have at most %d bytes",
+                         ACL_MAX_REGISTERED_PATH);
+    }
+    if (statement->kind != ACL_KIND_GRANT
+        && acl_pattern_has_placeholder(canonical)) {
+        return acl_error(pool, ACL_ERR_INVALID,
+                         "only a grant may use {user} or {group}: in %s, write "
+                         "* to match every name",
+                         printed);
+    }
+    return NULL;
+}
+
 static acl_error_t *check_link(const acl_statement_t *link, apr_pool_t *pool)
 {
     ACL_TRY(check_path(link->other, pool));
@@ -82,7 +109,9 @@ acl_error_t *acl_validate_shape(const acl_statement_t *statement,
                          acl_kind_name(statement->kind), fault);
     }
     if (statement->kind >= ACL_KIND_RESOURCE) {
-        ACL_TRY(check_path(statement->about, pool));
+        ACL_TRY(acl_is_pattern(statement->about)
+                    ? check_pattern(statement, pool)
+                    : check_path(statement->about, pool));
     }
     switch (statement->kind) {
     case ACL_KIND_USER:
@@ -177,33 +206,21 @@ static acl_error_t *check_subject(const context_t *context, const char *subject)
     return acl_name_unknown("group", name, groups, context->pool);
 }
 
-/* Whether the role NAME may go to SUBJECT, on "/" or else somewhere below. */
+/* Checks a grant of the role NAME to SUBJECT on the path or pattern ABOUT. A
+ * NULL ABOUT stands for any path below "/". */
 static acl_error_t *check_granting(const context_t *context, const char *name,
-                                   const char *subject, int on_root)
+                                   const char *subject, const char *about)
 {
     const acl_role_t *role = acl_rules_role(context->rules, name);
-    const char *personal;
+    const char *fault;
 
     if (!role) {
         return check_role(context, name);
     }
-    personal = acl_role_personal_right(context->rules, role);
-    if (personal && !acl_subject_is_named(subject)) {
-        return acl_error(
-            context->pool, ACL_ERR_INVALID,
-            "the role \"%s\" has the right %s, which needs a named "
-            "person: it cannot be granted to %s",
-            role->spelling, personal, subject);
-    }
-    if (!on_root && acl_role_has(role, "admin")) {
-        return acl_error(
-            context->pool, ACL_ERR_INVALID,
-            "the role \"%s\" has the right admin, which is granted "
-            "only on /: to put someone in charge of one folder, "
-            "make them its owner",
-            role->spelling);
-    }
-    return check_subject(context, subject);
+    fault = acl_role_grant_fault(context->rules, role, about, subject,
+                                 context->pool);
+    return fault ? acl_error(context->pool, ACL_ERR_INVALID, "%s", fault)
+                 : check_subject(context, subject);
 }
 
 static acl_error_t *check_names(const context_t *context,
@@ -214,7 +231,7 @@ static acl_error_t *check_names(const context_t *context,
     switch (statement->kind) {
     case ACL_KIND_GRANT:
         return check_granting(context, statement->role, statement->other,
-                              statement->about[1] == '\0');
+                              statement->about);
     case ACL_KIND_DENY:
         return check_subject(context, statement->other);
     case ACL_KIND_COLLEAGUE:
@@ -262,12 +279,12 @@ acl_error_t *acl_validate_agreement(const acl_statement_t *earlier,
 static acl_error_t *check_type(const context_t *context, const acl_type_t *type)
 {
     if (type->creator) {
-        ACL_TRY(check_granting(context, type->creator, ACL_USER_PREFIX, 0));
+        ACL_TRY(check_granting(context, type->creator, ACL_USER_PREFIX, NULL));
     }
     for (int i = 0; i < type->defaults->nelts; i++) {
         const acl_default_grant_t *grant = acl_array_at(type->defaults, i);
 
-        ACL_TRY(check_granting(context, grant->role, grant->subject, 0));
+        ACL_TRY(check_granting(context, grant->role, grant->subject, NULL));
     }
     return NULL;
 }
@@ -336,6 +353,8 @@ int acl_rules_have_narrowed(const acl_rules_t *before, const acl_rules_t *after)
         const acl_role_t *is = acl_rules_role(after, was->name);
 
         if (!is || acl_role_has(is, "admin") > acl_role_has(was, "admin")
+            || (after->grant_patterns
+                && acl_role_is_global(is) > acl_role_is_global(was))
             || (acl_role_personal_right(after, is)
                 && !acl_role_personal_right(before, was))) {
             return 1;

@@ -8,6 +8,8 @@
 #include "policy/print.h"
 #include "util/name.h"
 #include "util/path.h"
+#include "util/pattern.h"
+#include "policy/lint/warnings.h"
 
 acl_error_t *acl_cli_admin_ctx(const acl_admin_ctx_t **admin, acl_cli_t *cli)
 {
@@ -34,6 +36,22 @@ acl_error_t *acl_cli_path(const char **path, const acl_cli_t *cli, int index)
     const char *text = acl_cli_argument(cli, index);
 
     return acl_path_parse(path, text ? text : "/", cli->pool);
+}
+
+acl_error_t *acl_cli_path_or_pattern(const char **result, const acl_cli_t *cli,
+                                     int index)
+{
+    const char *text = acl_cli_argument(cli, index);
+
+    return acl_path_or_pattern_parse(result, text ? text : "/", cli->pool);
+}
+
+void acl_cli_warn_of_wildcards(const char *about, apr_pool_t *pool)
+{
+    if (acl_is_path_or_pattern(about) && acl_wildcard_fault(about)) {
+        acl_cli_warn("%s %s", acl_path_word(about, pool),
+                     acl_wildcard_fault(about));
+    }
 }
 
 acl_error_t *acl_cli_subject(const char **subject, const char *text,
@@ -64,7 +82,13 @@ acl_error_t *acl_cli_statements(apr_array_header_t **statements,
     for (int i = 0; i < cli->arguments->nelts; i++) {
         acl_array_add(words, i == 2 ? "to" : acl_cli_argument(cli, i));
     }
-    return acl_policy_parse_words(statements, words, cli->pool);
+    ACL_TRY(acl_policy_parse_words(statements, words, cli->pool));
+    if (strcmp(link, "to") == 0) {
+        acl_cli_warn_of_wildcards(
+            ((const acl_statement_t *)acl_array_at(*statements, 0))->about,
+            cli->pool);
+    }
+    return NULL;
 }
 
 /* Changes */

@@ -22,6 +22,13 @@ apr_array_header_t *acl_cli_rest(const acl_cli_t *cli, int first);
 /* The argument INDEX as a path; "/" if there is none. */
 acl_error_t *acl_cli_path(const char **path, const acl_cli_t *cli, int index);
 
+/* The same, where the argument may also be a "glob:" pattern. */
+acl_error_t *acl_cli_path_or_pattern(const char **result, const acl_cli_t *cli,
+                                     int index);
+
+/* Warns if ABOUT has what looks like a wildcard but is none. */
+void acl_cli_warn_of_wildcards(const char *about, apr_pool_t *pool);
+
 /* TEXT as a user or a group, where a bare name is a user's. */
 acl_error_t *acl_cli_subject(const char **subject, const char *text,
                              apr_pool_t *pool);

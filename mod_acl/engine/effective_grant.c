@@ -1,5 +1,8 @@
 #include "engine/effective_grant.h"
 
+#include "engine/pattern_resource.h"
+#include "util/pattern.h"
+
 /* A search of the resources on the way up, for statements about the caller. */
 typedef struct search_t search_t;
 
@@ -8,7 +11,8 @@ struct search_t {
     acl_graph_t *graph;
     void (*consider)(search_t *search, const acl_statement_t *statement);
     const acl_step_t *step;
-    /* On a crowded resource, whose statements these are: one of the two. */
+    /* While statements are looked up by subject, one of these is that subject.
+     */
     const acl_subject_t *only_subject;
     const acl_colleague_owner_t *only_owner;
     apr_array_header_t *grants_held;
@@ -43,8 +47,8 @@ static acl_error_t *search_record_of(search_t *search,
     return NULL;
 }
 
-/* Asks subject by subject: on the crowded resource at the search's step or,
- * with no step, in the subjects' own records. */
+/* Looks statements up one subject at a time: on the resource of the current
+ * step, whose record is partial, or without a step in the subjects' records. */
 static acl_error_t *search_by_subject(search_t *search)
 {
     const acl_evaluator_t *evaluator = search->evaluator;
@@ -63,6 +67,48 @@ static acl_error_t *search_by_subject(search_t *search)
     return NULL;
 }
 
+static void search_pattern(search_t *search, const acl_pattern_t *pattern,
+                           const acl_subject_t *subject)
+{
+    const apr_array_header_t *statements =
+        apr_hash_get(pattern->by_subject, subject->key, APR_HASH_KEY_STRING);
+
+    for (int i = 0; statements && i < statements->nelts; i++) {
+        search->consider(search, acl_array_at(statements, i));
+    }
+}
+
+/* Searches the patterns that match the resource at the current step. */
+static void search_patterns(search_t *search)
+{
+    const acl_evaluator_t *evaluator = search->evaluator;
+    acl_resource_t *resource = search->step->resource;
+    const acl_pattern_match_t *match =
+        search->grants_held ? acl_pattern_match_grants(
+            search->graph, resource, evaluator->subjects_by_key)
+                            : resource->match;
+
+    for (int i = 0; match && i < match->patterns->nelts; i++) {
+        const acl_pattern_t *pattern = acl_array_at(match->patterns, i);
+        /* A placeholder stands for the caller, not for an owner who shares
+         * with them. */
+        int is_lent =
+            search->grants_held && !acl_pattern_has_placeholder(pattern->text);
+
+        for (int j = 0; j < evaluator->subjects->nelts; j++) {
+            search->only_subject = acl_array_at(evaluator->subjects, j);
+            search_pattern(search, pattern, search->only_subject);
+        }
+        search->only_subject = NULL;
+        for (int j = 0; is_lent && j < evaluator->colleague_owners->nelts;
+             j++) {
+            search->only_owner = acl_array_at(evaluator->colleague_owners, j);
+            search_pattern(search, pattern, search->only_owner->owner);
+        }
+        search->only_owner = NULL;
+    }
+}
+
 static acl_error_t *search_upwards(search_t *search, acl_resource_t *start,
                                    acl_walk_t walk)
 {
@@ -77,6 +123,7 @@ static acl_error_t *search_upwards(search_t *search, acl_resource_t *start,
         else {
             search_record(search, search->step->resource->record);
         }
+        search_patterns(search);
     }
     search->step = NULL;
     return NULL;
@@ -220,12 +267,12 @@ static void consider_deny(search_t *search, const acl_statement_t *deny)
     }
 }
 
-/* Whether it is plain, without a walk, that no deny lies on or above RESOURCE.
- */
+/* A quick test that spares most requests the walk in search of a deny. */
 static int is_clear_of_denies(const acl_resource_t *resource)
 {
     for (; resource; resource = resource->above) {
         if (resource->record->partial || resource->links
+            || (resource->match && resource->match->patterns->nelts > 0)
             || acl_record_find(resource->record, ACL_KIND_DENY)) {
             return 0;
         }

@@ -4,6 +4,7 @@
 
 #include "util/name.h"
 #include "util/path.h"
+#include "util/pattern.h"
 
 enum { MOST_LINKS_IN_A_CHAIN = 12, MOST_NEAR_MISSES = 8 };
 
@@ -132,6 +133,10 @@ static void tell_effective_grant(story_t *story,
             place(story, effective->colleague_owner->statement));
     }
     tell_groups(story, effective->subject);
+    if (effective->step && acl_is_pattern(effective->grant->about)) {
+        say(story, "The pattern matches %s.",
+            shown(story, effective->step->resource->path));
+    }
     if (effective->step) {
         tell_parents(story, effective->step);
     }
@@ -198,8 +203,13 @@ static void tell_near_misses(story_t *story, const char *right)
     }
     if (top->above) {
         say(story,
-            "%s has inherit=no (%s), so nothing granted above it comes down.",
-            shown(story, top->path), place(story, top->record->merged));
+            "%s has inherit=no (%s%s%s), so nothing granted above it comes "
+            "down.",
+            shown(story, top->path), place(story, top->closed_by),
+            acl_is_pattern(top->closed_by->about) ? ", through " : "",
+            acl_is_pattern(top->closed_by->about)
+                ? shown(story, top->closed_by->about)
+                : "");
     }
 }
 

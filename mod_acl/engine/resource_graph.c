@@ -7,38 +7,58 @@
 
 #include "util/limits.h"
 #include "util/path.h"
+#include "engine/pattern_resource.h"
 
 acl_graph_t *acl_graph_make(acl_view_t *view, const acl_rules_t *rules,
                             apr_pool_t *pool)
 {
     acl_graph_t *graph = apr_palloc(pool, sizeof(*graph));
 
-    *graph = (acl_graph_t){.view = view,
-                           .rules = rules,
-
-                           .pool = pool};
+    *graph = (acl_graph_t){.view = view, .rules = rules, .pool = pool};
     return graph;
 }
 
-static void settle_attributes(acl_resource_t *resource)
+static const acl_pattern_match_t *match_patterns(const acl_graph_t *graph,
+                                                 const acl_resource_t *resource)
 {
-    const acl_statement_t *own = resource->record->merged;
+    const acl_pattern_segment_t segment = {strrchr(resource->path, '/') + 1,
+                                           ACL_WILDCARD_PASSES, NULL};
 
-    resource->inherits = resource->above && !(own && own->inherit == ACL_NO);
-    if (resource->inherits) {
-        resource->type = resource->above->type;
-        resource->status = resource->above->status;
-        resource->links = resource->above->links;
-    }
-    if (own && own->type) {
-        resource->type = own->type;
-    }
-    if (own && own->status) {
-        resource->status = own->status;
+    return resource->above ? acl_pattern_match_child(resource->above->match,
+                                                     &segment, graph->pool)
+                           : acl_pattern_match_root(
+                               graph->rules->other_patterns, graph->pool);
+}
+
+/* An option stated by name wins over a pattern's, and that over the folder's.
+ */
+static void settle_options(const acl_graph_t *graph, acl_resource_t *resource)
+{
+    const acl_statement_t *named = resource->record->merged;
+    const acl_resource_t *above = resource->above;
+    acl_own_options_t own = {0};
+
+    if (named) {
+        own = (acl_own_options_t){named->type, named->status,
+                                  named->inherit ? named : NULL, NULL};
     }
     if (acl_record_find(resource->record, ACL_KIND_LINK)) {
-        resource->links = resource->record;
+        own.links = resource->record;
     }
+    if (graph->rules->other_patterns) {
+        resource->match = match_patterns(graph, resource);
+        acl_pattern_fill_options(&own, resource->match, graph->pool);
+    }
+    if (own.inherit && own.inherit->inherit == ACL_NO) {
+        resource->closed_by = own.inherit;
+    }
+    resource->inherits = above && !resource->closed_by;
+    resource->has_own_links = own.links != NULL;
+    resource->type = own.type || !resource->inherits ? own.type : above->type;
+    resource->status =
+        own.status || !resource->inherits ? own.status : above->status;
+    resource->links =
+        own.links || !resource->inherits ? own.links : above->links;
 }
 
 static acl_resource_t *find_known(acl_graph_t *graph, const char *path)
@@ -55,8 +75,8 @@ static acl_resource_t *find_known(acl_graph_t *graph, const char *path)
     return apr_hash_get(graph->by_path, path, APR_HASH_KEY_STRING);
 }
 
-/* Loads the new resources below KNOWN, from TOP down. Until then, each one's
- * `above` leads to the one below it. */
+/* Loads the new resources below KNOWN, from TOP down. On entry they form a list
+ * that `above` links downwards; this turns the links around. */
 static acl_error_t *load_line(acl_graph_t *graph, acl_resource_t *top,
                               acl_resource_t *known)
 {
@@ -66,7 +86,7 @@ static acl_error_t *load_line(acl_graph_t *graph, acl_resource_t *top,
         top->above = known;
         ACL_TRY(
             acl_view_record(&top->record, graph->view, top->path, graph->pool));
-        settle_attributes(top);
+        settle_options(graph, top);
         if (graph->by_path) {
             apr_hash_set(graph->by_path, top->path, APR_HASH_KEY_STRING, top);
         }
@@ -133,7 +153,7 @@ static void add_step(apr_array_header_t *steps, acl_graph_t *graph,
 static acl_error_t *add_links(apr_array_header_t *steps, acl_graph_t *graph,
                               const acl_step_t *from)
 {
-    const acl_record_t *record = from->resource->record;
+    const acl_record_t *record = from->resource->links;
 
     for (int i = 0; i < record->count; i++) {
         acl_step_t step = {NULL, from, &record->statements[i]};
@@ -166,7 +186,7 @@ acl_error_t *acl_graph_walk(apr_array_header_t **steps, acl_graph_t *graph,
         if (resource->inherits || (resource->above && walk == ACL_WALK_ALL)) {
             add_step(*steps, graph, (acl_step_t){resource->above, step, NULL});
         }
-        if (resource->links == resource->record
+        if (resource->has_own_links
             && (walk == ACL_WALK_ALL
                 || acl_graph_follows_links(graph, resource))) {
             ACL_TRY(add_links(*steps, graph, step));

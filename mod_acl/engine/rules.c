@@ -4,6 +4,9 @@
 #include <apr_hash.h>
 #include <apr_strings.h>
 
+#include "util/name.h"
+#include "util/pattern.h"
+
 static const void *look_up(apr_hash_t *by_name, const char *name)
 {
     return name ? apr_hash_get(by_name, name, APR_HASH_KEY_STRING) : NULL;
@@ -78,6 +81,37 @@ const char *acl_role_personal_right(const acl_rules_t *rules,
         if (acl_role_has(role, line->holder)) {
             return line->holder;
         }
+    }
+    return NULL;
+}
+
+const char *acl_role_grant_fault(const acl_rules_t *rules,
+                                 const acl_role_t *role, const char *about,
+                                 const char *subject, apr_pool_t *pool)
+{
+    const char *personal = acl_role_personal_right(rules, role);
+    /* A placeholder names the user or group that gets each matching path. */
+    int has_placeholder = about && acl_pattern_has_placeholder(about);
+
+    if (personal && !acl_subject_is_named(subject) && !has_placeholder) {
+        return apr_psprintf(pool,
+                            "the role \"%s\" has the right %s, which needs a "
+                            "named person: it cannot be granted to %s",
+                            role->spelling, personal, subject);
+    }
+    if (acl_role_has(role, "admin") && !acl_strings_equal(about, "/")) {
+        return apr_psprintf(
+            pool,
+            "the role \"%s\" has the right admin, which is granted only on /: "
+            "to put someone in charge of one folder, make them its owner",
+            role->spelling);
+    }
+    if (has_placeholder && acl_role_is_global(role)) {
+        return apr_psprintf(
+            pool,
+            "the role \"%s\" has a @global right, which a pattern with {user} "
+            "or {group} would give to everyone",
+            role->spelling);
     }
     return NULL;
 }

@@ -3,7 +3,7 @@
 #ifndef ACL_ENGINE_RULES_H
 #define ACL_ENGINE_RULES_H
 
-#include "engine/statement.h"
+#include "engine/pattern_index.h"
 #include "util/address.h"
 
 typedef enum {
@@ -99,14 +99,19 @@ typedef struct acl_rules_t {
     apr_array_header_t *role_checks;
     apr_array_header_t *routes; /* acl_route_t *, see engine/route/route.h */
     int grant_days;             /* 0 if not set */
+    /* The statements about patterns, which `statements` leaves out. They are
+     * also in two indexes, each of which is NULL if it would be empty. */
+    apr_array_header_t *patterns;
+    acl_pattern_index_t *grant_patterns;
+    acl_pattern_index_t *other_patterns; /* denies, resources and links */
     struct apr_hash_t *roles_by_name;
     struct apr_hash_t *networks_by_name;
     struct apr_hash_t *types_by_name;
 } acl_rules_t;
 
-/* Compiles the rule STATEMENTS, which must outlive POOL. An error starts with
- * the place of its statement. Whether the names in them exist is checked when
- * a change is committed, not here. */
+/* Compiles STATEMENTS, which are rules or are about patterns, and must outlive
+ * POOL. An error starts with the place of its statement. Whether the names in
+ * them exist is checked when a change is committed, not here. */
 acl_error_t *acl_rules_compile(const acl_rules_t **compiled,
                                const apr_array_header_t *statements,
                                apr_pool_t *pool);
@@ -129,6 +134,12 @@ int acl_role_is_global(const acl_role_t *role);
 /* A right of ROLE that only a named person may hold, or NULL. */
 const char *acl_role_personal_right(const acl_rules_t *rules,
                                     const acl_role_t *role);
+
+/* A sentence on why ROLE cannot be granted to SUBJECT on the path or pattern
+ * ABOUT, or NULL if it can. A NULL ABOUT stands for any path below "/". */
+const char *acl_role_grant_fault(const acl_rules_t *rules,
+                                 const acl_role_t *role, const char *about,
+                                 const char *subject, apr_pool_t *pool);
 
 /* A sentence on how ROLE breaks CHECK, or NULL if it does not. */
 const char *acl_role_check_fault(const acl_role_check_t *check,

@@ -10,6 +10,7 @@
 #include "engine/allow_rule.h"
 #include "engine/route/route.h"
 #include "util/name.h"
+#include "util/pattern.h"
 
 enum { MOST_GRANT_DAYS = 36500 };
 
@@ -403,13 +404,48 @@ static int by_place(const void *left_item, const void *right_item)
     return order ? order : (left->id > right->id) - (left->id < right->id);
 }
 
+static void add_pattern(acl_rules_t *rules, const acl_statement_t *statement,
+                        apr_pool_t *pool)
+{
+    acl_pattern_index_t **index = statement->kind == ACL_KIND_GRANT
+                                      ? &rules->grant_patterns
+                                      : &rules->other_patterns;
+
+    if (!*index) {
+        *index = acl_pattern_index_make(pool);
+    }
+    acl_pattern_index_add(*index, statement);
+    acl_array_add(rules->patterns, statement);
+}
+
+/* Sorts STATEMENTS into the patterns of RULES and its `statements`. */
+static void take_statements(acl_rules_t *rules,
+                            const apr_array_header_t *statements,
+                            apr_pool_t *pool)
+{
+    apr_array_header_t *sorted = apr_array_copy(pool, statements);
+
+    qsort(sorted->elts, (apr_size_t)sorted->nelts, sizeof(void *), by_place);
+    for (int i = 0; i < sorted->nelts; i++) {
+        const acl_statement_t *statement = acl_array_at(sorted, i);
+
+        if (acl_is_pattern(statement->about)) {
+            add_pattern(rules, statement, pool);
+        }
+        else {
+            acl_array_add(rules->statements, statement);
+        }
+    }
+}
+
 acl_error_t *acl_rules_compile(const acl_rules_t **compiled,
                                const apr_array_header_t *statements,
                                apr_pool_t *pool)
 {
     acl_rules_t *rules = apr_palloc(pool, sizeof(*rules));
 
-    *rules = (acl_rules_t){.statements = apr_array_copy(pool, statements),
+    *rules = (acl_rules_t){.statements = acl_array_make(pool),
+                           .patterns = acl_array_make(pool),
                            .networks = acl_array_make(pool),
                            .roles = acl_array_make(pool),
                            .statuses = acl_array_make(pool),
@@ -422,12 +458,11 @@ acl_error_t *acl_rules_compile(const acl_rules_t **compiled,
                            .roles_by_name = apr_hash_make(pool),
                            .networks_by_name = apr_hash_make(pool),
                            .types_by_name = apr_hash_make(pool)};
-    qsort(rules->statements->elts, (apr_size_t)statements->nelts,
-          sizeof(void *), by_place);
+    take_statements(rules, statements, pool);
     for (int i = 0; i < ACL_COUNT(built_in_roles); i++) {
         ACL_TRY(compile(rules, NULL, built_in_roles[i], pool));
     }
-    for (int i = 0; i < statements->nelts; i++) {
+    for (int i = 0; i < rules->statements->nelts; i++) {
         const acl_statement_t *statement = acl_array_at(rules->statements, i);
         acl_error_t *error = compile(rules, statement, statement->text, pool);
 

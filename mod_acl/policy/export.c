@@ -5,6 +5,7 @@
 #include "policy/print.h"
 #include "store/policy/query.h"
 #include "util/name.h"
+#include "util/pattern.h"
 
 enum { LINE_WIDTH = 100 };
 
@@ -203,9 +204,8 @@ static acl_error_t *find_obstacle(const char **obstacle,
              || (grant->net && !acl_rules_network(rules, grant->net))) {
         *obstacle = "its network is gone";
     }
-    else if ((!acl_subject_is_named(grant->other)
-              && acl_role_personal_right(rules, role))
-             || (acl_role_has(role, "admin") && grant->about[1])) {
+    else if (acl_role_grant_fault(rules, role, grant->about, grant->other,
+                                  pool)) {
         *obstacle = "its role has changed";
     }
     else if (acl_subject_name(grant->other, ACL_GROUP_PREFIX)) {
@@ -259,6 +259,9 @@ static acl_error_t *write_all(exporter_t *exporter, apr_pool_t *pool)
          add_statement},
         {"# Resources, denies and grants",
          {.about_prefix = "/", .source = source},
+         add_about_path},
+        {"# Patterns",
+         {.about_prefix = ACL_PATTERN_PREFIX, .source = source},
          add_about_path},
     };
 

@@ -11,6 +11,7 @@
 #include "util/limits.h"
 #include "util/name.h"
 #include "util/path.h"
+#include "util/pattern.h"
 
 /* The line being parsed. */
 typedef struct line_t {
@@ -168,7 +169,8 @@ static acl_error_t *parse_resource(line_t *line)
     acl_statement_t *resource = &line->draft;
     apr_array_header_t *targets = acl_array_make(line->scratch);
 
-    ACL_TRY(acl_path_parse(&resource->about, word_at(line, 1), line->scratch));
+    ACL_TRY(acl_path_or_pattern_parse(&resource->about, word_at(line, 1),
+                                      line->scratch));
     for (int i = 2; i < line->words->nelts; i++) {
         const char *target = acl_word_option(word_at(line, i), "part-of");
 
@@ -202,7 +204,8 @@ static acl_error_t *parse_grant(line_t *line)
     apr_array_header_t *subjects = acl_array_make(line->scratch);
 
     ACL_TRY(parse_role(line, 1));
-    ACL_TRY(acl_path_parse(&grant->about, word_at(line, 2), line->scratch));
+    ACL_TRY(acl_path_or_pattern_parse(&grant->about, word_at(line, 2),
+                                      line->scratch));
     for (int i = 4; i < line->words->nelts; i++) {
         const char *word = word_at(line, i);
 
@@ -233,7 +236,8 @@ static acl_error_t *parse_deny(line_t *line)
     else {
         ACL_TRY(acl_actions_parse(&actions, word_at(line, 1), line->scratch));
     }
-    ACL_TRY(acl_path_parse(&deny->about, word_at(line, 2), line->scratch));
+    ACL_TRY(acl_path_or_pattern_parse(&deny->about, word_at(line, 2),
+                                      line->scratch));
     ACL_TRY(check_room(line,
                        (apr_int64_t)actions->nelts * (line->words->nelts - 4)));
     for (int i = 4; i < line->words->nelts; i++) {
@@ -287,7 +291,8 @@ static acl_error_t *unknown_keyword(const char *word, apr_pool_t *pool)
 static acl_error_t *check_form(const form_t *form, const line_t *line)
 {
     int count = line->words->nelts;
-    int is_late = form->has_to && count > 5 && word_at(line, 2)[0] == '/';
+    int is_late =
+        form->has_to && count > 5 && acl_is_path_or_pattern(word_at(line, 2));
 
     if (!form->usage
         || (form->has_to ? count > 4 && acl_word_is(word_at(line, 3), "to")

@@ -4,6 +4,7 @@
 
 #include "util/name.h"
 #include "util/path.h"
+#include "util/pattern.h"
 
 #define HIDDEN "(hidden)"
 
@@ -57,7 +58,7 @@ acl_printed_t acl_statement_print_parts(const acl_statement_t *statement,
     const char *keyword = acl_kind_name(statement->kind);
     const char *role = acl_word_quote(statement->role, pool);
     const char *about =
-        *statement->about == '/'
+        acl_is_path_or_pattern(statement->about)
             ? acl_path_word(statement->about, pool)
             : name_word(statement->about, statement->spelling, pool);
 

@@ -5,6 +5,7 @@
 
 #include "util/limits.h"
 #include "util/name.h"
+#include "util/pattern.h"
 
 static int is_dot_segment(const char *segment, apr_size_t size)
 {
@@ -109,13 +110,15 @@ const char *acl_path_print(const char *path, apr_pool_t *pool)
     static const char digits[] = "0123456789ABCDEF";
     char *printed = apr_palloc(pool, strlen(path) * 3 + 1);
     char *end = printed;
+    /* In a pattern, a percent sign already starts an escape. */
+    int escapes_percent = !acl_is_pattern(path);
 
     while (*path) {
         const unsigned char *bytes = (const unsigned char *)path;
         int length = acl_utf8_length(path);
 
-        if (length == 0 || *bytes < ' ' || *bytes == 0x7f || *bytes == '%'
-            || is_deceptive(bytes)) {
+        if (length == 0 || *bytes < ' ' || *bytes == 0x7f
+            || (*bytes == '%' && escapes_percent) || is_deceptive(bytes)) {
             *end++ = '%';
             *end++ = digits[*bytes >> 4];
             *end++ = digits[*bytes & 15];

@@ -19,7 +19,8 @@ acl_error_t *acl_path_canonical(const char **path, const char *text,
 acl_error_t *acl_path_parse(const char **path, const char *text,
                             apr_pool_t *pool);
 
-/* The inverse of acl_path_parse(): always valid UTF-8, not yet quoted. */
+/* The inverse of acl_path_parse(), which also prints a pattern. The result is
+ * valid UTF-8, and not yet quoted. */
 const char *acl_path_print(const char *path, apr_pool_t *pool);
 
 /* NULL for "/". */

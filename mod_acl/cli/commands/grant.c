@@ -8,6 +8,7 @@
 #include "manage/edit/resource.h"
 #include "util/name.h"
 #include "util/path.h"
+#include "util/pattern.h"
 
 /* What the operator is likely not to have meant. */
 static acl_error_t *warn_of_slips(acl_change_t *change,
@@ -26,7 +27,8 @@ static acl_error_t *warn_of_slips(acl_change_t *change,
                      "through another module",
                      user);
     }
-    if (!is_first || !acl_subject_is_named(grant->other)
+    if (!is_first || acl_is_pattern(grant->about)
+        || !acl_subject_is_named(grant->other)
         || strcmp(grant->role, "viewer") != 0) {
         return NULL;
     }
@@ -123,7 +125,8 @@ static acl_error_t *run_access_list(acl_cli_t *cli, apr_pool_t *pool)
     const char *states = acl_cli_option(cli, "state");
     int is_one = cli->arguments->nelts && !acl_cli_option(cli, "below");
 
-    ACL_TRY(acl_cli_path(is_one ? &query.resource : &query.within, cli, 0));
+    ACL_TRY(is_one ? acl_cli_path_or_pattern(&query.resource, cli, 0)
+                   : acl_cli_path(&query.within, cli, 0));
     ACL_TRY(subject ? acl_cli_subject(&query.subject, subject, pool) : NULL);
     ACL_TRY(states ? acl_access_states_parse(&query.states, states, pool)
                    : NULL);
@@ -258,6 +261,7 @@ const acl_cli_command_t acl_cli_grant_commands[] = {
      .examples = "grant viewer / to anyone\n"
                  "grant viewer /private to group:staff --only\n"
                  "grant editor /docs to user:alice until=2030-06-30\n"
+                 "grant owner 'glob:/home/{user}' to authenticated\n"
                  "--as alice grant viewer /docs/plan to user:bob",
      .options = ACL_CLI_OPTIONS({"only", NULL,
                                  "Also set inherit=no on PATH, so that grants "
@@ -340,6 +344,7 @@ const acl_cli_command_t acl_cli_grant_commands[] = {
      .summary = "Refuse actions, whatever is granted",
      .description = "A deny holds on PATH and all below it, for admins too.",
      .examples = "deny add edit,delete /archive to anyone\n"
+                 "deny add '*' 'glob:/**/.git' to anyone\n"
                  "deny add '*' / to user:mallory",
      .least = 4,
      .most = ACL_CLI_MANY,

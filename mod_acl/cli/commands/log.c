@@ -6,6 +6,7 @@
 #include "store/policy/query.h"
 #include "util/name.h"
 #include "util/path.h"
+#include "util/pattern.h"
 
 static acl_error_t *read_query(acl_audit_query_t *query, const acl_cli_t *cli,
                                apr_pool_t *pool)
@@ -17,6 +18,9 @@ static acl_error_t *read_query(acl_audit_query_t *query, const acl_cli_t *cli,
     *query = (acl_audit_query_t){.actor = acl_cli_option(cli, "by")};
     ACL_TRY(change ? acl_cli_number(&query->change, "--change", change, pool)
                    : NULL);
+    if (named && acl_is_pattern(named) && !below) {
+        return acl_cli_path_or_pattern(&query->names, cli, 0);
+    }
     if (named && *named == '/') {
         return acl_cli_path(below ? &query->within : &query->names, cli, 0);
     }

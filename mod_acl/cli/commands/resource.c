@@ -7,6 +7,7 @@
 #include "store/policy/query.h"
 #include "util/name.h"
 #include "util/path.h"
+#include "util/pattern.h"
 
 static acl_error_t *add_link(apr_array_header_t *links, const char *text,
                              apr_pool_t *pool)
@@ -47,7 +48,7 @@ static acl_error_t *read_edit(acl_resource_edit_t *edit, const acl_cli_t *cli,
 static acl_error_t *begin(acl_change_t **change, const char **path,
                           acl_resource_edit_t *edit, acl_cli_t *cli)
 {
-    ACL_TRY(acl_cli_path(path, cli, 0));
+    ACL_TRY(acl_cli_path_or_pattern(path, cli, 0));
     ACL_TRY(edit ? read_edit(edit, cli, cli->pool) : NULL);
     return acl_cli_change(change, cli);
 }
@@ -59,6 +60,7 @@ static acl_error_t *run_set(acl_cli_t *cli, apr_pool_t *pool)
     const char *path;
 
     ACL_TRY(begin(&change, &path, &edit, cli));
+    acl_cli_warn_of_wildcards(path, pool);
     ACL_TRY(acl_resource_edit(change, path, &edit, pool));
     return acl_cli_commit(cli, change, NULL);
 }
@@ -72,6 +74,9 @@ static acl_error_t *run_create(acl_cli_t *cli, apr_pool_t *pool)
 
     ACL_TRY(owner ? acl_cli_subject(&owner, owner, pool) : NULL);
     ACL_TRY(begin(&change, &path, &edit, cli));
+    if (acl_is_pattern(path)) {
+        return acl_cli_usage(cli, "for a pattern, use \"resource set\"", pool);
+    }
     ACL_TRY(acl_resource_create(change, path, &edit, owner, pool));
     return acl_cli_commit(cli, change, NULL);
 }
@@ -135,7 +140,7 @@ static acl_error_t *run_show(acl_cli_t *cli, apr_pool_t *pool)
     const acl_resource_info_t *info;
     const char *path;
 
-    ACL_TRY(acl_cli_path(&path, cli, 0));
+    ACL_TRY(acl_cli_path_or_pattern(&path, cli, 0));
     ACL_TRY(acl_cli_admin_ctx(&admin, cli));
     ACL_TRY(acl_resource_get(&info, admin, path, pool));
     return acl_cli_print_fields(
@@ -197,6 +202,7 @@ const acl_cli_command_t acl_cli_resource_commands[] = {
                     "are given replace all of its links. What a policy "
                     "file states must be changed there.",
      .examples = "resource set /private inherit=no\n"
+                 "resource set 'glob:/home/*/private' inherit=no\n"
                  "resource set /samples/7 status=public",
      .least = 1,
      .most = ACL_CLI_MANY,

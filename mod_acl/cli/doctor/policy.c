@@ -49,7 +49,7 @@ static acl_error_t *check_grants(acl_doctor_t *doctor, acl_view_t *view)
     do {
         ACL_TRY(acl_cursor_next(&grant, cursor, doctor->pool));
     } while (grant && acl_grant_has_ended(grant, acl_time_now()));
-    if (!grant && !rules->allows->nelts) {
+    if (!grant && !rules->allows->nelts && !rules->grant_patterns) {
         acl_doctor_report(
             doctor, ACL_DOCTOR_WARNING, "nothing-granted",
             "The policy grants nothing, so every request is refused.",

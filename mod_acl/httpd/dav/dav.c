@@ -134,6 +134,7 @@ static acl_error_t *judge_as(int *changes, const dav_request_t *dav,
     *changes = 0;
     op.source = dav->source.as[name];
     op.target = dav->target.as[name];
+    op.is_object = !takes_tree(dav);
     if (is_routed(dav, evaluator->rules, &op.source)
         || is_routed(dav, evaluator->rules, &op.target)) {
         return judge_routed(dav, &op, pool);

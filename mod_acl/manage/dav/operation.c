@@ -1,5 +1,6 @@
 /* Deciding over a tree. All unregistered paths below a registered one share one
- * answer, so the cost follows the policy's size and not the content's. */
+ * answer, so the cost follows the policy's size and not the content's. Only
+ * where a pattern could match are the files on disk looked at. */
 #include "manage/dav/operation.h"
 
 #include <apr_file_info.h>
@@ -10,6 +11,7 @@
 #include "store/policy/query.h"
 #include "util/array.h"
 #include "util/path.h"
+#include "manage/dav/patterns.h"
 
 enum { PATHS_PER_PAGE = 500 };
 
@@ -19,6 +21,7 @@ typedef struct demand_t {
     const char *path;
     const acl_tree_t *shape;
     int shallow;
+    int is_object; /* as in acl_dav_op_t */
 } demand_t;
 
 acl_content_t acl_tree_content(const acl_tree_t *tree, const char *below,
@@ -107,6 +110,11 @@ static acl_error_t *require_tree(acl_evaluator_t *evaluator, demand_t demand,
     if (demand.shallow) {
         return NULL;
     }
+    if (!demand.is_object) {
+        const acl_tree_t tree = {demand.path, demand.shape->file};
+
+        ACL_TRY(acl_dav_require_matches(evaluator, demand.action, &tree, pool));
+    }
     error = require_member(evaluator, &demand, demand.path, pool);
     apr_pool_create(&scratch, pool);
     while (!error && after) {
@@ -126,7 +134,9 @@ static acl_error_t *require_source(acl_evaluator_t *evaluator,
     const acl_tree_t *source = &op->source;
 
     return require_tree(
-        evaluator, (demand_t){action, source->path, source, op->shallow}, pool);
+        evaluator,
+        (demand_t){action, source->path, source, op->shallow, op->is_object},
+        pool);
 }
 
 static acl_error_t *require_target(acl_evaluator_t *evaluator,
@@ -147,11 +157,11 @@ static acl_error_t *require_target(acl_evaluator_t *evaluator,
     }
     if (replaced != ACL_CONTENT_NONE) {
         ACL_TRY(require_tree(
-            evaluator, (demand_t){"delete", target->path, target, 0}, pool));
+            evaluator, (demand_t){"delete", target->path, target, 0, 0}, pool));
     }
-    return require_tree(evaluator,
-                        (demand_t){"create", target->path, source, op->shallow},
-                        pool);
+    return require_tree(
+        evaluator, (demand_t){"create", target->path, source, op->shallow, 0},
+        pool);
 }
 
 acl_error_t *acl_dav_op_check(acl_evaluator_t *evaluator,

@@ -33,6 +33,9 @@ typedef struct acl_dav_op_t {
     acl_tree_t target; /* of a copy or move */
     int shallow;       /* a copy or lock of a folder without its members */
     int overwrite;     /* content at the target may be replaced */
+    /* The source is an application's object, which has no unregistered members
+     * for a pattern to match. */
+    int is_object;
     /* Needed on all of the source too; may be NULL. */
     const apr_array_header_t *actions;
 } acl_dav_op_t;

@@ -8,6 +8,7 @@
 #include "engine/resource_graph.h"
 #include "store/policy/query.h"
 #include "util/path.h"
+#include "manage/dav/patterns.h"
 
 /* Statements at and below one path, ended grants included. */
 enum { MAX_STATEMENTS = 100000 };
@@ -237,7 +238,8 @@ static int would_open(const acl_tree_plan_t *plan,
 }
 
 static acl_error_t *carry(acl_tree_plan_t *plan, const inventory_t *source,
-                          const inventory_t *target)
+                          const inventory_t *target,
+                          const acl_dav_pattern_change_t *patterns)
 {
     apr_array_header_t *statements;
 
@@ -251,7 +253,8 @@ static acl_error_t *carry(acl_tree_plan_t *plan, const inventory_t *source,
     }
     ACL_TRY(vacate(plan, target, NULL, 1));
     ACL_TRY(acl_dav_preserve_inherited(&statements, plan->evaluator, plan->op,
-                                       plan->pool));
+                                       patterns->gained, plan->pool));
+    apr_array_cat(statements, patterns->lost);
     statements = apr_array_append(plan->pool, source->statements, statements);
     /* The right to edit a file is no right to take it over. */
     if (statements->nelts > 0
@@ -316,9 +319,13 @@ static acl_error_t *plan_removal(acl_tree_plan_t *plan)
     }
     ACL_TRY(take_inventory(&source, plan, plan->op->source.path));
     if (plan->op->verb == ACL_TREE_MOVE) {
+        acl_dav_pattern_change_t patterns;
+
         ACL_TRY(take_inventory(&target, plan, plan->op->target.path));
-        if (!is_saving(plan, &source, &target)) {
-            ACL_TRY(carry(plan, &source, &target));
+        ACL_TRY(acl_dav_pattern_change(&patterns, plan->evaluator, plan->op,
+                                       plan->pool));
+        if (patterns.lost->nelts > 0 || !is_saving(plan, &source, &target)) {
+            ACL_TRY(carry(plan, &source, &target, &patterns));
         }
     }
     return vacate(plan, &source, NULL, 0);

@@ -29,10 +29,12 @@ acl_error_t *acl_tree_require(acl_evaluator_t *evaluator, const char *action,
                               const char *path, apr_pool_t *pool);
 
 /* What the moved resource needs at its new place, so that nobody gains by the
- * change of parents: STATEMENTS (acl_statement_t *) to be restated there. */
-acl_error_t *acl_dav_preserve_inherited(apr_array_header_t **statements,
-                                        acl_evaluator_t *evaluator,
-                                        const acl_dav_op_t *op,
-                                        apr_pool_t *pool);
+ * change of parents: STATEMENTS (acl_statement_t *) to be restated there.
+ * PATTERN_GRANTS are those that will newly match it or its members. */
+acl_error_t *
+acl_dav_preserve_inherited(apr_array_header_t **statements,
+                           acl_evaluator_t *evaluator, const acl_dav_op_t *op,
+                           const apr_array_header_t *pattern_grants,
+                           apr_pool_t *pool);
 
 #endif

@@ -12,6 +12,8 @@
 #include "util/name.h"
 #include "util/path.h"
 #include "util/set.h"
+#include "manage/dav/patterns.h"
+#include "engine/pattern_resource.h"
 
 /* Statements, also by their subject. */
 typedef struct inherited_t {
@@ -20,6 +22,7 @@ typedef struct inherited_t {
 } inherited_t;
 
 typedef struct preserve_ctx_t {
+    acl_evaluator_t *evaluator;
     acl_graph_t *graph;
     acl_time_t now;
     acl_resource_t *resource; /* at its old place */
@@ -27,6 +30,8 @@ typedef struct preserve_ctx_t {
     inherited_t had;          /* the grants from above the old place */
     inherited_t offered;      /* and from above the new one */
     inherited_t own;
+    const apr_array_header_t
+        *pattern_grants; /* that match only at the new place */
     apr_array_header_t *result;
     apr_pool_t *pool;
 } preserve_ctx_t;
@@ -69,12 +74,16 @@ static inherited_t inherited_make(apr_pool_t *pool)
 }
 
 static acl_error_t *gather_at(inherited_t *inherited, const preserve_ctx_t *ctx,
-                              const char *path, acl_kind_t kind)
+                              acl_resource_t *resource, acl_kind_t kind)
 {
-    acl_query_t query = {.kind = kind, .about = path};
+    acl_query_t query = {.kind = kind, .about = resource->path};
     apr_array_header_t *found;
+    apr_array_header_t *matching;
 
     ACL_TRY(acl_store_find(&found, ctx->graph->view, &query, ctx->pool));
+    ACL_TRY(acl_dav_pattern_statements(&matching, ctx->evaluator, ctx->graph,
+                                       resource, kind));
+    apr_array_cat(found, matching);
     for (int i = 0; i < found->nelts; i++) {
         const acl_statement_t *statement = acl_array_at(found, i);
 
@@ -100,7 +109,7 @@ static acl_error_t *gather(inherited_t *inherited, const preserve_ctx_t *ctx,
     for (int i = 0; i < steps->nelts; i++) {
         const acl_step_t *step = acl_array_at(steps, i);
 
-        ACL_TRY(gather_at(inherited, ctx, step->resource->path, kind));
+        ACL_TRY(gather_at(inherited, ctx, step->resource, kind));
     }
     return NULL;
 }
@@ -360,7 +369,7 @@ static acl_error_t *bring_attributes(preserve_ctx_t *ctx)
     if (!resource->links) {
         return NULL;
     }
-    while (holder->record != resource->links) {
+    while (!holder->has_own_links) {
         holder = holder->above;
     }
     if (acl_graph_follows_links(ctx->graph, resource)
@@ -378,13 +387,15 @@ static acl_error_t *bring_attributes(preserve_ctx_t *ctx)
 static int keeps_attributes(const preserve_ctx_t *ctx)
 {
     const acl_resource_t *resource = ctx->resource;
-    const acl_statement_t *own = resource->record->merged;
+    const acl_statement_t *named = resource->record->merged;
+    acl_own_options_t own = {named ? named->type : NULL,
+                             named ? named->status : NULL, NULL, NULL};
 
-    return ((own && own->type)
-            || acl_strings_equal(resource->type, ctx->parent->type))
-           && ((own && own->status)
+    acl_pattern_fill_options(&own, resource->match, ctx->pool);
+    return (own.type || acl_strings_equal(resource->type, ctx->parent->type))
+           && (own.status
                || acl_strings_equal(resource->status, ctx->parent->status))
-           && (resource->links == resource->record
+           && (resource->has_own_links
                || resource->links == ctx->parent->links);
 }
 
@@ -405,11 +416,14 @@ static acl_error_t *preserve_inheritance(preserve_ctx_t *ctx)
     apr_array_header_t *gains = acl_array_make(ctx->pool);
 
     ctx->own = inherited_make(ctx->pool);
-    ACL_TRY(gather_at(&ctx->own, ctx, ctx->resource->path, ACL_KIND_GRANT));
+    ACL_TRY(gather_at(&ctx->own, ctx, ctx->resource, ACL_KIND_GRANT));
     ACL_TRY(gather(&ctx->had, ctx, ctx->resource->above, ACL_KIND_GRANT));
     ACL_TRY(gather(&ctx->offered, ctx, ctx->parent, ACL_KIND_GRANT));
     for (int i = 0; i < ctx->offered.all->nelts; i++) {
         ACL_TRY(add_gains(gains, ctx, acl_array_at(ctx->offered.all, i)));
+    }
+    for (int i = 0; i < ctx->pattern_grants->nelts; i++) {
+        ACL_TRY(add_gains(gains, ctx, acl_array_at(ctx->pattern_grants, i)));
     }
     if (gains->nelts == 0 && keeps_attributes(ctx)) {
         return NULL;
@@ -418,12 +432,15 @@ static acl_error_t *preserve_inheritance(preserve_ctx_t *ctx)
     return bring_grants(ctx, !acl_array_has(gains, "view"));
 }
 
-acl_error_t *acl_dav_preserve_inherited(apr_array_header_t **statements,
-                                        acl_evaluator_t *evaluator,
-                                        const acl_dav_op_t *op,
-                                        apr_pool_t *pool)
+acl_error_t *
+acl_dav_preserve_inherited(apr_array_header_t **statements,
+                           acl_evaluator_t *evaluator, const acl_dav_op_t *op,
+                           const apr_array_header_t *pattern_grants,
+                           apr_pool_t *pool)
 {
     preserve_ctx_t ctx = {
+        .evaluator = evaluator,
+        .pattern_grants = pattern_grants,
         .graph = acl_graph_make(evaluator->view, evaluator->rules, pool),
         .now = evaluator->caller.now,
         .result = acl_array_make(pool),

@@ -7,6 +7,7 @@
 #include "manage/rights/grant_rules.h"
 #include "store/policy/scan.h"
 #include "util/path.h"
+#include "util/pattern.h"
 
 /* Whether being of the type NAME makes a difference to any decision. */
 static int type_matters(const acl_rules_t *rules, const char *name)
@@ -151,6 +152,22 @@ static int would_change(const char *wanted, const char *own)
     return wanted && strcmp(wanted, own ? own : "") != 0;
 }
 
+/* An admin's rights do not depend on any pattern, so nothing is compared. */
+static acl_error_t *edit_pattern(acl_change_t *change, const char *pattern,
+                                 const acl_resource_edit_t *edit,
+                                 apr_pool_t *pool)
+{
+    acl_relinking_t plan;
+
+    ACL_TRY(
+        acl_admin_require(acl_admin_ctx_of(change), "share", pattern, pool));
+    ACL_TRY(acl_relinking_plan(&plan, change, pattern, edit->links, pool));
+    ACL_TRY(acl_relinking_put(change, pattern, &plan, pool));
+    return edit->type || edit->status || edit->inherit || !edit->links
+               ? acl_resource_put_attributes(change, pattern, edit, pool)
+               : NULL;
+}
+
 acl_error_t *acl_resource_edit(acl_change_t *change, const char *path,
                                const acl_resource_edit_t *edit,
                                apr_pool_t *pool)
@@ -166,15 +183,19 @@ acl_error_t *acl_resource_edit(acl_change_t *change, const char *path,
     int restates;
     int restructures;
 
+    if (acl_is_pattern(path)) {
+        return edit_pattern(change, path, edit, pool);
+    }
     ACL_TRY(acl_resource_look_up(&resource, change->view, path, pool));
     ACL_TRY(acl_store_is_registered(&registered, change->view, path, pool));
     ACL_TRY(acl_relinking_plan(&plan, change, path, edit->links, pool));
     own = resource->record->merged ? resource->record->merged : &nothing;
     restates = would_change(edit->status, own->status);
-    restructures = !registered || would_change(edit->type, own->type)
-                   || (edit->inherit
-                       && (edit->inherit == ACL_NO) != (own->inherit == ACL_NO))
-                   || plan.added->nelts || plan.dropped->nelts;
+    restructures =
+        !registered || would_change(edit->type, own->type)
+        || (edit->inherit
+            && (edit->inherit == ACL_NO) != (resource->closed_by != NULL))
+        || plan.added->nelts || plan.dropped->nelts;
     /* Even an edit that changes nothing needs a right, or it would tell. */
     if (restates
         || (edit->status && !restructures && !edit->type && !edit->inherit
@@ -200,9 +221,10 @@ acl_error_t *acl_resource_remove(acl_change_t *change, const char *path,
     apr_array_header_t *attributes = acl_array_make(pool);
     apr_array_header_t *grants = acl_array_make(pool);
     apr_array_header_t *found;
-    move_t move;
+    int is_pattern = acl_is_pattern(path);
+    move_t move = {.admin = acl_admin_ctx_of(change)};
 
-    ACL_TRY(begin_move(&move, change, path, pool));
+    ACL_TRY(is_pattern ? NULL : begin_move(&move, change, path, pool));
     ACL_TRY(acl_admin_require(move.admin, "delete", path, pool));
     ACL_TRY(acl_store_find(&found, change->view, &query, pool));
     for (int i = 0; i < found->nelts; i++) {
@@ -227,5 +249,5 @@ acl_error_t *acl_resource_remove(acl_change_t *change, const char *path,
     for (int i = 0; i < grants->nelts; i++) {
         ACL_TRY(acl_grant_retire(NULL, change, acl_array_at(grants, i), pool));
     }
-    return check_move(&move, pool);
+    return is_pattern ? NULL : check_move(&move, pool);
 }

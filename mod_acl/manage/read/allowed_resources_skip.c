@@ -4,6 +4,8 @@
 #include "util/name.h"
 #include "util/path.h"
 #include "util/set.h"
+#include "util/pattern.h"
+#include "engine/pattern_resource.h"
 
 enum { FIRST_BUDGET = 32 };
 
@@ -52,6 +54,19 @@ static int add_needed_right(acl_shortcuts_t *shortcuts, const acl_allow_t *rule,
     return 0;
 }
 
+/* A link by pattern leads into any number of places that cannot be listed. */
+static int has_pattern_links(const acl_rules_t *rules)
+{
+    for (int i = 0; i < rules->patterns->nelts; i++) {
+        const acl_statement_t *statement = acl_array_at(rules->patterns, i);
+
+        if (statement->kind == ACL_KIND_LINK) {
+            return 1;
+        }
+    }
+    return 0;
+}
+
 acl_error_t *acl_shortcuts_make(acl_shortcuts_t **shortcuts,
                                 acl_evaluator_t *evaluator, const char *action,
                                 apr_pool_t *pool)
@@ -66,6 +81,7 @@ acl_error_t *acl_shortcuts_make(acl_shortcuts_t **shortcuts,
         &global, evaluator, acl_graph_make(evaluator->view, rules, pool),
         NULL));
     if (evaluator->caller.link_maker || strchr(action, ':')
+        || has_pattern_links(rules)
         || acl_effective_grants_find(global, rules, "admin", ACL_HELD_GLOBALLY)
         || acl_effective_grants_find(global, rules, action,
                                      ACL_HELD_GLOBALLY)) {
@@ -113,10 +129,11 @@ static acl_error_t *add_entrances(search_t *search,
     search->budget -= found->nelts;
     for (int i = 0; i < found->nelts; i++) {
         const acl_statement_t *statement = acl_array_at(found, i);
+        const char *path = acl_pattern_base(statement->about, search->pool);
 
         if (is_of_use(shortcuts, statement)
-            && acl_set_add(search->seen, statement->about)) {
-            acl_array_add(search->entrances, statement->about);
+            && acl_set_add(search->seen, path)) {
+            acl_array_add(search->entrances, path);
         }
     }
     return NULL;
@@ -198,8 +215,9 @@ static acl_error_t *hands_anything_down(int *does,
     acl_resource_t *resource;
     const acl_type_t *type;
 
-    *does = 0;
     ACL_TRY(acl_graph_resource(&resource, graph, path));
+    *does = acl_pattern_match_goes_on(
+        acl_pattern_match_grants(graph, resource, evaluator->subjects_by_key));
     type = acl_rules_type(evaluator->rules, resource->type);
     if (type && type->secured == ACL_NO) {
         ACL_TRY(holds_any(does, shortcuts, graph,

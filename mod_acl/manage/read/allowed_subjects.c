@@ -6,6 +6,7 @@
 
 #include "store/policy/query.h"
 #include "util/name.h"
+#include "engine/pattern_resource.h"
 
 typedef struct survey_t {
     acl_view_t *view;
@@ -99,12 +100,47 @@ static acl_error_t *try_visitors(survey_t *survey, const acl_rules_t *rules)
     return NULL;
 }
 
+/* Adds the users or groups whose names match a placeholder on the way up from
+ * the path. No statement need mention them. */
+static acl_error_t *add_placeholder_names(apr_array_header_t *subjects,
+                                          const survey_t *survey,
+                                          const acl_rules_t *rules,
+                                          const char *prefix)
+{
+    acl_graph_t *graph = acl_graph_make(survey->view, rules, subjects->pool);
+    acl_resource_t *resource;
+    apr_array_header_t *steps;
+
+    ACL_TRY(acl_graph_resource(&resource, graph, survey->path));
+    ACL_TRY(acl_graph_walk(&steps, graph, acl_graph_judged_as(graph, resource),
+                           ACL_WALK_PARENTS));
+    for (int i = 0; i < steps->nelts; i++) {
+        const acl_step_t *step = acl_array_at(steps, i);
+        const apr_array_header_t *grants =
+            acl_pattern_statements(graph, step->resource, ACL_KIND_GRANT);
+
+        for (int j = 0; j < grants->nelts; j++) {
+            const apr_array_header_t *named = acl_pattern_named_subjects(
+                graph, step->resource, acl_array_at(grants, j));
+
+            if (named->nelts
+                && acl_subject_name(acl_array_at(named, 0), prefix)) {
+                apr_array_cat(subjects, named);
+            }
+        }
+    }
+    return NULL;
+}
+
 static acl_error_t *try_named(survey_t *survey, const acl_rules_t *rules,
                               const char *prefix, apr_pool_t *pool)
 {
     apr_array_header_t *subjects;
 
     ACL_TRY(acl_store_subjects(&subjects, survey->view, prefix, pool));
+    ACL_TRY(rules->grant_patterns
+                ? add_placeholder_names(subjects, survey, rules, prefix)
+                : NULL);
     for (int i = 0; i < rules->allows->nelts; i++) {
         const acl_allow_t *rule = acl_array_at(rules->allows, i);
 

@@ -9,6 +9,8 @@
 #include "store/policy/scan.h"
 #include "util/name.h"
 #include "util/path.h"
+#include "engine/pattern_resource.h"
+#include "util/pattern.h"
 
 /* After this many hidden grants in a row, skip to the actor's next path. */
 enum { TIMEOUT = 400 };
@@ -149,7 +151,7 @@ static int is_wanted(const listing_t *listing, const acl_statement_t *grant)
                                      : ACL_ACCESS_RUNNING | ACL_ACCESS_FUTURE;
 
     return (states & state_of(grant, listing->admin->now))
-           && (!is_inherited(listing, grant)
+           && (!is_inherited(listing, grant) || acl_is_pattern(grant->about)
                || reaches_below(acl_rules_role(listing->rules, grant->role)));
 }
 
@@ -185,8 +187,8 @@ static acl_error_t *consider(void *baton, const acl_statement_t *grant,
     if (!visible) {
         int manages = 1;
 
-        if (listing->hidden % TIMEOUT == 0 && !listing->query.about
-            && !listing->query.other) {
+        if (listing->hidden % TIMEOUT == 0 && !acl_is_pattern(grant->about)
+            && !listing->query.about && !listing->query.other) {
             ACL_TRY(acl_admin_manages(&manages, listing->admin, grant->about,
                                       scratch));
         }
@@ -207,31 +209,52 @@ static acl_error_t *scan(listing_t *listing, apr_pool_t *pool)
                     pool);
 }
 
+/* Adds to PLACES the other paths, and then the patterns, whose grants reach
+ * PATH. */
+static acl_error_t *add_places_above(apr_array_header_t *places,
+                                     const listing_t *listing, const char *path)
+{
+    acl_graph_t *graph =
+        acl_graph_make(listing->admin->view, listing->rules, places->pool);
+    apr_array_header_t *patterns = acl_array_make(places->pool);
+    acl_resource_t *resource;
+    apr_array_header_t *steps;
+
+    ACL_TRY(acl_graph_resource(&resource, graph, path));
+    ACL_TRY(acl_graph_walk(&steps, graph, acl_graph_judged_as(graph, resource),
+                           ACL_WALK_PARENTS));
+    for (int i = 0; i < steps->nelts; i++) {
+        const acl_step_t *step = acl_array_at(steps, i);
+        const acl_pattern_match_t *match =
+            acl_pattern_match_grants(graph, step->resource, NULL);
+
+        if (step->resource != resource) {
+            acl_array_add(places, step->resource->path);
+        }
+        for (int j = 0; match && j < match->patterns->nelts; j++) {
+            const acl_pattern_t *pattern = acl_array_at(match->patterns, j);
+
+            acl_array_add(patterns, pattern->text);
+        }
+    }
+    acl_strings_sort(patterns);
+    apr_array_cat(places, patterns);
+    return NULL;
+}
+
 static acl_error_t *list_on_resource(listing_t *listing, const char *path,
                                      apr_pool_t *pool)
 {
-    acl_graph_t *graph =
-        acl_graph_make(listing->admin->view, listing->rules, pool);
-    apr_array_header_t *paths = acl_array_make(pool);
-    acl_resource_t *resource;
-    apr_array_header_t *steps;
+    apr_array_header_t *places = acl_array_make(pool);
 
     ACL_TRY(acl_admin_require_visible(listing->admin, path, pool));
     ACL_TRY(acl_admin_allows(&listing->may_share, listing->admin, "share", path,
                              pool));
-    ACL_TRY(acl_graph_resource(&resource, graph, path));
-    ACL_TRY(acl_graph_walk(&steps, graph, acl_graph_judged_as(graph, resource),
-                           ACL_WALK_PARENTS));
-    acl_array_add(paths, path);
-    for (int i = 0; i < steps->nelts; i++) {
-        const acl_step_t *step = acl_array_at(steps, i);
-
-        if (step->resource != resource) {
-            acl_array_add(paths, step->resource->path);
-        }
-    }
-    for (int i = 0; i < paths->nelts && !listing->pager.page->next; i++) {
-        listing->query.about = acl_array_at(paths, i);
+    acl_array_add(places, path);
+    ACL_TRY(acl_is_pattern(path) ? NULL
+                                 : add_places_above(places, listing, path));
+    for (int i = 0; i < places->nelts && !listing->pager.page->next; i++) {
+        listing->query.about = acl_array_at(places, i);
         if (!listing->query.after
             || strcmp(listing->query.after->about, listing->query.about) == 0) {
             ACL_TRY(scan(listing, pool));
@@ -263,31 +286,35 @@ static acl_error_t *list_by_prefix(listing_t *listing, const char *top,
     }
 }
 
-/* For a subject's grants, which come in another order than that of paths. */
+/* Whether the path or pattern ABOUT concerns TOP or something below it. For a
+ * pattern, only the part before its first wildcard is compared. */
+static int lies_within(const char *about, const char *top, apr_pool_t *pool)
+{
+    const char *base = acl_pattern_base(about, pool);
+
+    return acl_path_within(base, top)
+           || (acl_is_pattern(about) && acl_path_within(top, base));
+}
+
 static acl_error_t *consider_if_within(void *baton,
                                        const acl_statement_t *grant,
                                        apr_pool_t *scratch)
 {
     const listing_t *listing = baton;
+    const char *top = listing->wanted->within;
 
-    return acl_path_within(grant->about, listing->wanted->within)
+    return !top || lies_within(grant->about, top, scratch)
                ? consider(baton, grant, scratch)
                : NULL;
 }
 
-static acl_error_t *list_within(listing_t *listing, const char *top,
-                                apr_pool_t *pool)
+static acl_error_t *list_on_paths(listing_t *listing, const char *top,
+                                  apr_pool_t *pool)
 {
     acl_query_t *query = &listing->query;
 
-    ACL_TRY(acl_admin_scope_require(listing->admin, NULL, pool));
-    if (!top || !top[1]) {
+    if (!top[1]) {
         return list_by_prefix(listing, "/", pool);
-    }
-    if (query->other) {
-        query->about_prefix = top;
-        return acl_scan(listing->admin->view, query, consider_if_within,
-                        listing, pool);
     }
     if (!query->after || strcmp(query->after->about, top) == 0) {
         query->about = top;
@@ -297,6 +324,26 @@ static acl_error_t *list_within(listing_t *listing, const char *top,
     query->about_prefix = apr_pstrcat(pool, top, "/", NULL);
     return listing->pager.page->next ? NULL
                                      : list_by_prefix(listing, top, pool);
+}
+
+static acl_error_t *list_within(listing_t *listing, const char *top,
+                                apr_pool_t *pool)
+{
+    acl_query_t *query = &listing->query;
+
+    ACL_TRY(acl_admin_scope_require(listing->admin, NULL, pool));
+    if (query->other) {
+        /* A subject's grants come by role, with the patterns among them. */
+        query->about_prefix = listing->rules->grant_patterns ? NULL : top;
+    }
+    else {
+        ACL_TRY(list_on_paths(listing, top ? top : "/", pool));
+        query->about_prefix = ACL_PATTERN_PREFIX;
+    }
+    return listing->pager.page->next
+               ? NULL
+               : acl_scan(listing->admin->view, query, consider_if_within,
+                          listing, pool);
 }
 
 acl_error_t *acl_accesses_list(acl_page_t *page, const acl_admin_ctx_t *admin,
@@ -333,7 +380,7 @@ static acl_error_t *consider_deny(void *baton, const acl_statement_t *deny,
 {
     denials_t *denials = baton;
 
-    return acl_path_within(deny->about, denials->within)
+    return lies_within(deny->about, denials->within, scratch)
                ? acl_pager_add(&denials->pager,
                                acl_statement_copy(deny, denials->pager.pool),
                                acl_pager_key(deny, scratch))
@@ -350,5 +397,9 @@ acl_error_t *acl_denies_list(acl_page_t *page, const acl_admin_ctx_t *admin,
     ACL_TRY(acl_pager_begin(&denials.pager, page, pool));
     ACL_TRY(acl_pager_statement(&query.after, &denials.pager));
     query.search = denials.pager.search;
-    return acl_scan(admin->view, &query, consider_deny, &denials, pool);
+    ACL_TRY(acl_scan(admin->view, &query, consider_deny, &denials, pool));
+    query.about_prefix = ACL_PATTERN_PREFIX;
+    return page->next
+               ? NULL
+               : acl_scan(admin->view, &query, consider_deny, &denials, pool);
 }

@@ -9,6 +9,7 @@
 #include "policy/print.h"
 #include "util/name.h"
 #include "util/path.h"
+#include "util/pattern.h"
 
 json_t *acl_json_text(const char *text, apr_pool_t *pool)
 {
@@ -334,8 +335,8 @@ static json_t *policy_line(const acl_statement_t *statement, apr_pool_t *pool)
 
 static json_t *key_of_statement(const char *key, apr_pool_t *pool)
 {
-    return *key == '/' ? acl_json_path(key, pool)
-                       : acl_json_text(*key ? key : NULL, pool);
+    return acl_is_path_or_pattern(key) ? acl_json_path(key, pool)
+                                       : acl_json_text(*key ? key : NULL, pool);
 }
 
 json_t *acl_json_entry(const void *item, apr_pool_t *pool)

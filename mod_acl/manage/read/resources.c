@@ -7,6 +7,9 @@
 #include "manage/rights/admin_scope.h"
 #include "store/policy/scan.h"
 #include "util/path.h"
+#include "engine/pattern_resource.h"
+#include "util/pattern.h"
+#include "util/set.h"
 
 enum { BATCH = 200 };
 
@@ -75,6 +78,8 @@ static acl_error_t *make_graph(acl_graph_t **graph,
 static acl_error_t *add_denies(acl_resource_info_t *info, acl_graph_t *graph,
                                acl_resource_t *resource)
 {
+    apr_hash_t *seen =
+        apr_hash_make(graph->pool); /* a pattern may match twice */
     apr_array_header_t *steps;
 
     ACL_TRY(acl_graph_walk(&steps, graph, resource, ACL_WALK_ALL));
@@ -88,6 +93,14 @@ static acl_error_t *add_denies(acl_resource_info_t *info, acl_graph_t *graph,
 
         ACL_TRY(acl_store_find(&denies, graph->view, &query, graph->pool));
         apr_array_cat(info->denies, denies);
+        denies = acl_pattern_statements(graph, step->resource, ACL_KIND_DENY);
+        for (int j = 0; j < denies->nelts; j++) {
+            const acl_statement_t *deny = acl_array_at(denies, j);
+
+            if (acl_set_add(seen, apr_off_t_toa(graph->pool, deny->id))) {
+                acl_array_add(info->denies, deny);
+            }
+        }
     }
     return NULL;
 }
@@ -111,6 +124,29 @@ static acl_error_t *add_roles(acl_resource_info_t *info,
     return NULL;
 }
 
+/* A pattern inherits nothing and has no children: only its own lines count. */
+static acl_error_t *describe_pattern(acl_resource_info_t *info,
+                                     const acl_admin_ctx_t *admin,
+                                     const acl_rules_t *rules, apr_pool_t *pool)
+{
+    const acl_query_t denies = {
+        .kind = ACL_KIND_DENY, .about = info->path, .limit = ACL_PAGE_MOST};
+    const acl_record_t *record;
+
+    ACL_TRY(acl_view_record(&record, admin->view, info->path, pool));
+    add_statements(info, record);
+    info->registered = record->count > 0;
+    info->inherits = !record->merged || record->merged->inherit != ACL_NO;
+    info->type = info->own_type = record->merged ? record->merged->type : NULL;
+    info->status = info->own_status =
+        record->merged ? record->merged->status : NULL;
+    info->may_share = info->may_publish = 1;
+    info->statuses = rules->statuses;
+    info->grant_days = rules->grant_days;
+    ACL_TRY(acl_store_find(&info->denies, admin->view, &denies, pool));
+    return add_roles(info, admin, rules, pool);
+}
+
 acl_error_t *acl_resource_get(const acl_resource_info_t **info,
                               const acl_admin_ctx_t *admin, const char *path,
                               apr_pool_t *pool)
@@ -122,6 +158,15 @@ acl_error_t *acl_resource_get(const acl_resource_info_t **info,
 
     ACL_TRY(acl_admin_require_visible(admin, path, pool));
     ACL_TRY(make_graph(&graph, admin, pool));
+    if (acl_is_pattern(path)) {
+        const acl_resource_info_t blank = {.path = path,
+                                           .links = acl_array_make(pool),
+                                           .sources = acl_array_make(pool),
+                                           .roles = acl_array_make(pool)};
+
+        *info = full = apr_pmemdup(pool, &blank, sizeof(blank));
+        return describe_pattern(full, admin, graph->rules, pool);
+    }
     ACL_TRY(describe(&full, admin, graph, path));
     ACL_TRY(acl_graph_resource(&resource, graph, path));
     if (acl_graph_judged_as(graph, resource) != resource) {

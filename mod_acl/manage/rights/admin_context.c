@@ -5,6 +5,7 @@
 #include "engine/decide.h"
 #include "util/name.h"
 #include "util/path.h"
+#include "util/pattern.h"
 
 acl_error_t *acl_admin_ctx_make(const acl_admin_ctx_t **admin, acl_view_t *view,
                                 const acl_caller_t *caller, apr_pool_t *pool)
@@ -42,6 +43,9 @@ acl_error_t *acl_admin_allows(int *allowed, const acl_admin_ctx_t *admin,
 {
     acl_decision_t decision;
 
+    if (acl_is_pattern(path)) {
+        return acl_admin_is_full(allowed, admin, path, pool);
+    }
     *allowed = !admin->evaluator;
     if (admin->evaluator) {
         ACL_TRY(acl_decide(&decision, admin->evaluator, action, path, pool));
@@ -93,6 +97,9 @@ acl_error_t *acl_admin_require(const acl_admin_ctx_t *admin, const char *action,
     if (!admin->evaluator) {
         return NULL;
     }
+    if (acl_is_pattern(path)) {
+        return acl_admin_require_full(admin, path, "change a pattern", pool);
+    }
     ACL_TRY(acl_decide(&decision, admin->evaluator, action, path, pool));
     if (!admin->evaluator->user) {
         return not_logged_in(admin, pool);
@@ -119,6 +126,9 @@ acl_error_t *acl_admin_is_full(int *is_admin, const acl_admin_ctx_t *admin,
         return NULL;
     }
     scope = path ? admin->evaluator->caller.scope : NULL;
+    if (scope && acl_is_pattern(path)) {
+        path = "/"; /* it may match anywhere */
+    }
     if (scope
         && ((scope->path && !acl_path_within(path, scope->path))
             || (scope->actions && !acl_array_has(scope->actions, "admin")))) {
@@ -175,9 +185,8 @@ acl_error_t *acl_admin_manages(int *manages, const acl_admin_ctx_t *admin,
     const apr_array_header_t *rights;
     acl_decision_t share;
 
-    *manages = !evaluator;
-    if (!evaluator) {
-        return NULL;
+    if (!evaluator || acl_is_pattern(path)) {
+        return acl_admin_is_full(manages, admin, path, pool);
     }
     ACL_TRY(acl_decide(&share, evaluator, "share", path, pool));
     *manages = share.allowed && evaluator->user;

@@ -6,6 +6,8 @@
 #include "manage/read/allowed_resources.h"
 #include "store/policy/scan.h"
 #include "util/path.h"
+#include "util/pattern.h"
+#include "util/name.h"
 
 enum { SCOPES_SHOWN = 100 };
 
@@ -49,25 +51,20 @@ static acl_error_t *counts_on(int *counts, const search_t *search,
                          : acl_admin_manages(counts, search->admin, path, pool);
 }
 
-static acl_error_t *consider_grant(void *baton, const acl_statement_t *grant,
-                                   apr_pool_t *scratch)
+static acl_error_t *consider_top(search_t *search, const char *top,
+                                 const char *example, apr_pool_t *scratch)
 {
-    search_t *search = baton;
-    acl_evaluator_t *evaluator = search->admin->evaluator;
-    const acl_scope_t *scope = evaluator->caller.scope;
-    const char *top = search->is_global ? "/" : grant->about;
+    const acl_scope_t *scope = search->admin->evaluator->caller.scope;
     int counts;
 
-    if (acl_evaluator_grant_state(evaluator, grant) != ACL_GRANT_VALID) {
-        return NULL;
-    }
     if (scope && scope->path && acl_path_within(scope->path, top)) {
         top = scope->path;
+        example = acl_path_within(example, top) ? example : top;
     }
-    ACL_TRY(counts_on(&counts, search, top, scratch));
+    ACL_TRY(counts_on(&counts, search, example, scratch));
     if (!counts) {
-        ACL_TRY(counts_on(&counts, search, acl_path_unnamed_child(top, scratch),
-                          scratch));
+        ACL_TRY(counts_on(&counts, search,
+                          acl_path_unnamed_child(example, scratch), scratch));
     }
     if (counts) {
         acl_array_add(search->tops, apr_pstrdup(search->tops->pool, top));
@@ -75,6 +72,43 @@ static acl_error_t *consider_grant(void *baton, const acl_statement_t *grant,
     return search->limit && search->tops->nelts >= search->limit
                ? acl_scan_stop(scratch)
                : NULL;
+}
+
+/* A pattern counts from its last folder before any wildcard. */
+static acl_error_t *consider_pattern(search_t *search, const char *pattern,
+                                     apr_pool_t *scratch)
+{
+    const acl_evaluator_t *evaluator = search->admin->evaluator;
+    apr_array_header_t *names =
+        strstr(pattern, ACL_PATTERN_GROUP)
+            ? acl_evaluator_names(evaluator, ACL_GROUP_PREFIX, scratch)
+            : acl_array_make(scratch);
+
+    acl_array_add(names, evaluator->user);
+    for (int i = 0; i < names->nelts; i++) {
+        const char *example =
+            acl_pattern_example(pattern, acl_array_at(names, i), scratch);
+
+        ACL_TRY(consider_top(
+            search,
+            strchr(pattern, '*') ? acl_pattern_base(pattern, scratch) : example,
+            example, scratch));
+    }
+    return NULL;
+}
+
+static acl_error_t *consider_grant(void *baton, const acl_statement_t *grant,
+                                   apr_pool_t *scratch)
+{
+    search_t *search = baton;
+    const char *top = search->is_global ? "/" : grant->about;
+
+    if (acl_evaluator_grant_state(search->admin->evaluator, grant)
+        != ACL_GRANT_VALID) {
+        return NULL;
+    }
+    return acl_is_pattern(top) ? consider_pattern(search, top, scratch)
+                               : consider_top(search, top, top, scratch);
 }
 
 static acl_error_t *search_role(search_t *search, const acl_role_t *role,

@@ -6,6 +6,7 @@
 #include "manage/rights/escalation.h"
 #include "store/policy/scan.h"
 #include "util/path.h"
+#include "util/pattern.h"
 
 /* Dates */
 
@@ -142,7 +143,7 @@ acl_error_t *acl_grant_is_last_owner(int *is_last, const acl_admin_ctx_t *admin,
     succession_t succession = {admin->view, grant->id, instant, 0};
 
     *is_last = 0;
-    if (strcmp(grant->role, "owner") == 0
+    if (strcmp(grant->role, "owner") == 0 && !acl_is_pattern(grant->about)
         && acl_grant_runs_at(grant, admin->now)) {
         ACL_TRY(
             acl_scan(admin->view, &owners, consider_owner, &succession, pool));

@@ -9,11 +9,16 @@
 #include "store/policy/query.h"
 #include "util/name.h"
 #include "util/path.h"
+#include "util/pattern.h"
 
 /* A valid name that nobody has: U+FFFF is not a character. */
 #define STRANGER "\xef\xbf\xbf"
 
-enum { MOST_PATHS = 20000, MOST_DECISIONS = 400000 };
+enum {
+    MOST_PATHS = 20000,
+    MOST_DECISIONS = 400000,
+    MOST_PATTERN_DECISIONS = 100000
+};
 
 /* The two publics, the wider first. */
 enum { ANYONE, AUTHENTICATED, PUBLICS };
@@ -32,6 +37,9 @@ struct acl_exposures_t {
      * resources and links did. */
     apr_array_header_t *granted;
     apr_array_header_t *rearranged;
+    /* The patterns that may open something, or NULL. */
+    acl_pattern_index_t *patterns;
+    apr_array_header_t *starts; /* acl_time_t: 0, and when their grants begin */
 
     /* While finding. */
     acl_view_t *before;
@@ -39,6 +47,7 @@ struct acl_exposures_t {
     apr_array_header_t *actions; /* that the public could be allowed at all */
     apr_hash_t *gains;           /* gain_t * by time and path */
     apr_array_header_t *list;
+    acl_pattern_index_t *listed_patterns; /* with the actions as their role */
     int decisions;
     apr_pool_t *scratch;
     apr_pool_t *pool;
@@ -57,6 +66,9 @@ acl_exposures_t *acl_exposures_make(acl_time_t now, apr_pool_t *pool)
     exposures->now = now;
     exposures->granted = apr_array_make(pool, 4, sizeof(place_t));
     exposures->rearranged = apr_array_make(pool, 4, sizeof(place_t));
+    exposures->starts = apr_array_make(pool, 4, sizeof(acl_time_t));
+    APR_ARRAY_PUSH(exposures->starts, acl_time_t) = 0;
+    exposures->listed_patterns = acl_pattern_index_make(pool);
     exposures->gains = apr_hash_make(pool);
     exposures->pool = pool;
     apr_pool_create(&exposures->scratch, pool);
@@ -79,6 +91,32 @@ static int is_public(const char *subject)
     return !strcmp(subject, ACL_ANYONE) || !strcmp(subject, ACL_AUTHENTICATED);
 }
 
+static void remember_start(acl_exposures_t *exposures, acl_time_t start)
+{
+    int is_known = start <= exposures->now;
+
+    for (int i = 0; i < exposures->starts->nelts; i++) {
+        is_known |= APR_ARRAY_IDX(exposures->starts, i, acl_time_t) == start;
+    }
+    if (!is_known) {
+        APR_ARRAY_PUSH(exposures->starts, acl_time_t) = start;
+    }
+}
+
+/* Remembers the pattern of STATEMENT, unless it cannot concern the public. */
+static void remember_pattern(acl_exposures_t *exposures,
+                             const acl_statement_t *statement)
+{
+    if (statement->kind < ACL_KIND_DENY || is_public(statement->other)) {
+        if (!exposures->patterns) {
+            exposures->patterns = acl_pattern_index_make(exposures->pool);
+        }
+        acl_pattern_index_add(exposures->patterns,
+                              acl_statement_copy(statement, exposures->pool));
+        exposures->may_open = 1;
+    }
+}
+
 void acl_exposures_observe(acl_exposures_t *exposures,
                            const acl_statement_t *before,
                            const acl_statement_t *after)
@@ -86,7 +124,13 @@ void acl_exposures_observe(acl_exposures_t *exposures,
     const acl_statement_t *statement = after ? after : before;
     acl_kind_t kind = statement->kind;
 
-    if (kind == ACL_KIND_RESOURCE || kind == ACL_KIND_LINK) {
+    if (acl_is_pattern(statement->about)) {
+        if (kind != ACL_KIND_DENY || !after) {
+            remember_pattern(exposures, statement);
+            remember_start(exposures, acl_grant_start(statement));
+        }
+    }
+    else if (kind == ACL_KIND_RESOURCE || kind == ACL_KIND_LINK) {
         remember(exposures, exposures->rearranged, statement->about, 0);
     }
     else if ((kind == ACL_KIND_GRANT || kind == ACL_KIND_DENY)
@@ -276,6 +320,134 @@ static acl_error_t *examine_all(int *complete, acl_exposures_t *exposures,
     return NULL;
 }
 
+/* Patterns */
+
+/* Whether a pattern that is already listed says EXPOSURE of the path EXAMPLE.
+ */
+static int is_covered(const acl_exposures_t *exposures,
+                      const acl_exposure_t *exposure, const char *example)
+{
+    const acl_pattern_match_t *match = acl_pattern_match_path(
+        exposures->listed_patterns, example, exposures->scratch);
+
+    for (int i = 0; match && i < match->patterns->nelts; i++) {
+        const acl_pattern_t *pattern = acl_array_at(match->patterns, i);
+
+        for (int j = 0; j < pattern->statements->nelts; j++) {
+            const acl_statement_t *listed =
+                acl_array_at(pattern->statements, j);
+
+            if (strcmp(listed->other, exposure->subject) == 0
+                && strcmp(listed->role, exposure->actions) == 0) {
+                return 1;
+            }
+        }
+    }
+    return 0;
+}
+
+/* Lists PATTERN if what it matches has gained other actions than the rest of
+ * the same folder. */
+static acl_error_t *examine_pattern(acl_exposures_t *exposures,
+                                    const char *pattern, acl_time_t from)
+{
+    apr_pool_t *scratch = exposures->scratch;
+    const char *example = acl_pattern_example(pattern, STRANGER, scratch);
+    gain_t *around;
+    gain_t *here;
+
+    ACL_TRY(gain_at(&here, exposures, example, from));
+    ACL_TRY(gain_at(
+        &around, exposures,
+        acl_path_unnamed_child(acl_pattern_base(pattern, scratch), scratch),
+        from));
+    /* Where the pattern matches a registered path or any child of one, that
+     * path is listed already. */
+    for (int i = 0; i < PUBLICS && !here->listed; i++) {
+        acl_exposure_t exposure = {pattern, ACL_REACH_TREE, subjects[i],
+                                   here->actions[i], from};
+
+        if (!strpbrk(pattern, "*{")) {
+            exposure.path = example;
+        }
+        if (*exposure.actions
+            && (exposure.path == example
+                || strcmp(exposure.actions, around->actions[i]) != 0)
+            && !is_covered(exposures, &exposure, example)) {
+            list_exposure(exposures, exposure);
+            acl_pattern_index_add(
+                exposures->listed_patterns,
+                acl_statement_make(
+                    ACL_KIND_GRANT, apr_pstrdup(exposures->pool, pattern),
+                    subjects[i], exposure.actions, exposures->pool));
+        }
+    }
+    return NULL;
+}
+
+/* Examines what the patterns can match below PATH. Since PATH's own statements
+ * count there too, the answers may differ from those further up. */
+static acl_error_t *examine_patterns_below(int *complete,
+                                           acl_exposures_t *exposures,
+                                           const char *path, apr_pool_t *pool)
+{
+    apr_array_header_t *patterns = acl_array_make(pool);
+
+    acl_pattern_match_remainders(
+        patterns, acl_pattern_match_path(exposures->patterns, path, pool),
+        path);
+    for (int i = 0; i < patterns->nelts * exposures->starts->nelts; i++) {
+        if (exposures->decisions > MOST_PATTERN_DECISIONS) {
+            *complete = 0;
+            break;
+        }
+        apr_pool_clear(exposures->scratch);
+        ACL_TRY(examine_pattern(
+            exposures, acl_array_at(patterns, i % patterns->nelts),
+            APR_ARRAY_IDX(exposures->starts, i / patterns->nelts, acl_time_t)));
+    }
+    return NULL;
+}
+
+static acl_error_t *examine_patterns(int *complete, acl_exposures_t *exposures,
+                                     apr_array_header_t *paths,
+                                     apr_pool_t *pool)
+{
+    const acl_rules_t *rules;
+    apr_pool_t *scratch;
+
+    ACL_TRY(acl_view_rules(&rules, exposures->after, pool));
+    for (int i = 0; i < rules->patterns->nelts; i++) {
+        const acl_statement_t *statement = acl_array_at(rules->patterns, i);
+
+        if (statement->kind != ACL_KIND_DENY) {
+            remember_pattern(exposures, statement);
+        }
+    }
+    /* A path that the change has unregistered may have been a closed one. */
+    for (int i = 0; i < exposures->rearranged->nelts; i++) {
+        acl_array_add(paths,
+                      APR_ARRAY_IDX(exposures->rearranged, i, place_t).path);
+    }
+    for (int i = 0; i < exposures->granted->nelts; i++) {
+        acl_array_add(paths,
+                      APR_ARRAY_IDX(exposures->granted, i, place_t).path);
+    }
+    acl_strings_sort(paths);
+    exposures->decisions = 0;
+    apr_pool_create(&scratch, pool);
+    for (int i = 0; exposures->patterns && i < paths->nelts; i++) {
+        apr_pool_clear(scratch);
+        ACL_TRY(examine_patterns_below(complete, exposures,
+                                       acl_array_at(paths, i), scratch));
+        if (exposures->decisions > MOST_PATTERN_DECISIONS) {
+            *complete = 0;
+            break;
+        }
+    }
+    return NULL;
+}
+
 static int by_path(const void *left_item, const void *right_item)
 {
     const acl_exposure_t *left = *(const acl_exposure_t *const *)left_item;
@@ -313,6 +485,7 @@ acl_error_t *acl_exposures_find(apr_array_header_t **list, int *complete,
     ACL_TRY(examine_all(complete, exposures, exposures->granted));
     ACL_TRY(examine_all(complete, exposures, exposures->rearranged));
     ACL_TRY(examine_all(complete, exposures, registered));
+    ACL_TRY(examine_patterns(complete, exposures, paths, pool));
     qsort((*list)->elts, (apr_size_t)(*list)->nelts, sizeof(void *), by_path);
     return NULL;
 }

@@ -11,6 +11,7 @@
 #include "policy/expect.h"
 #include "store/policy/query.h"
 #include "util/name.h"
+#include "util/pattern.h"
 
 #define BUILT_IN_RIGHTS                                                        \
     "view execute edit create delete publish share admin manage_users "        \
@@ -440,6 +441,11 @@ acl_error_t *acl_review_types(acl_review_t *review)
         ACL_TRY(acl_store_each(review->view,
                                &(acl_query_t){.kind = ACL_KIND_RESOURCE},
                                count_foreign_type, &census, review->pool));
+        ACL_TRY(
+            acl_store_each(review->view,
+                           &(acl_query_t){.kind = ACL_KIND_RESOURCE,
+                                          .about_prefix = ACL_PATTERN_PREFIX},
+                           count_foreign_type, &census, review->pool));
     }
     return judge_all(&census, judge_type);
 }

@@ -10,6 +10,7 @@
 #include "store/policy/query.h"
 #include "util/name.h"
 #include "util/path.h"
+#include "util/pattern.h"
 
 void acl_warning_add(apr_array_header_t *warnings, int line, const char *format,
                      ...)
@@ -73,6 +74,26 @@ static int has_odd_blank(const char *text)
     return 0;
 }
 
+const char *acl_wildcard_fault(const char *about)
+{
+    if (acl_is_pattern(about)) {
+        return strpbrk(about, "?[") ? "holds \"?\" or \"[\", which match only "
+                                      "themselves: the wildcards are * and **"
+                                    : NULL;
+    }
+    if (strchr(about, '*')) {
+        return "holds \"*\", which is no wildcard: a path covers all that lies "
+               "below it, and a pattern starts with glob:";
+    }
+    if (strstr(about, ACL_PATTERN_USER) || strstr(about, ACL_PATTERN_GROUP)) {
+        return "holds {user} or {group}, which stands for a name only in a "
+               "pattern: start the path with glob:";
+    }
+    return strchr(about, '?')
+               ? "holds \"?\", which matches no query: that takes a route"
+               : NULL;
+}
+
 /* Why the path or subject TEXT may not match what it seems to, or NULL. */
 static const char *spelling_fault(const char *text)
 {
@@ -83,13 +104,7 @@ static const char *spelling_fault(const char *text)
     if (has_odd_blank(text)) {
         return "holds a no-break space, or a blank where none would be seen";
     }
-    if (*text == '/' && strchr(text, '*')) {
-        return "holds \"*\", which is no wildcard: a path covers all that lies "
-               "below it";
-    }
-    return *text == '/' && strchr(text, '?')
-               ? "holds \"?\", which matches no query: that takes a route"
-               : NULL;
+    return acl_is_path_or_pattern(text) ? acl_wildcard_fault(text) : NULL;
 }
 
 static acl_error_t *review_spelling(acl_review_t *review)

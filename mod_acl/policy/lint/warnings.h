@@ -23,4 +23,8 @@ acl_error_t *acl_policy_warn(apr_array_header_t *warnings, acl_view_t *view,
                              const acl_policy_t *policy, const char *source,
                              apr_pool_t *pool);
 
+/* Why the path or pattern ABOUT will not match what its writer seems to expect
+ * of a wildcard, as the rest of a sentence that starts with it; or NULL. */
+const char *acl_wildcard_fault(const char *about);
+
 #endif

@@ -7,7 +7,10 @@
 
 /* Every field that is set must match. Results are ordered by about, kind,
  * other and id; with `other` set, or a path as `other_prefix`, by other, kind,
- * role, about and id. */
+ * role, about and id.
+ *
+ * A query for a kind of statement about paths leaves out those about patterns,
+ * unless it sets `id`, `about`, `about_prefix` or `other`. */
 typedef struct acl_query_t {
     apr_int64_t id;
     acl_kind_t kind;

@@ -1,6 +1,8 @@
 #include "store/policy/record.h"
 
 #include "util/set.h"
+#include "util/pattern.h"
+#include "store/sql_builder.h"
 
 /* A path with more statements than this is crowded. */
 enum { MOST_STATEMENTS = 256 };
@@ -189,8 +191,17 @@ acl_error_t *acl_rules_load(const acl_rules_t **rules, acl_db_t *db,
                             apr_pool_t *pool)
 {
     apr_array_header_t *statements;
+    apr_array_header_t *patterns;
 
     ACL_TRY(acl_db_statements(
         &statements, db, ACL_SQL(SELECT_ABOUT, ACL_TEXT(ACL_RULES)), pool));
+    ACL_TRY(acl_db_statements(
+        &patterns, db,
+        ACL_SQL("SELECT " ACL_STATEMENT_COLUMNS
+                " FROM statement WHERE about > $1 AND about < $2",
+                ACL_TEXT(ACL_PATTERN_PREFIX),
+                ACL_TEXT(acl_sql_prefix_end(ACL_PATTERN_PREFIX, pool))),
+        pool));
+    apr_array_cat(statements, patterns);
     return acl_rules_compile(rules, statements, pool);
 }

@@ -7,6 +7,7 @@
 #include "store/policy/audit.h"
 #include "store/policy/derived_tables.h"
 #include "store/private.h"
+#include "util/pattern.h"
 
 /* Past this many bytes of touched names, readers just forget everything. */
 enum { MOST_TOUCHED = 8192 };
@@ -54,7 +55,7 @@ static void touch(acl_writer_t *writer, const acl_statement_t *statement)
     apr_size_t room = sizeof(writer->touched) - writer->touched_size;
 
     writer->view->base.version++;
-    if (acl_kind_is_rule(statement->kind)) {
+    if (acl_kind_is_rule(statement->kind) || acl_is_pattern(statement->about)) {
         writer->view->rules = NULL;
         writer->view->roles_are_stale |= statement->kind == ACL_KIND_ROLE;
         writer->touched_all = 1;

@@ -159,6 +159,73 @@ static void generate_rules(model_t *model)
     }
 }
 
+static model_pattern_t random_pattern(int for_grant)
+{
+    static const char *const segments[] = {"*",      "**",     "**",     "a",
+                                           "a*",     "*0",     "*-*",    "a0",
+                                           "{user}", "{user}", "{group}"};
+    model_pattern_t pattern = {{NULL}};
+    int count = 1 + model_random(MOST_SEGMENTS);
+
+    for (int i = 0; i < count; i++) {
+        pattern.segments[i] =
+            segments[model_random(ACL_COUNT(segments) - (for_grant ? 0 : 3))];
+    }
+    return pattern;
+}
+
+static void generate_pattern_grants(model_t *model)
+{
+    model->pattern_grant_count =
+        model_random(ACL_COUNT(model->pattern_grants) + 1);
+    for (int i = 0; i < model->pattern_grant_count; i++) {
+        model_grant_t grant = model->grants[model_random(model->grant_count)];
+        model_pattern_t pattern = random_pattern(1);
+        int is_global = 0;
+
+        if (grant.role == ADMIN_ROLE) {
+            grant.role = OWNER_ROLE; /* and its subject is a person */
+        }
+        for (int right = 0; right < RIGHTS; right++) {
+            is_global |= model->reach[grant.role][right] == GLOBAL;
+        }
+        if (is_global) {
+            pattern = random_pattern(0);
+        }
+        if (model_has_placeholder(&pattern) && !one_in(3)) {
+            grant.subject = AUTHENTICATED;
+        }
+        model->pattern_grants[i].pattern = pattern;
+        model->pattern_grants[i].grant = grant;
+    }
+}
+
+/* Only the first resource pattern has a type or a link, and only the second a
+ * status, so they never disagree. The link leads to the root: no cycles. */
+static void generate_patterns(model_t *model)
+{
+    generate_pattern_grants(model);
+    model->pattern_deny_count = one_in(2) ? 0 : 1 + model_random(2);
+    for (int i = 0; i < model->pattern_deny_count; i++) {
+        model->pattern_denies[i].pattern = random_pattern(0);
+        model->pattern_denies[i].action = one_in(4) ? NONE : model_random(BOSS);
+        model->pattern_denies[i].subject = model_random(SUBJECTS);
+    }
+    model->pattern_resource_count = model_random(3);
+    for (int i = 0; i < model->pattern_resource_count; i++) {
+        model_pattern_t pattern = random_pattern(0);
+        int may_link = i == 0 && strcmp(pattern.segments[0], "**") != 0;
+
+        model->pattern_resources[i].pattern = pattern;
+        model->pattern_resources[i].resource =
+            (model_resource_t){1,
+                               i ? NONE : maybe(2, TYPES),
+                               i ? maybe(2, STATUSES) : NONE,
+                               one_in(2),
+                               {may_link ? maybe(4, 1) : NONE, NONE}};
+    }
+}
+
 void model_generate(model_t *model)
 {
     memset(model, 0, sizeof(*model));
@@ -167,6 +234,9 @@ void model_generate(model_t *model)
     generate_roles(model);
     generate_grants(model);
     generate_rules(model);
+    if (one_in(2)) {
+        generate_patterns(model);
+    }
 }
 
 model_request_t model_random_request(void)
@@ -175,15 +245,44 @@ model_request_t model_random_request(void)
                              one_in(2), model_random(DAYS)};
 }
 
-const char *model_path(int path, apr_pool_t *pool)
+const char *model_segment(int path)
 {
     /* "a-b" and "a0" sort on either side of what lies below "a". */
-    static const char *const segments[FAN_OUT] = {"a", "a-b", "a0", "b"};
+    static const char *const segments[FAN_OUT - 1] = {"a", "a-b", "a0"};
+
+    if ((path - 1) % FAN_OUT < FAN_OUT - 1) {
+        return segments[(path - 1) % FAN_OUT];
+    }
+    /* The last child is named like a group or a user. */
+    return path == FAN_OUT ? "g0" : path / FAN_OUT % 2 ? "U0" : "u1";
+}
+
+const char *model_pattern(const model_pattern_t *pattern, apr_pool_t *pool)
+{
+    const char *text = "glob:";
+
+    for (const char *const *segment = pattern->segments; *segment; segment++) {
+        text = apr_pstrcat(pool, text, "/", *segment, NULL);
+    }
+    return text;
+}
+
+int model_has_placeholder(const model_pattern_t *pattern)
+{
+    for (const char *const *segment = pattern->segments; *segment; segment++) {
+        if (**segment == '{') {
+            return 1;
+        }
+    }
+    return 0;
+}
+
+const char *model_path(int path, apr_pool_t *pool)
+{
     const char *text = "";
 
     for (; path > 0; path = (path - 1) / FAN_OUT) {
-        text =
-            apr_pstrcat(pool, "/", segments[(path - 1) % FAN_OUT], text, NULL);
+        text = apr_pstrcat(pool, "/", model_segment(path), text, NULL);
     }
     return *text ? text : "/";
 }

@@ -16,7 +16,8 @@ enum {
     STATUSES = 2,
     DAYS = 4,
     MOST_LINKS = 2,
-    MOST_TERMS = 3
+    MOST_TERMS = 3,
+    MOST_SEGMENTS = 4
 };
 
 enum { ANYONE, AUTHENTICATED, FIRST_USER };
@@ -56,6 +57,11 @@ typedef struct model_grant_t {
     int from, until, manual_from, manual_until; /* days */
 } model_grant_t;
 
+/* A pattern's segments, as they are written, and then NULL. */
+typedef struct model_pattern_t {
+    const char *segments[MOST_SEGMENTS + 1];
+} model_pattern_t;
+
 typedef struct model_term_t {
     int kind, type, name;
 } model_term_t;
@@ -85,6 +91,20 @@ typedef struct model_t {
         int user, role, subject;
     } colleagues[3];
     model_rule_t rules[5];
+    /* Statements about patterns. Their `path` is not used. */
+    int pattern_grant_count, pattern_deny_count, pattern_resource_count;
+    struct {
+        model_pattern_t pattern;
+        model_grant_t grant;
+    } pattern_grants[6];
+    struct {
+        model_pattern_t pattern;
+        int action, subject;
+    } pattern_denies[2];
+    struct {
+        model_pattern_t pattern;
+        model_resource_t resource;
+    } pattern_resources[2];
     int managed; /* the right that BOSS manages */
     int seen;    /* the right that BOSS sees */
     int seen_with;
@@ -102,6 +122,10 @@ model_request_t model_random_request(void);
 /* The policy file. */
 const char *model_print(const model_t *model, apr_pool_t *pool);
 
+/* The last segment of a PATH other than the root. */
+const char *model_segment(int path);
+const char *model_pattern(const model_pattern_t *pattern, apr_pool_t *pool);
+int model_has_placeholder(const model_pattern_t *pattern);
 const char *model_path(int path, apr_pool_t *pool);
 const char *model_action(int action, apr_pool_t *pool);
 acl_caller_t model_caller(model_request_t request, apr_pool_t *pool);

@@ -58,6 +58,22 @@ const char *model_action(int action, apr_pool_t *pool)
                        roles[(action - RIGHTS) % ROLES], NULL);
 }
 
+static void put_resource(apr_array_header_t *out,
+                         const model_resource_t *resource, const char *path)
+{
+    if (resource->stated) {
+        put(out, "\nresource %s%s", path,
+            resource->no_inherit ? " inherit=no" : "");
+        put_number(out, " type=t", resource->type);
+        put_number(out, " status=s", resource->status);
+    }
+    for (int i = 0; i < MOST_LINKS; i++) {
+        if (resource->links[i] != NONE) {
+            put(out, " part-of=%s", model_path(resource->links[i], out->pool));
+        }
+    }
+}
+
 static void put_resources(apr_array_header_t *out, const model_t *model)
 {
     for (int type = 0; type < TYPES; type++) {
@@ -66,20 +82,7 @@ static void put_resources(apr_array_header_t *out, const model_t *model)
             model->types[type].ignores_links ? " part-of=no" : "");
     }
     for (int path = 0; path < PATHS; path++) {
-        const model_resource_t *resource = &model->resources[path];
-
-        if (resource->stated) {
-            put(out, "\nresource %s%s", model_path(path, out->pool),
-                resource->no_inherit ? " inherit=no" : "");
-            put_number(out, " type=t", resource->type);
-            put_number(out, " status=s", resource->status);
-        }
-        for (int i = 0; i < MOST_LINKS; i++) {
-            if (resource->links[i] != NONE) {
-                put(out, " part-of=%s",
-                    model_path(resource->links[i], out->pool));
-            }
-        }
+        put_resource(out, &model->resources[path], model_path(path, out->pool));
     }
     if (model->partial_path != NONE) {
         put(out, "\ngrant viewer %s to",
@@ -140,27 +143,54 @@ static void put_roles(apr_array_header_t *out, const model_t *model)
     }
 }
 
+static void put_grant(apr_array_header_t *out, const model_grant_t *grant,
+                      const char *path)
+{
+    put(out, "\ngrant %s %s to", roles[grant->role], path);
+    put_subject(out, grant->subject);
+    put(out, "%s", grant->mfa ? " mfa=yes" : "");
+    put_number(out, " net=n", grant->network);
+    put_day(out, "from", grant->from);
+    put_day(out, "until", grant->until);
+    put_day(out, "manual-from", grant->manual_from);
+    put_day(out, "manual-until", grant->manual_until);
+}
+
+static void put_deny(apr_array_header_t *out, int action, const char *path,
+                     int subject)
+{
+    put(out, "\ndeny %s %s to", action == NONE ? "*" : rights[action], path);
+    put_subject(out, subject);
+}
+
 static void put_grants(apr_array_header_t *out, const model_t *model)
 {
     for (int i = 0; i < model->grant_count; i++) {
-        const model_grant_t *grant = &model->grants[i];
-
-        put(out, "\ngrant %s %s to", roles[grant->role],
-            model_path(grant->path, out->pool));
-        put_subject(out, grant->subject);
-        put(out, "%s", grant->mfa ? " mfa=yes" : "");
-        put_number(out, " net=n", grant->network);
-        put_day(out, "from", grant->from);
-        put_day(out, "until", grant->until);
-        put_day(out, "manual-from", grant->manual_from);
-        put_day(out, "manual-until", grant->manual_until);
+        put_grant(out, &model->grants[i],
+                  model_path(model->grants[i].path, out->pool));
     }
     for (int i = 0; i < model->deny_count; i++) {
-        int action = model->denies[i].action;
+        put_deny(out, model->denies[i].action,
+                 model_path(model->denies[i].path, out->pool),
+                 model->denies[i].subject);
+    }
+}
 
-        put(out, "\ndeny %s %s to", action == NONE ? "*" : rights[action],
-            model_path(model->denies[i].path, out->pool));
-        put_subject(out, model->denies[i].subject);
+static void put_patterns(apr_array_header_t *out, const model_t *model)
+{
+    for (int i = 0; i < model->pattern_grant_count; i++) {
+        put_grant(out, &model->pattern_grants[i].grant,
+                  model_pattern(&model->pattern_grants[i].pattern, out->pool));
+    }
+    for (int i = 0; i < model->pattern_deny_count; i++) {
+        put_deny(out, model->pattern_denies[i].action,
+                 model_pattern(&model->pattern_denies[i].pattern, out->pool),
+                 model->pattern_denies[i].subject);
+    }
+    for (int i = 0; i < model->pattern_resource_count; i++) {
+        put_resource(
+            out, &model->pattern_resources[i].resource,
+            model_pattern(&model->pattern_resources[i].pattern, out->pool));
     }
 }
 
@@ -196,6 +226,7 @@ const char *model_print(const model_t *model, apr_pool_t *pool)
     put_people(out, model);
     put_roles(out, model);
     put_grants(out, model);
+    put_patterns(out, model);
     for (int i = 0; i < model->rule_count; i++) {
         const model_rule_t *rule = &model->rules[i];
 

@@ -1,12 +1,17 @@
 /* Here a number from PATHS up is an unregistered child of that less PATHS. */
 #include "model.h"
 
+#include <fnmatch.h>
+#include <strings.h>
+
 typedef struct world_t {
     const model_t *model;
     model_request_t request;
 } world_t;
 
 static int allows(const world_t *world, int action, int asked);
+static int has_subject(const world_t *world, int subject);
+static model_resource_t own(const model_t *model, int path);
 
 static int path_parent(int path)
 {
@@ -16,10 +21,75 @@ static int path_parent(int path)
     return path ? (path - 1) / FAN_OUT : NONE;
 }
 
+static int is_callers_name(const world_t *world, const char *placeholder,
+                           const char *name)
+{
+    int is_user = strcmp(placeholder, "{user}") == 0;
+
+    return strncasecmp(name, is_user ? "u" : "g", 1) == 0
+           && has_subject(world,
+                          (is_user ? FIRST_USER : FIRST_GROUP) + name[1] - '0');
+}
+
+/* Whether the first COUNT of SEGMENTS match PATH, which is WHOLE or lies above
+ * it. WORLD is NULL unless the pattern is a grant's. */
+static int match_up(const world_t *world, const char *const *segments,
+                    int count, int path, int whole)
+{
+    const char *last = count ? segments[count - 1] : NULL;
+    int is_double = last && strcmp(last, "**") == 0;
+    const char *name;
+
+    if (is_double && match_up(world, segments, count - 1, path, whole)) {
+        return 1;
+    }
+    if (!last || path == 0) {
+        return !last && path == 0;
+    }
+    if (world && strchr(last, '*')
+        && (path == whole
+                ? path < PATHS && world->model->resources[path].no_inherit
+                : own(world->model, path).no_inherit)) {
+        return 0;
+    }
+    name = path < PATHS ? model_segment(path) : "?";
+    return (*last == '{' ? world && is_callers_name(world, last, name)
+                         : fnmatch(last, name, 0) == 0)
+           && match_up(world, segments, is_double ? count : count - 1,
+                       path_parent(path), whole);
+}
+
+static int matches(const world_t *world, const model_pattern_t *pattern,
+                   int path)
+{
+    int count = 0;
+
+    while (pattern->segments[count]) {
+        count++;
+    }
+    return match_up(world, pattern->segments, count, path, path);
+}
+
 static model_resource_t own(const model_t *model, int path)
 {
-    return path < PATHS ? model->resources[path]
-                        : (model_resource_t){0, NONE, NONE, 0, {NONE, NONE}};
+    model_resource_t resource =
+        path < PATHS ? model->resources[path]
+                     : (model_resource_t){0, NONE, NONE, 0, {NONE, NONE}};
+
+    for (int i = 0; i < model->pattern_resource_count; i++) {
+        const model_resource_t *said = &model->pattern_resources[i].resource;
+
+        if (matches(NULL, &model->pattern_resources[i].pattern, path)) {
+            resource.type = resource.type == NONE ? said->type : resource.type;
+            resource.status =
+                resource.status == NONE ? said->status : resource.status;
+            resource.no_inherit |= said->no_inherit;
+            if (resource.links[0] == NONE && resource.links[1] == NONE) {
+                resource.links[0] = said->links[0];
+            }
+        }
+    }
+    return resource;
 }
 
 static model_resource_t effective(const model_t *model, int path)
@@ -141,8 +211,50 @@ static int is_lent(const world_t *world, const model_grant_t *grant, int right)
     return 0;
 }
 
+/* Whether a right with REACH, granted on TOP, holds on PATH or, if BELOW,
+ * passes down from PATH. */
+static int reaches(const model_t *model, int reach, int top, int path,
+                   int below)
+{
+    if (path == top) {
+        return reach != (below ? SELF : BELOW);
+    }
+    return reach != SELF && descends(model, path, top, 0);
+}
+
+static int holds_by_pattern(const world_t *world, int right, int path,
+                            int below)
+{
+    const model_t *model = world->model;
+
+    for (int i = 0; i < model->pattern_grant_count; i++) {
+        const model_pattern_t *pattern = &model->pattern_grants[i].pattern;
+        const model_grant_t *grant = &model->pattern_grants[i].grant;
+        int reach = model->reach[grant->role][right];
+
+        if (reach == NONE || !is_valid(world, grant)
+            || !(has_subject(world, grant->subject)
+                 || (!model_has_placeholder(pattern)
+                     && is_lent(world, grant, right)))) {
+            continue;
+        }
+        if (reach == GLOBAL) {
+            return 1;
+        }
+        for (int top = 0; path != NONE && top <= PATHS; top++) {
+            int at = top < PATHS ? top : path;
+
+            if (matches(world, pattern, at)
+                && reaches(model, reach, at, path, below)) {
+                return 1;
+            }
+        }
+    }
+    return 0;
+}
+
 /* With no PATH: globally. */
-static int holds(const world_t *world, int right, int path)
+static int holds_at(const world_t *world, int right, int path, int below)
 {
     for (int i = 0; i < world->model->grant_count; i++) {
         const model_grant_t *grant = &world->model->grants[i];
@@ -153,13 +265,18 @@ static int holds(const world_t *world, int right, int path)
                  || is_lent(world, grant, right))) {
             continue;
         }
-        if (reach == GLOBAL || (path == grant->path && reach != BELOW)
-            || (path != NONE && reach != SELF
-                && descends(world->model, path, grant->path, 0))) {
+        if (reach == GLOBAL
+            || (path != NONE
+                && reaches(world->model, reach, grant->path, path, below))) {
             return 1;
         }
     }
-    return 0;
+    return holds_by_pattern(world, right, path, below);
+}
+
+static int holds(const world_t *world, int right, int path)
+{
+    return holds_at(world, right, path, 0);
 }
 
 int naive_is_registered(const model_t *model, int path)
@@ -171,6 +288,9 @@ int naive_is_registered(const model_t *model, int path)
     }
     for (int i = 0; i < model->deny_count; i++) {
         named |= model->denies[i].path == path;
+    }
+    for (int i = 0; i < model->pattern_resource_count; i++) {
+        named |= model->pattern_resources[i].resource.links[0] == path;
     }
     for (int other = 1; other < PATHS && !named; other++) {
         named = model->resources[other].links[0] == path
@@ -252,14 +372,11 @@ static int rules_allow(const world_t *world, int action, int path)
 static int holds_with_reach(const world_t *world, int right, int reach,
                             int path)
 {
-    /* Below an unregistered path, all is as on it. */
-    int below = path < PATHS ? path + PATHS : path;
-
     if (reach == GLOBAL) {
         return holds(world, right, NONE);
     }
     return (reach == BELOW || holds(world, right, path))
-           && (reach == SELF || holds(world, right, below));
+           && (reach == SELF || holds_at(world, right, path, 1));
 }
 
 static int is_covered(const world_t *world, int action, int path)
@@ -294,6 +411,28 @@ static int is_covered(const world_t *world, int action, int path)
     return has_rights;
 }
 
+static int is_denied_by_pattern(const world_t *world, int action, int asked)
+{
+    const model_t *model = world->model;
+
+    for (int i = 0; i < model->pattern_deny_count; i++) {
+        if ((model->pattern_denies[i].action != NONE
+             && model->pattern_denies[i].action != action)
+            || !has_subject(world, model->pattern_denies[i].subject)) {
+            continue;
+        }
+        for (int top = 0; top <= PATHS; top++) {
+            int at = top < PATHS ? top : asked;
+
+            if (matches(NULL, &model->pattern_denies[i].pattern, at)
+                && (at == asked || descends(model, asked, at, 1))) {
+                return 1;
+            }
+        }
+    }
+    return 0;
+}
+
 static int allows(const world_t *world, int action, int asked)
 {
     const model_t *model = world->model;
@@ -307,6 +446,9 @@ static int allows(const world_t *world, int action, int asked)
                 || descends(model, asked, model->denies[i].path, 1))) {
             return 0;
         }
+    }
+    if (is_denied_by_pattern(world, action < RIGHTS ? action : SHARE, asked)) {
+        return 0;
     }
     if (holds(world, ADMIN, NONE)) {
         return 1;
