@@ -70,7 +70,8 @@ static acl_error_t *read_account(const char **fault, acl_attempt_t *attempt,
         *fault = "the account has no password";
     }
     else if (!admitted) {
-        *fault = "the account is disabled, out of date or outside its network";
+        *fault = "the account is disabled, locked, out of date or outside its "
+                 "network";
     }
     else if (account->factor && attempt->must_suffice) {
         *fault = "the account has a second factor, so Basic needs a token";
@@ -91,7 +92,9 @@ static acl_error_t *verify_in_turn(outcome_t *outcome, acl_attempt_t *attempt,
     ACL_TRY(read_throttle(attempt, pool));
     outcome->started = apr_time_now();
     if (acl_hash_verify(hash, password, pool)) {
-        return acl_hash_is_upgradable(hash, password)
+        /* A looked-up hash is the application's, and stays as it is. */
+        return !attempt->account.password->looked_up
+                       && acl_hash_is_upgradable(hash, password)
                    ? acl_hash_make(&outcome->stronger, password, pool)
                    : NULL;
     }

@@ -243,6 +243,7 @@ static acl_error_t *vet(acl_credential_lookup_t *found,
                         const acl_authn_request_t *authn, apr_pool_t *pool)
 {
     const acl_credential_t *credential = &known->credential;
+    unsigned lookups = authn->view->lookups;
     acl_account_t account;
     int good;
 
@@ -261,6 +262,7 @@ static acl_error_t *vet(acl_credential_lookup_t *found,
     found->mfa = claims_factor(credential)
                  && acl_account_has_factor(&account, credential->factor);
     if (found->mfa == claims_factor(credential)
+        && lookups == authn->view->lookups
         && (!account.statement
             || (!account.statement->net && !account.statement->until))) {
         known->accepted_by = acl_store_revision(authn->view);

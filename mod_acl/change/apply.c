@@ -279,7 +279,9 @@ static acl_error_t *add_stated(batch_t *batch, const acl_statement_t *statement)
         return acl_error(batch->pool, ACL_ERR_INVALID,
                          "a source states a credential along with its user");
     }
-    item.statement->secret = acl_stated_digest(item.hash, batch->pool);
+    if (statement->kind == ACL_KIND_USER) {
+        item.statement->secret = acl_stated_digest(item.hash, batch->pool);
+    }
     if (batch->stated->nelts && acl_kind_merges(statement->kind)) {
         return merge_item(item_at(batch->stated, 0), &item, batch->pool);
     }

@@ -75,6 +75,30 @@ static void note_account(acl_change_t *change, const acl_statement_t *before,
     }
 }
 
+/* A lookup runs SQL with the server's access to files and databases, and can
+ * make anyone anything. What it gives is the application's to change. */
+static acl_error_t *check_lookups(const acl_change_t *change,
+                                  const acl_statement_t *statement,
+                                  apr_pool_t *pool)
+{
+    if (statement->looked_up) {
+        return acl_error(pool, ACL_ERR_CONFLICT,
+                         "this %s comes from an application's database (%s): "
+                         "change it in the application",
+                         acl_kind_name(statement->kind),
+                         acl_statement_where(statement, pool));
+    }
+    if (change->evaluator
+        && (statement->kind == ACL_KIND_DATABASE
+            || statement->kind == ACL_KIND_LOOKUP)) {
+        return acl_error(
+            pool, ACL_ERR_FORBIDDEN,
+            "only the operator changes a %s line, with aclctl apply",
+            acl_kind_name(statement->kind));
+    }
+    return NULL;
+}
+
 static acl_error_t *write_one(acl_change_t *change,
                               const acl_statement_t *before,
                               acl_statement_t *after, apr_pool_t *pool)
@@ -83,6 +107,7 @@ static acl_error_t *write_one(acl_change_t *change,
         before && after && !acl_statement_options_equal(before, after);
 
     assert(before || after);
+    ACL_TRY(check_lookups(change, before ? before : after, pool));
     if (after) {
         ACL_TRY(acl_error_at(after, acl_validate_shape(after, pool), pool));
     }

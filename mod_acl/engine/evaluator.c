@@ -56,6 +56,9 @@ acl_account_state_t acl_account_state(const acl_statement_t *account,
     if (account->from > now || (account->until && account->until <= now)) {
         return ACL_ACCOUNT_OUT_OF_DATE;
     }
+    if (account->locked == ACL_YES) {
+        return ACL_ACCOUNT_LOCKED;
+    }
     if (account->net && address
         && !is_in_network(rules, account->net, address)) {
         return ACL_ACCOUNT_WRONG_NETWORK;
@@ -129,8 +132,9 @@ static acl_error_t *add_colleague_owner(acl_evaluator_t *evaluator,
 
     ACL_TRY(load_subject(&owner, evaluator, statement->other));
     state = account_state(evaluator, owner->record->merged);
-    /* The owner's net= says where they may log in, not their colleagues. */
-    if (state == ACL_ACCOUNT_USABLE || state == ACL_ACCOUNT_WRONG_NETWORK) {
+    /* The owner's net= and locked= limit their own logins, not their sharing.
+     */
+    if (state != ACL_ACCOUNT_DISABLED && state != ACL_ACCOUNT_OUT_OF_DATE) {
         acl_colleague_owner_t *colleague_owner =
             apr_palloc(evaluator->pool, sizeof(*colleague_owner));
 

@@ -46,6 +46,7 @@ typedef enum {
     ACL_ACCOUNT_USABLE,
     ACL_ACCOUNT_DISABLED,
     ACL_ACCOUNT_OUT_OF_DATE,
+    ACL_ACCOUNT_LOCKED,
     ACL_ACCOUNT_WRONG_NETWORK
 } acl_account_state_t;
 

@@ -48,6 +48,7 @@ static const option_t options[] = {
     {"corrected", 'c', FORM_SWITCH, AT(corrected), {0}},
     {"disabled", 'd', FORM_SWITCH, AT(disabled), {ACL_KIND_USER}},
     {"shared", 'h', FORM_SWITCH, AT(shared), {ACL_KIND_USER}},
+    {"locked", 'l', FORM_SWITCH, AT(locked), {ACL_KIND_USER}},
 };
 
 static const apr_size_t strings[] = {
@@ -137,6 +138,7 @@ const char *acl_kind_name(acl_kind_t kind)
         [ACL_KIND_MEMBER] = "member",     [ACL_KIND_COLLEAGUE] = "colleague",
         [ACL_KIND_RESOURCE] = "resource", [ACL_KIND_LINK] = "link",
         [ACL_KIND_DENY] = "deny",         [ACL_KIND_GRANT] = "grant",
+        [ACL_KIND_DATABASE] = "database", [ACL_KIND_LOOKUP] = "lookup",
     };
 
     return (unsigned)kind < (unsigned)ACL_COUNT(names) ? names[kind] : NULL;
@@ -433,9 +435,14 @@ const char *acl_statement_merge(acl_statement_t *into,
 const char *acl_statement_where(const acl_statement_t *statement,
                                 apr_pool_t *pool)
 {
-    return statement->line
-               ? apr_psprintf(pool, "%s:%d", statement->source, statement->line)
-               : statement->source;
+    const char *place =
+        statement->line
+            ? apr_psprintf(pool, "%s:%d", statement->source, statement->line)
+            : statement->source;
+
+    return statement->looked_up
+               ? apr_pstrcat(pool, "looked up by ", place, NULL)
+               : place;
 }
 
 acl_time_t acl_grant_start(const acl_statement_t *grant)

@@ -39,6 +39,8 @@ typedef enum {
     ACL_KIND_ROLE_CHECK = 8,
     ACL_KIND_SET = 9,
     ACL_KIND_ROUTE = 10,
+    ACL_KIND_DATABASE = 18,
+    ACL_KIND_LOOKUP = 19,
     ACL_KIND_USER = 20,
     ACL_KIND_PASSWORD = 21,
     ACL_KIND_FACTOR = 22,
@@ -55,6 +57,9 @@ typedef struct acl_statement_t {
     apr_int64_t id; /* given by the store and never reused */
     acl_kind_t kind;
     int line; /* in its source's file, or 0 */
+    /* Set if an application's database gave it. It then has no id, and its
+     * source and line are those of the `lookup` line. */
+    int looked_up;
     const char *source;
     const char *about;
     const char *other;
@@ -67,7 +72,8 @@ typedef struct acl_statement_t {
     const char *email;    /* USER */
     /* PASSWORD: the hash. FACTOR: as account/ encodes it. USER: the hash that
      * a file states; acl_apply() moves that into a PASSWORD and stores only a
-     * digest here, to notice when the file's hash changes. */
+     * digest here, to notice when the file's hash changes. DATABASE: its
+     * parameters, if they may hold a password. */
     const char *secret;
     /* PASSWORD: changes with the password, but not when its hash is upgraded.
      * A session is good only while it carries the same. */
@@ -84,6 +90,9 @@ typedef struct acl_statement_t {
     acl_tristate_t mfa;       /* GRANT */
     acl_tristate_t inherit;   /* RESOURCE */
     acl_tristate_t disabled;  /* USER */
+    /* USER: it cannot log in, but unlike a disabled one it goes on sharing with
+     * its colleagues. */
+    acl_tristate_t locked;
     acl_tristate_t shared; /* USER: its holders cannot change how it logs in */
 } acl_statement_t;
 
@@ -144,7 +153,8 @@ const char *acl_statement_merge(acl_statement_t *into,
 apr_size_t acl_statement_string_size(const acl_statement_t *statement);
 void acl_statement_move_strings(acl_statement_t *statement, char **space);
 
-/* "SOURCE:LINE", or the source alone where there is no line. */
+/* "SOURCE:LINE", or the source alone where there is no line. For a statement
+ * from a lookup, "looked up by" comes before it. */
 const char *acl_statement_where(const acl_statement_t *statement,
                                 apr_pool_t *pool);
 

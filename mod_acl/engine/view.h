@@ -41,6 +41,12 @@ struct acl_view_t {
      * reader, and at each write inside a change. Work that saw it change has
      * mixed two policies and must start again; acl_decide() does. */
     unsigned version;
+    /* Grows whenever something is read that a `lookup` line adds to. An
+     * application's database changes without notice, so a result whose making
+     * saw this change must not be cached. */
+    unsigned lookups;
+    /* While this is set, the view shows what the store says and no more. */
+    int skips_lookups;
 };
 
 static inline acl_error_t *acl_view_rules(const acl_rules_t **rules,
@@ -55,6 +61,21 @@ static inline acl_error_t *acl_view_record(const acl_record_t **record,
                                            apr_pool_t *pool)
 {
     return view->methods->record(record, view, about, NULL, pool);
+}
+
+/* The same without what lookups add, for exporting or editing the store. */
+static inline acl_error_t *acl_view_stored_record(const acl_record_t **record,
+                                                  acl_view_t *view,
+                                                  const char *about,
+                                                  apr_pool_t *pool)
+{
+    int before = view->skips_lookups;
+    acl_error_t *error;
+
+    view->skips_lookups = 1;
+    error = acl_view_record(record, view, about, pool);
+    view->skips_lookups = before;
+    return error;
 }
 
 /* The grants and denies for SUBJECT on the crowded PATH. */

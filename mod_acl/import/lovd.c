@@ -102,7 +102,7 @@ static acl_error_t *take(acl_import_t *import, const acl_row_t *row)
     acl_import_option(words, "email",
                       apr_pstrmemdup(scratch, email, strcspn(email, "\n\\")));
     acl_import_option(words, "net", network);
-    acl_import_option(words, "disabled",
+    acl_import_option(words, "locked",
                       attempts >= LOCKING_ATTEMPTS ? "yes" : NULL);
     ACL_TRY(acl_import_state(import, words));
     return row->cells[LEVEL] ? state_level(import, cell(row, LEVEL), subject)

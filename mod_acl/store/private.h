@@ -23,7 +23,8 @@ struct acl_store_t {
     void *backend;
     const char *name;
     int serving;
-    acl_cache_t *records; /* NULL for a store in memory */
+    acl_cache_t *records;              /* NULL for a store in memory */
+    struct acl_databases_t *databases; /* the applications', for lookups */
 
     pthread_mutex_t mutex; /* guards the rest, and additions to `records` */
     acl_position_t position;
@@ -37,11 +38,16 @@ struct acl_store_t {
 typedef struct acl_store_view_t {
     acl_view_t base;
     acl_store_t *store;
-    acl_db_t *db; /* NULL unless pinned */
+    acl_db_t *db;  /* NULL unless it holds a snapshot */
+    int is_pinned; /* a caller relies on that snapshot to stay */
     acl_position_t position;
     const acl_rules_t *rules; /* NULL until needed */
     int writing;              /* DB is a change's, and outlives any release */
     int roles_are_stale;      /* the change has written a role */
+    /* What store/lookup/ keeps for this view, and by which rules it was found.
+     */
+    struct apr_hash_t *looked_up;
+    const acl_rules_t *looked_up_by;
     apr_pool_t *pool;
 } acl_store_view_t;
 
@@ -62,6 +68,18 @@ acl_store_view_t *acl_store_writing_view(acl_store_t *store, acl_db_t *db,
 
 /* Brings the table of global roles in step with what VIEW has written. */
 acl_error_t *acl_store_refresh_roles(acl_store_view_t *view, apr_pool_t *pool);
+
+/* A view's record and children as the store alone has them. */
+acl_error_t *acl_store_record(const acl_record_t **record, acl_view_t *base,
+                              const char *about, const char *subject,
+                              apr_pool_t *pool);
+acl_error_t *acl_store_children(apr_array_header_t **paths, acl_view_t *view,
+                                const char *path, const char *after, int limit,
+                                apr_pool_t *pool);
+
+/* Gives back VIEW's connection before a wait for another database, so that a
+ * slow one does not keep the store's few connections from other requests. */
+void acl_store_release_unless_pinned(acl_view_t *view);
 
 /* Lets go of the rules that STORE holds. */
 void acl_store_forget_rules(acl_store_t *store);

@@ -182,6 +182,7 @@ acl_error_t *acl_access_check_cached(const acl_access_result_t **access,
     result_key_t key;
     entry_t fresh;
     entry_t *kept;
+    unsigned lookups = view->lookups;
     int is_memorable;
 
     ACL_TRY(acl_view_rules(&rules, view, pool));
@@ -196,8 +197,10 @@ acl_error_t *acl_access_check_cached(const acl_access_result_t **access,
     }
 
     ACL_TRY(acl_access_check(&fresh.access, view, caller, request, pool));
-    /* If the view has moved, the key was made by other rules. */
-    is_memorable = is_memorable && fresh.revision == acl_store_revision(view);
+    /* If the view has moved, the key was made by other rules. What a lookup
+     * gave may be different for the next request. */
+    is_memorable = is_memorable && fresh.revision == acl_store_revision(view)
+                   && lookups == view->lookups;
     kept = is_memorable ? acl_cache_reserve(result_cache->cache, key.bytes,
                                             key.size, entry_size(&fresh), pool)
                         : apr_palloc(pool, entry_size(&fresh));

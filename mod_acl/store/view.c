@@ -31,6 +31,8 @@ static acl_store_view_t *inside(acl_view_t *view)
     return (acl_store_view_t *)view;
 }
 
+static acl_error_t *need_snapshot(acl_store_view_t *view, apr_pool_t *pool);
+
 /* Rules */
 
 static apr_status_t let_go_of_rules(void *held)
@@ -104,7 +106,7 @@ static acl_error_t *get_rules(const acl_rules_t **rules, acl_view_t *base,
     acl_store_view_t *view = inside(base);
 
     if (!view->rules) {
-        ACL_TRY(acl_view_begin_snapshot(base, pool));
+        ACL_TRY(need_snapshot(view, pool));
     }
     if (!view->rules) {
         ACL_TRY(load_rules(view, pool));
@@ -219,15 +221,29 @@ static acl_error_t *take_snapshot(acl_store_view_t *view,
     return NULL;
 }
 
+static acl_error_t *need_snapshot(acl_store_view_t *view, apr_pool_t *pool)
+{
+    return view->db ? NULL : take_snapshot(view, 0, pool);
+}
+
 acl_error_t *acl_view_begin_snapshot(acl_view_t *view, apr_pool_t *pool)
 {
-    return inside(view)->db ? NULL : take_snapshot(inside(view), 0, pool);
+    inside(view)->is_pinned = 1;
+    return need_snapshot(inside(view), pool);
+}
+
+void acl_store_release_unless_pinned(acl_view_t *view)
+{
+    if (!inside(view)->is_pinned) {
+        acl_store_release(view);
+    }
 }
 
 void acl_store_release(acl_view_t *view)
 {
     acl_store_view_t *own = inside(view);
 
+    own->is_pinned = 0;
     if (own->db && !own->writing) {
         acl_db_end(own->db);
         own->db = NULL;
@@ -260,9 +276,9 @@ static void remember(acl_store_view_t *view, const char *key,
     pthread_mutex_unlock(&store->mutex);
 }
 
-static acl_error_t *get_record(const acl_record_t **record, acl_view_t *base,
-                               const char *about, const char *subject,
-                               apr_pool_t *pool)
+acl_error_t *acl_store_record(const acl_record_t **record, acl_view_t *base,
+                              const char *about, const char *subject,
+                              apr_pool_t *pool)
 {
     acl_store_view_t *view = inside(base);
     const char *key =
@@ -278,7 +294,7 @@ static acl_error_t *get_record(const acl_record_t **record, acl_view_t *base,
             return NULL;
         }
     }
-    ACL_TRY(acl_view_begin_snapshot(base, pool));
+    ACL_TRY(need_snapshot(view, pool));
     ACL_TRY(acl_store_refresh_roles(view, pool));
     ACL_TRY(acl_record_load(&loaded, view->db, about, subject, pool));
     if (view->position.serial) {
@@ -288,26 +304,26 @@ static acl_error_t *get_record(const acl_record_t **record, acl_view_t *base,
     return NULL;
 }
 
-static acl_error_t *get_children(apr_array_header_t **paths, acl_view_t *view,
-                                 const char *path, const char *after, int limit,
-                                 apr_pool_t *pool)
+acl_error_t *acl_store_children(apr_array_header_t **paths, acl_view_t *view,
+                                const char *path, const char *after, int limit,
+                                apr_pool_t *pool)
 {
-    acl_db_t *db;
-
-    ACL_TRY(acl_db_of_view(&db, view, pool));
-    return acl_registry_children(paths, db, path, after, limit, pool);
+    ACL_TRY(need_snapshot(inside(view), pool));
+    return acl_registry_children(paths, inside(view)->db, path, after, limit,
+                                 pool);
 }
 
 /* Making views */
 
 static acl_store_view_t *make_view(acl_store_t *store, apr_pool_t *pool)
 {
-    static const acl_view_methods_t methods = {
-        get_rules, get_record, get_children, acl_store_is_registered};
+    static const acl_view_methods_t methods = {get_rules, acl_store_record,
+                                               acl_store_children,
+                                               acl_store_is_registered};
     acl_store_view_t *view = apr_palloc(pool, sizeof(*view));
 
-    *view =
-        (acl_store_view_t){.base = {&methods, 0}, .store = store, .pool = pool};
+    *view = (acl_store_view_t){
+        .base.methods = &methods, .store = store, .pool = pool};
     return view;
 }
 

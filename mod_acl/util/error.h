@@ -24,6 +24,7 @@ typedef enum {
 typedef struct acl_error_t {
     acl_code_t code;
     int is_damage;       /* an ACL_ERR_STORE that only a restore can mend */
+    int is_lookup;       /* an application's database failed, not the store */
     const char *message; /* plain text, not yet escaped for any medium */
 } acl_error_t;
 

@@ -87,6 +87,12 @@ expect 200 'basic=old:pw old' from=127.1.5.9 GET /index.html
 expect 200 'basic=old:pw old' from=127.2.9.9 GET /index.html
 expect 401 'basic=old:pw old' from=127.1.6.9 GET /index.html
 expect 401 'basic=out:pw ann' GET /index.html
+policy sharing <<'END'
+grant owner /shared to user:out
+colleague out editor to user:old
+END
+exits 0 aclctl check edit /shared user=old ip=127.2.0.1
+exits 1 aclctl check edit /shared user=out
 refused 'must name the columns username and password' import lovd groups
 
 done_testing
