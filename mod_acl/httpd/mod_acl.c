@@ -27,6 +27,7 @@
 #include "httpd/access/headers.h"
 #include "httpd/access/preflight.h"
 #include "httpd/access/script_readings.h"
+#include "httpd/api_socket.h"
 #include "httpd/config/directives.h"
 #include "httpd/config/stores.h"
 #include "httpd/dav/dav.h"
@@ -227,6 +228,7 @@ static void register_hooks(apr_pool_t *pool)
                                 APR_HOOK_REALLY_LAST);
     ap_hook_handler(handler, NULL, caches, APR_HOOK_REALLY_FIRST);
     acl_stores_register();
+    acl_api_socket_register();
     acl_authz_register(pool);
     acl_enforce_register();
     acl_body_register();

@@ -15,8 +15,8 @@ use RuntimeException;
  *     $gate->ids('view', '/orders');
  *     $gate->register('/orders/8', type: 'order', parents: ['/shops/north']);
  *
- * It talks to "aclctl api" through a pipe or a socket. A request back to the web server would wait for a free worker,
- * and a busy server has none.
+ * The questions go to a socket of the httpd process that serves this request, and need no second worker. Where PHP
+ * cannot reach that, as in another container, the class starts "aclctl api" instead.
  *
  * Paths are plain, not percent-encoded. Whatever goes wrong throws a RuntimeException, whose code is the API's HTTP
  * status, so a failure never reads as an answer.
@@ -24,16 +24,17 @@ use RuntimeException;
 final class Gate
 {
     private const BATCH = 1000;
-    private const PATIENCE_SECONDS = 60;
+    private const TIMEOUT_SECONDS = 60;
+    private const GREETING_TIMEOUT_SECONDS = 2;
 
     /** @var resource|null */
     private $process = null;
 
-    /** @var array<int, resource> aclctl's input, output and, if it is our process, errors */
+    /** @var array<int, resource> where to write, where to read and, if we started aclctl, its error messages */
     private array $streams = [];
 
     /**
-     * Needs a $store to run $aclctl on, or else a $socket.
+     * Without a $socket, httpd is asked, or else $aclctl is run on $store.
      *
      * @param string $token from "aclctl token create NAME --application"
      * @param string $ticket the request's ACL_TICKET
@@ -49,7 +50,7 @@ final class Gate
     ) {
     }
 
-    /** Takes all of that from the variables ACL_TOKEN_FILE, ACL_TICKET, ACL_STORE, ACLCTL and ACL_SOCKET. */
+    /** Takes the constructor's arguments from ACL_TOKEN_FILE, ACL_TICKET, ACL_STORE, ACLCTL and ACL_SOCKET. */
     public static function fromServer(): self
     {
         $file = self::variable('ACL_TOKEN_FILE') ?? self::fail('ACL_TOKEN_FILE is not set');
@@ -64,11 +65,22 @@ final class Gate
         );
     }
 
+    /**
+     * Whether the visitor may do $action on the resource of this request, which is ACL_RESOURCE. The answer came with
+     * the request, so this needs no token and asks nobody.
+     */
+    public static function canHere(string $action): bool
+    {
+        $rights = $_SERVER['ACL_RIGHTS'] ?? self::fail('ACL_RIGHTS is not set; it needs "AclTicket On"');
+        return $action !== '' && in_array($action, explode(',', $rights), true);
+    }
+
     public function __destruct()
     {
         $this->stop();
     }
 
+    /** Whether the visitor may do $action on the resource $path. */
     public function can(string $action, string $path): bool
     {
         return $this->check($action, [$path])[0];
@@ -162,7 +174,7 @@ final class Gate
         return (string) preg_replace('~/+~', '/', "$parent/");
     }
 
-    /** The API decodes a path once. Encoded, any bytes also fit into JSON. */
+    /** Percent-encodes $path, because the API decodes it once, and because JSON cannot hold arbitrary bytes. */
     private static function encode(string $path): string
     {
         return str_replace('%2F', '/', rawurlencode($path));
@@ -209,17 +221,23 @@ final class Gate
 
     private function exchange(#[\SensitiveParameter] string $line): string
     {
-        $this->streams = $this->streams ?: ($this->socket === null ? $this->start() : $this->connect());
+        // The httpd process may have ended while a long script ran.
+        if ($this->streams !== [] && $this->process === null && feof($this->streams[1])) {
+            $this->stop();
+        }
+        if ($this->streams === []) {
+            $this->streams = $this->socket === null ? $this->connectToHttpd() ?? $this->start() : $this->connect();
+        }
         $readable = [$this->streams[1]];
         $none = null;
-        // A process that has ended takes no input, and says why on its standard error.
+        // If aclctl has ended, the write fails. The reason is read from its standard error below.
         @fwrite($this->streams[0], $line);
-        if (stream_select($readable, $none, $none, self::PATIENCE_SECONDS) !== 1) {
+        if (stream_select($readable, $none, $none, self::TIMEOUT_SECONDS) !== 1) {
             if ($this->process !== null) {
                 proc_terminate($this->process, 9);
             }
             $this->stop();
-            self::fail('aclctl did not answer in time', 503);
+            self::fail('there was no answer in time', 503);
         }
         $answer = @fgets($this->streams[1]);
         if ($answer === false) {
@@ -228,6 +246,33 @@ final class Gate
             self::fail($reason ?: 'no answer from ' . ($this->socket ?? $this->aclctl));
         }
         return $answer;
+    }
+
+    /**
+     * Connects to the socket that ACL_API names. Both sides show a secret first, since any local user could take the
+     * name of a socket whose process has ended.
+     *
+     * @return array<int, resource>|null null if httpd cannot be reached, or serves another store
+     */
+    private function connectToHttpd(): ?array
+    {
+        $address = explode(' ', self::variable('ACL_API') ?? '');
+        // A wrong ACLCTL is reported at once, and not on the day when it is first needed.
+        if (count($address) !== 3 || (str_contains($this->aclctl, '/') && !@is_executable($this->aclctl))) {
+            return null;
+        }
+        [$name, $ours, $theirs] = $address;
+        $stream = @stream_socket_client("unix://\0$name", timeout: self::GREETING_TIMEOUT_SECONDS);
+        if ($stream === false) {
+            return null;
+        }
+        stream_set_timeout($stream, self::GREETING_TIMEOUT_SECONDS);
+        @fwrite($stream, "$ours $this->store\n");
+        if (!hash_equals("$theirs\n", (string) @fgets($stream))) {
+            return null;
+        }
+        stream_set_timeout($stream, self::TIMEOUT_SECONDS);
+        return [$stream, $stream];
     }
 
     /** @return array<int, resource> */
@@ -254,7 +299,7 @@ final class Gate
         return [$stream, $stream];
     }
 
-    /** Dropping the streams closes them, which ends aclctl. */
+    /** Closes the streams by dropping them. That makes aclctl end, if we started it. */
     private function stop(): void
     {
         $this->streams = [];

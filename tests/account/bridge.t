@@ -76,6 +76,13 @@ aclctl session end --user 0 >/dev/null
 expect 200 as=browser GET /shop/index.php
 json_is .username null
 
+server_conf prefix <<<'AclPrefix /gate'
+server_restart
+expect 303 GET /shop/login.php
+header_is Location '/gate/login?next=%2Fshop%2F'
+server_conf prefix </dev/null
+server_restart
+
 # If the session cannot be brought into line, the application does not run.
 log_in bob
 rm -r "$SERVER_ROOT/tmp"

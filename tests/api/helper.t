@@ -114,7 +114,40 @@ like "$BODY" '^500 .*missing' 'a missing aclctl'
 probe bob can "$question" "{\"ACL_STORE\":\"$WORK/missing.db\"}"
 like "$BODY" '^500 .*missing.db' 'a missing store'
 
-# Through a socket, PHP needs neither the store nor aclctl.
+# httpd answers by itself, so PHP needs neither the store nor aclctl.
+probe bob can "$question" '{"ACL_STORE":"","ACLCTL":"/bin/false"}'
+body_is true
+probe bob ids '["view","/many"]' '{"ACLCTL":"/bin/false"}'
+json_is length 1200
+
+# A socket that has gone, or that does not know the secret, is not believed: aclctl answers.
+process_start impostor "$WORK/impostor.log" socat "ABSTRACT-LISTEN:$WORK,fork" "SYSTEM:echo wrong; cat >>$WORK/overheard"
+process_wait impostor grep -q "@$WORK" /proc/net/unix
+for name in "$WORK" "$WORK/gone"; do
+    probe bob can "$question" "{\"ACL_API\":\"$name ours theirs\"}"
+    body_is true
+done
+log_has '^ours ' "$WORK/overheard"
+log_lacks acla_ "$WORK/overheard"
+
+# Nor does httpd talk to a client without the secret.
+probe bob variable '["ACL_API"]'
+read -r name ours theirs < <(json .)
+is "$(socat -t 60 - "ABSTRACT-CONNECT:$name" <<<"$ours")" "$theirs" 'the socket answers the secret'
+is "$(socat -t 60 - "ABSTRACT-CONNECT:$name" <<<"$theirs")" '' 'and nothing else'
+
+# The rights on the request's own resource come with it.
+probe bob variable '["ACL_RIGHTS"]'
+json_is . view
+policy rights <<<$'grant owner /probe.php to user:bob\ndeny delete /probe.php to user:bob\nallow approve if edit'
+probe bob variable '["ACL_RIGHTS"]'
+json_is . approve,create,edit,execute,publish,share,view
+probe bob canHere '["edit"]'
+body_is true
+probe carol canHere '["edit"]'
+body_is false
+
+# Through a socket of the operator's, PHP needs neither the store nor aclctl.
 socket="{\"ACL_SOCKET\":\"$WORK/api.sock\",\"ACL_STORE\":\"\",\"ACLCTL\":\"$WORK/missing\"}"
 probe bob can "$question" "$socket"
 like "$BODY" '^500 .*cannot connect' 'a missing socket'

@@ -1,6 +1,7 @@
 <?php
 
 // Calls the helper's method "call" with the JSON "arguments", and answers with its result or its exception.
+// The call "variable" answers with one of $_SERVER.
 // With "crowd", it first waits until that many requests are inside this script.
 
 declare(strict_types=1);
@@ -15,6 +16,9 @@ if (isset($_GET['crowd'])) {
     }
 }
 $_SERVER = json_decode($_GET['server'] ?? '{}', true) + $_SERVER;
+if ($_GET['call'] === 'variable') {
+    exit(json_encode($_SERVER[json_decode($_GET['arguments'])[0]]));
+}
 try {
     echo json_encode(ModAcl\Gate::fromServer()->{$_GET['call']}(...json_decode($_GET['arguments'], true)));
 } catch (Exception $failure) {

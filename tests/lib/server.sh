@@ -102,7 +102,8 @@ server_files() {
     done
 }
 
-# Runs *.php: inside httpd under prefork, in php-fpm otherwise.
+# Runs *.php: inside httpd under prefork, in php-fpm otherwise. There,
+# SERVER_OPCACHE=on speeds up a large application whose scripts do not change.
 server_php() {
     if [[ $MPM == prefork ]]; then
         local libraries=("$HTTPD_MODULES"/libphp*.so)
@@ -113,6 +114,7 @@ server_php() {
     server_modules proxy proxy_fcgi setenvif
     server_conf <"$ROOT/tests/conf/proxy_fcgi.conf.in"
     server_expand "$ROOT/tests/conf/php-fpm.conf.in" >"$SERVER_ROOT/conf/php-fpm.conf"
+    [[ ! ${SERVER_OPCACHE:-} ]] || sed -i '/opcache.enable/d' "$SERVER_ROOT/conf/php-fpm.conf"
     local programs=(/usr/sbin/php-fpm*)
     process_start "$SERVER.php" "$SERVER_ROOT/logs/php-fpm.log" "${programs[-1]}" \
         --nodaemonize --fpm-config "$SERVER_ROOT/conf/php-fpm.conf"

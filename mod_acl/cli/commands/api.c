@@ -1,124 +1,28 @@
 /* aclctl api */
 #include <stdio.h>
 
-#include <apr_strings.h>
-
 #include "cli/cli.h"
-#include "manage/read/json.h"
-#include "web/api/dispatch.h"
-
-enum { LINE_SIZE = 2 * ACL_MAX_WEB_BODY };
-
-/* One line of input. The last three may be NULL. */
-typedef struct question_t {
-    const char *method;
-    const char *path;
-    const char *token;
-    const char *ticket;
-    json_t *body;
-} question_t;
-
-static acl_error_t *ask(acl_web_response_t *response,
-                        acl_authn_request_t *authn, const question_t *question,
-                        apr_pool_t *pool)
-{
-    static const acl_web_settings_t settings = {.prefix = "/_acl",
-                                                .console = 1};
-    char *path = apr_pstrcat(pool, ACL_API_ROOT, question->path, NULL);
-    char *mark = strchr(path, '?');
-    apr_table_t *headers = apr_table_make(pool, 2);
-    acl_identity_t identity;
-    acl_web_request_t request = {.method = question->method,
-                                 .path = path,
-                                 .query = mark ? mark + 1 : NULL,
-                                 .headers = headers,
-                                 .origin = "",
-                                 .authn = authn,
-                                 .identity = &identity,
-                                 .settings = &settings,
-                                 .pool = pool};
-
-    if (mark) {
-        *mark = '\0';
-    }
-    if (question->body) {
-        apr_size_t size = json_dumpb(question->body, NULL, 0, JSON_COMPACT);
-        char *body = apr_palloc(pool, size);
-
-        request.body_size =
-            json_dumpb(question->body, body, size, JSON_COMPACT);
-        request.body = body;
-        apr_table_setn(headers, "Content-Type", "application/json");
-    }
-    if (question->ticket) {
-        apr_table_setn(headers, ACL_API_TICKET, question->ticket);
-    }
-    if (question->token) {
-        authn->authorization =
-            apr_pstrcat(pool, "Bearer ", question->token, NULL);
-    }
-    ACL_TRY(acl_identify(&identity, authn, pool));
-    acl_web_start(response, pool);
-    acl_api_serve(response, &request);
-    return acl_error_wrap(pool, response->failure, NULL);
-}
-
-static acl_error_t *reply(const acl_web_response_t *response, apr_pool_t *pool)
-{
-    json_t *body = json_loadb(response->body, response->body_size, 0, NULL);
-    json_t *answer =
-        json_pack("{si so}", "status", response->status, "body",
-                  body ? body : acl_json_text(response->body, pool));
-    int failed = json_dumpf(answer, stdout, JSON_COMPACT) != 0
-                 || putchar('\n') == EOF || fflush(stdout) != 0;
-
-    json_decref(answer);
-    return failed ? acl_error(pool, ACL_ERR_SYSTEM, "cannot write the answer")
-                  : NULL;
-}
-
-static acl_error_t *answer_line(acl_store_t *store, acl_authn_cache_t *accounts,
-                                const char *line, apr_pool_t *pool)
-{
-    acl_authn_request_t authn = {.accounts = accounts,
-                                 .settings = &acl_account_defaults,
-                                 .now = acl_time_now()};
-    json_t *parsed = json_loads(line, JSON_REJECT_DUPLICATES, NULL);
-    question_t question = {.method = "GET"};
-    acl_web_response_t response = {0};
-    acl_error_t *error = acl_store_view(&authn.view, store, pool);
-
-    if (!error
-        && json_unpack(parsed, "{s?s ss s?s s?s s?o !}", "method",
-                       &question.method, "path", &question.path, "token",
-                       &question.token, "ticket", &question.ticket, "body",
-                       &question.body)
-               != 0) {
-        error = acl_error(pool, ACL_ERR_INVALID,
-                          "expected a JSON object with a path, and any of "
-                          "method, token, ticket and body");
-    }
-    error = error ? error : ask(&response, &authn, &question, pool);
-    json_decref(parsed);
-    return error ? error : reply(&response, pool);
-}
+#include "web/api/line.h"
 
 static acl_error_t *run_api(acl_cli_t *cli, apr_pool_t *pool)
 {
-    char *line = apr_palloc(pool, LINE_SIZE);
-    acl_authn_cache_t *accounts;
-    acl_store_t *store;
+    char *line = apr_palloc(pool, ACL_API_LINE_SIZE);
+    acl_api_service_t service = {0};
+    const char *answer;
     apr_pool_t *scratch;
 
-    ACL_TRY(acl_cli_store(&store, cli));
-    accounts = acl_authn_cache_make(store, pool);
+    ACL_TRY(acl_cli_store(&service.store, cli));
+    service.accounts = acl_authn_cache_make(service.store, pool);
     apr_pool_create(&scratch, pool);
-    while (fgets(line, LINE_SIZE, stdin)) {
-        if (strlen(line) == LINE_SIZE - 1) {
+    while (fgets(line, ACL_API_LINE_SIZE, stdin)) {
+        if (strlen(line) == ACL_API_LINE_SIZE - 1) {
             return acl_error(pool, ACL_ERR_LIMIT,
                              "a line is longer than 2 MiB");
         }
-        ACL_TRY(answer_line(store, accounts, line, scratch));
+        ACL_TRY(acl_api_answer_line(&answer, &service, line, scratch));
+        if (fputs(answer, stdout) == EOF || fflush(stdout) != 0) {
+            return acl_error(pool, ACL_ERR_SYSTEM, "cannot write the answer");
+        }
         apr_pool_clear(scratch);
     }
     return NULL;
@@ -134,7 +38,7 @@ const acl_cli_command_t acl_cli_api_commands[] = {
          "decides "
          "what is allowed, as it does over HTTP. A malformed line or a failing "
          "store ends the command.\n"
-         "The PHP helper runs this, so that it needs no worker of the server.",
+         "The PHP helper runs this where it cannot reach the server's socket.",
      .examples = "api <requests.jsonl",
      .run = run_api},
     {0}};

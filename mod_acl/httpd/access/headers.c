@@ -5,9 +5,21 @@
 
 #include "authn/cookie.h"
 #include "authn/ticket.h"
+#include "engine/allowed_actions.h"
 #include "httpd/access/identity.h"
+#include "httpd/api_socket.h"
 
-enum { USER, CLASS, GROUPS, NETWORKS, RESOURCE, ACTION, TICKET, FACT_COUNT };
+enum {
+    USER,
+    CLASS,
+    GROUPS,
+    NETWORKS,
+    RESOURCE,
+    ACTION,
+    TICKET,
+    RIGHTS,
+    FACT_COUNT
+};
 
 /* httpd itself makes REMOTE_USER. */
 static const struct {
@@ -21,6 +33,7 @@ static const struct {
     [RESOURCE] = {"ACL_RESOURCE", "X-Acl-Resource"},
     [ACTION] = {"ACL_ACTION", "X-Acl-Action"},
     [TICKET] = {"ACL_TICKET", "X-Acl-Ticket"},
+    [RIGHTS] = {"ACL_RIGHTS", "X-Acl-Rights"},
 };
 
 /* What follows PREFIX in NAME, letter case and punctuation aside, or NULL:
@@ -170,15 +183,42 @@ static void export_variables(apr_table_t *variables, const char *const values[])
     }
 }
 
-static acl_error_t *issue_ticket(const char **ticket, request_rec *r,
+/* Sets *RIGHTS to what CALLER may do on RESOURCE, which may be NULL. */
+static acl_error_t *list_rights(const char **rights, acl_view_t *view,
+                                const acl_caller_t *caller,
+                                const char *resource, apr_pool_t *pool)
+{
+    acl_evaluator_t *evaluator;
+    apr_array_header_t *actions;
+
+    *rights = "";
+    if (resource) {
+        ACL_TRY(acl_evaluator_make(&evaluator, view, caller, pool));
+        ACL_TRY(acl_allowed_actions(&actions, evaluator, resource, pool));
+        *rights = apr_array_pstrcat(pool, actions, ',');
+    }
+    return NULL;
+}
+
+/* Adds to VALUES what `AclTicket On` gives an application. */
+static acl_error_t *issue_ticket(const char *values[], request_rec *r,
                                  const acl_identity_t *identity)
 {
     acl_authn_request_t *authn;
     acl_error_t *error;
+    const char *address;
 
     ACL_TRY(acl_identity_authn_request(&authn, r));
-    error = acl_ticket_issue(ticket, authn, identity, r->pool);
+    error = acl_ticket_issue(&values[TICKET], authn, identity, r->pool);
+    if (!error) {
+        error = list_rights(&values[RIGHTS], authn->view, &identity->caller,
+                            values[RESOURCE], r->pool);
+    }
     acl_store_release(authn->view);
+    address = values[TICKET] ? acl_api_socket_address(r) : NULL;
+    if (address) {
+        apr_table_setn(r->subprocess_env, "ACL_API", address);
+    }
     return error;
 }
 
@@ -206,6 +246,7 @@ acl_error_t *acl_headers_export(request_rec *r, const acl_authz_result_t *authz,
                                 const acl_access_result_t *exported_result)
 {
     const acl_dir_conf_t *section = acl_dir_conf_of(r);
+    const char *prefix = acl_server_conf_of(r->server)->prefix;
     const acl_identity_t *identity = authz->identity;
     const acl_access_result_t *access = authz->access;
     const char *values[FACT_COUNT] = {
@@ -218,7 +259,7 @@ acl_error_t *acl_headers_export(request_rec *r, const acl_authz_result_t *authz,
     };
 
     if (section->ticket > 0) {
-        ACL_TRY(issue_ticket(&values[TICKET], r, identity));
+        ACL_TRY(issue_ticket(values, r, identity));
     }
     /* A foreign user whose account is disabled counts as a visitor. */
     if (!access->user && identity->proof == ACL_AUTHN_FOREIGN) {
@@ -232,6 +273,10 @@ acl_error_t *acl_headers_export(request_rec *r, const acl_authz_result_t *authz,
         hide_authorization(r);
     }
     export_variables(r->subprocess_env, values);
+    /* A bridge links to the login page, and otherwise assumes the default. */
+    if (acl_request_state_of(r)->is_generated && strcmp(prefix, "/_acl") != 0) {
+        apr_table_setn(r->subprocess_env, "ACL_PREFIX", prefix);
+    }
     if (section->identity_headers > 0) {
         export_headers(r, values);
     }
