@@ -8,7 +8,7 @@ APXS ?= apxs
 LIBRARIES := apr-1 apr-util-1 sqlite3 libsodium jansson liboath libqrencode \
 	expat zlib
 # These have no pkg-config file.
-OTHER_LIBRARIES := -lcsv -lzxcvbn
+OTHER_LIBRARIES := -lcsv -lzxcvbn -lunistring
 
 # PostgreSQL support is built if libpq is there; POSTGRESQL=no leaves it out.
 POSTGRESQL ?= $(shell pkg-config --exists libpq && echo yes || echo no)

@@ -6,6 +6,7 @@
 #include "util/limits.h"
 #include "util/name.h"
 #include "util/pattern.h"
+#include "util/unicode.h"
 
 static int is_dot_segment(const char *segment, apr_size_t size)
 {
@@ -32,8 +33,8 @@ static const char *without_spare_slashes(const char *text, apr_pool_t *pool)
     return end == path ? "/" : path;
 }
 
-acl_error_t *acl_path_canonical(const char **path, const char *text,
-                                apr_pool_t *pool)
+acl_error_t *acl_path_tidy(const char **path, const char *text,
+                           apr_pool_t *pool)
 {
     const char *cursor = text;
     int depth = 0;
@@ -67,13 +68,24 @@ acl_error_t *acl_path_canonical(const char **path, const char *text,
     return NULL;
 }
 
+acl_error_t *acl_path_canonical(const char **path, const char *text,
+                                apr_pool_t *pool)
+{
+    const char *normal;
+
+    ACL_TRY(acl_path_tidy(path, text, pool));
+    normal = acl_nfc(*path, pool);
+    /* A few characters grow, so the length has to be checked again. */
+    return normal == *path ? NULL : acl_path_tidy(path, normal, pool);
+}
+
 static int hex_value(char digit)
 {
     return apr_isdigit(digit) ? digit - '0' : (digit | 0x20) - 'a' + 10;
 }
 
-acl_error_t *acl_path_parse(const char **path, const char *text,
-                            apr_pool_t *pool)
+acl_error_t *acl_path_parse_as_spelled(const char **path, const char *text,
+                                       apr_pool_t *pool)
 {
     char *decoded = apr_palloc(pool, strlen(text) + 1);
     char *end = decoded;
@@ -91,7 +103,14 @@ acl_error_t *acl_path_parse(const char **path, const char *text,
         }
     }
     *end = '\0';
-    return acl_path_canonical(path, decoded, pool);
+    return acl_path_tidy(path, decoded, pool);
+}
+
+acl_error_t *acl_path_parse(const char **path, const char *text,
+                            apr_pool_t *pool)
+{
+    ACL_TRY(acl_path_parse_as_spelled(path, text, pool));
+    return acl_path_canonical(path, *path, pool);
 }
 
 /* Controls, blanks, quotes and direction marks beyond ASCII: printed as they

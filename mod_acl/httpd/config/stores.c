@@ -73,7 +73,7 @@ static int check_is_unserved(const char *location, const server_rec *s,
         const char *root;
 
         if (core->ap_document_root
-            && !acl_path_canonical(&root, core->ap_document_root, pool)
+            && !acl_path_tidy(&root, core->ap_document_root, pool)
             && acl_path_within(location, root)) {
             return complain(apr_psprintf(pool,
                                          "the store %s lies in the document "

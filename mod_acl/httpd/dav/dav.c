@@ -10,6 +10,7 @@
 #include "httpd/dav/propfind_filter.h"
 #include "httpd/dav/target.h"
 #include "httpd/log.h"
+#include "util/file_spelling.h"
 #include "util/path.h"
 
 /* In the request's pool: the path of the Destination that was allowed. */
@@ -292,6 +293,25 @@ static acl_error_t *begin_pending(dav_request_t *dav)
     return NULL;
 }
 
+/* Two Unicode spellings of a name are one resource. So no request may make a
+ * second one, or make the policy follow one of them and leave the other. */
+static acl_error_t *check_twins(const dav_request_t *dav,
+                                const acl_dav_target_t *place, apr_pool_t *pool)
+{
+    const acl_tree_t *tree = &place->as[ACL_DAV_SERVED];
+    apr_finfo_t info;
+
+    if (!tree->file
+        || (!dav->changes_policy
+            && apr_stat(&info, tree->file, APR_FINFO_TYPE, pool) == APR_SUCCESS)
+        || !acl_file_twin(tree->file, pool)) {
+        return NULL;
+    }
+    return acl_error(pool, ACL_ERR_CONFLICT,
+                     "%s exists on the server in another Unicode spelling",
+                     acl_path_print(tree->path, pool));
+}
+
 static acl_error_t *begin_writing(dav_request_t *dav)
 {
     apr_pool_t *pool = dav->r->pool;
@@ -305,6 +325,8 @@ static acl_error_t *begin_writing(dav_request_t *dav)
     if (error || dav->gate->observing) {
         return error;
     }
+    ACL_TRY(check_twins(dav, &dav->source, pool));
+    ACL_TRY(check_twins(dav, &dav->target, pool));
     if (dav->changes_policy || dav->pending.created_path) {
         ACL_TRY(acl_error_wrap(pool, begin_pending(dav),
                                "the policy must follow the content"));

@@ -25,8 +25,8 @@ int acl_dav_is_enforced(const request_rec *r)
     return state && state->admitted && acl_dir_conf_of(r)->observe <= 0;
 }
 
-acl_error_t *acl_dav_decode(const char **path, const char *text,
-                            apr_pool_t *pool)
+static acl_error_t *decode_as_spelled(const char **path, const char *text,
+                                      apr_pool_t *pool)
 {
     char *decoded = apr_pstrdup(pool, text);
 
@@ -34,7 +34,14 @@ acl_error_t *acl_dav_decode(const char **path, const char *text,
         return acl_error(pool, ACL_ERR_INVALID,
                          "a path has a bad escape or an encoded slash");
     }
-    return acl_path_canonical(path, decoded, pool);
+    return acl_path_tidy(path, decoded, pool);
+}
+
+acl_error_t *acl_dav_decode(const char **path, const char *text,
+                            apr_pool_t *pool)
+{
+    ACL_TRY(decode_as_spelled(path, text, pool));
+    return acl_path_canonical(path, *path, pool);
 }
 
 /* What lies below the document root in FILE, or NULL. */
@@ -142,6 +149,7 @@ static acl_error_t *take_lookup(acl_dav_target_t *place, const request_rec *r,
 acl_error_t *acl_dav_destination(acl_dav_target_t *place, request_rec *r)
 {
     const char *header = apr_table_get(r->headers_in, "Destination");
+    const char *spelled;
     const char *asked;
     request_rec *lookup;
     acl_error_t *error;
@@ -154,9 +162,10 @@ acl_error_t *acl_dav_destination(acl_dav_target_t *place, request_rec *r)
                          "%s needs a Destination URL without query or fragment",
                          r->method);
     }
-    ACL_TRY(acl_dav_decode(&asked, url.path, r->pool));
+    ACL_TRY(decode_as_spelled(&spelled, url.path, r->pool));
+    ACL_TRY(acl_path_canonical(&asked, spelled, r->pool));
     is_folder = asked[1] && url.path[strlen(url.path) - 1] == '/';
-    url.path = apr_pstrcat(r->pool, ap_escape_uri(r->pool, asked),
+    url.path = apr_pstrcat(r->pool, ap_escape_uri(r->pool, spelled),
                            is_folder ? "/" : "", NULL);
     apr_table_setn(r->headers_in, "Destination",
                    apr_uri_unparse(r->pool, &url, APR_URI_UNP_OMITUSERINFO));

@@ -10,6 +10,7 @@
 #include "manage/dav/plan.h"
 #include "store/policy/query.h"
 #include "util/array.h"
+#include "util/file_spelling.h"
 #include "util/path.h"
 #include "manage/dav/patterns.h"
 
@@ -24,23 +25,34 @@ typedef struct demand_t {
     int is_object; /* as in acl_dav_op_t */
 } demand_t;
 
-acl_content_t acl_tree_content(const acl_tree_t *tree, const char *below,
-                               apr_pool_t *pool)
+static acl_content_t content_of(const char *file, apr_pool_t *pool)
 {
     apr_finfo_t info;
-    apr_status_t status;
+    apr_status_t status = apr_stat(&info, file, APR_FINFO_TYPE, pool);
 
-    if (!tree->file) {
-        return ACL_CONTENT_UNKNOWN;
-    }
-    status = apr_stat(&info, apr_pstrcat(pool, tree->file, below, NULL),
-                      APR_FINFO_TYPE, pool);
     if (status == APR_SUCCESS) {
         return info.filetype == APR_DIR ? ACL_CONTENT_FOLDER : ACL_CONTENT_FILE;
     }
     return APR_STATUS_IS_ENOENT(status) || APR_STATUS_IS_ENOTDIR(status)
                ? ACL_CONTENT_NONE
                : ACL_CONTENT_UNKNOWN;
+}
+
+/* The policy's paths are in NFC, but the names on disk need not be. */
+acl_content_t acl_tree_content(const acl_tree_t *tree, const char *below,
+                               apr_pool_t *pool)
+{
+    acl_content_t content;
+    const char *file;
+    const char *twin;
+
+    if (!tree->file) {
+        return ACL_CONTENT_UNKNOWN;
+    }
+    file = apr_pstrcat(pool, tree->file, below, NULL);
+    content = content_of(file, pool);
+    twin = content == ACL_CONTENT_NONE ? acl_file_twin(file, pool) : NULL;
+    return twin ? content_of(twin, pool) : content;
 }
 
 acl_content_t acl_dav_op_replaced(const acl_dav_op_t *op, apr_pool_t *pool)

@@ -40,7 +40,8 @@ typedef struct acl_dav_op_t {
     const apr_array_header_t *actions;
 } acl_dav_op_t;
 
-/* What lies at BELOW in TREE. BELOW is "" or starts with a slash. */
+/* What lies at BELOW in TREE, in any Unicode spelling. BELOW is "" or starts
+ * with a slash. */
 acl_content_t acl_tree_content(const acl_tree_t *tree, const char *below,
                                apr_pool_t *pool);
 

@@ -23,21 +23,31 @@ struct acl_writer_t {
     char touched[MOST_TOUCHED];
 };
 
-acl_error_t *acl_writer_begin(acl_writer_t **writer, acl_store_t *store,
-                              const acl_changeset_t *changeset,
-                              apr_pool_t *pool)
+acl_error_t *acl_writer_join(acl_writer_t **writer, acl_view_t *view,
+                             const acl_changeset_t *changeset, apr_pool_t *pool)
 {
     acl_writer_t *made = apr_pcalloc(pool, sizeof(*made));
     acl_revision_t latest;
-    acl_db_t *db;
 
-    ACL_TRY(acl_db_begin(&db, store, ACL_PART_POLICY, ACL_DB_WRITE, pool));
-    ACL_TRY(acl_revision_latest(&latest, &made->counters, db, pool));
-    made->view = acl_store_writing_view(store, db, pool);
+    made->view = (acl_store_view_t *)view;
+    ACL_TRY(
+        acl_revision_latest(&latest, &made->counters, made->view->db, pool));
     made->changeset = *changeset;
     made->generation = latest.generation + 1;
     *writer = made;
     return NULL;
+}
+
+acl_error_t *acl_writer_begin(acl_writer_t **writer, acl_store_t *store,
+                              const acl_changeset_t *changeset,
+                              apr_pool_t *pool)
+{
+    acl_db_t *db;
+
+    ACL_TRY(acl_db_begin(&db, store, ACL_PART_POLICY, ACL_DB_WRITE, pool));
+    return acl_writer_join(writer,
+                           &acl_store_writing_view(store, db, pool)->base,
+                           changeset, pool);
 }
 
 acl_view_t *acl_writer_view(acl_writer_t *writer)
@@ -216,7 +226,7 @@ acl_error_t *acl_writer_has_more(int *more, acl_writer_t *writer,
     return NULL;
 }
 
-acl_error_t *acl_writer_commit(acl_writer_t *writer, acl_time_t now,
+acl_error_t *acl_writer_finish(acl_writer_t *writer, acl_time_t now,
                                apr_pool_t *pool)
 {
     const acl_changeset_t *changeset = &writer->changeset;
@@ -237,7 +247,14 @@ acl_error_t *acl_writer_commit(acl_writer_t *writer, acl_time_t now,
                                  writer->touched_all ? NULL : writer->touched,
                                  pool));
     }
-    return acl_db_commit(db, pool);
+    return NULL;
+}
+
+acl_error_t *acl_writer_commit(acl_writer_t *writer, acl_time_t now,
+                               apr_pool_t *pool)
+{
+    ACL_TRY(acl_writer_finish(writer, now, pool));
+    return acl_db_commit(writer->view->db, pool);
 }
 
 void acl_writer_abandon(acl_writer_t *writer)

@@ -41,4 +41,12 @@ acl_error_t *acl_writer_commit(acl_writer_t *writer, acl_time_t now,
                                apr_pool_t *pool);
 void acl_writer_abandon(acl_writer_t *writer);
 
+/* For a migration, which has its own transaction: these take the place of
+ * beginning and committing. VIEW is the one that a backfill is given. */
+acl_error_t *acl_writer_join(acl_writer_t **writer, acl_view_t *view,
+                             const acl_changeset_t *changeset,
+                             apr_pool_t *pool);
+acl_error_t *acl_writer_finish(acl_writer_t *writer, acl_time_t now,
+                               apr_pool_t *pool);
+
 #endif
