@@ -3,6 +3,7 @@
 enum {
     CREDENTIAL_CACHE_BYTES = 3 * 1024 * 1024,
     PASSWORD_CACHE_BYTES = 1024 * 1024,
+    GROUP_CACHE_BYTES = 512 * 1024,
     KEY_CACHE_BYTES = 64 * 1024
 };
 
@@ -23,6 +24,7 @@ acl_authn_cache_t *acl_authn_cache_make(acl_store_t *store, apr_pool_t *pool)
     accounts->store = store;
     accounts->credentials = acl_cache_make(CREDENTIAL_CACHE_BYTES, pool);
     accounts->passwords = acl_cache_make(PASSWORD_CACHE_BYTES, pool);
+    accounts->groups = acl_cache_make(GROUP_CACHE_BYTES, pool);
     accounts->keys = acl_cache_make(KEY_CACHE_BYTES, pool);
     randombytes_buf(accounts->password_key, sizeof(accounts->password_key));
     return accounts;

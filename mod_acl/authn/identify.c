@@ -7,6 +7,7 @@
 #include "authn/session.h"
 #include "authn/share_link.h"
 #include "credential/secret.h"
+#include "authn/directory_groups.h"
 
 /* What an Authorization header holds for us. Each may be NULL. */
 typedef struct offer_t {
@@ -89,6 +90,8 @@ static acl_error_t *by_token(acl_identity_t *identity,
         identity->proof = ACL_AUTHN_TOKEN;
         identity->caller.user = token->user;
         identity->caller.mfa = found.mfa;
+        ACL_TRY(
+            acl_directory_groups_bind(&identity->caller, authn, token, pool));
     }
     return NULL;
 }
@@ -150,8 +153,8 @@ static acl_error_t *add_link(acl_identity_t *identity,
     ACL_TRY(acl_share_link_pick(&link, authn, pool));
     if (link) {
         identity->link_id = link->id;
-        identity->caller.link_maker = link->user;
-        identity->caller.link_path = link->path;
+        ACL_TRY(
+            acl_directory_groups_bind(&identity->caller, authn, link, pool));
     }
     return NULL;
 }

@@ -121,8 +121,8 @@ static acl_error_t *set_target(draft_t *draft, apr_pool_t *pool)
     return NULL;
 }
 
-static acl_error_t *set_holder(acl_account_t *account, draft_t *draft,
-                               const char *user, apr_pool_t *pool)
+static acl_error_t *set_account(acl_account_t *account, draft_t *draft,
+                                const char *user, apr_pool_t *pool)
 {
     ACL_TRY(acl_name_check("user", user ? user : "", pool));
     ACL_TRY(acl_account_read_now(account, draft->store, user, pool));
@@ -131,6 +131,7 @@ static acl_error_t *set_holder(acl_account_t *account, draft_t *draft,
                          "the account \"%s\" is disabled", user);
     }
     draft->credential->user = account->user;
+    draft->credential->account_id = account->id;
     draft->credential->stamp = account->statement ? ACL_STAMP_ACCOUNT : "";
     return NULL;
 }
@@ -180,7 +181,7 @@ acl_error_t *acl_token_create(acl_issued_t *issued, acl_store_t *store,
     ACL_TRY(set_path(&draft, pool));
     ACL_TRY(set_actions(&draft, pool));
     ACL_TRY(set_expiry(&draft, DAYS(90), pool));
-    ACL_TRY(set_holder(&account, &draft, params->user, pool));
+    ACL_TRY(set_account(&account, &draft, params->user, pool));
     if (params->mfa && account.factor) {
         draft.credential->factor = acl_factor_id(account.factor->secret, pool);
     }
@@ -253,11 +254,25 @@ acl_error_t *acl_share_link_create(acl_issued_t *issued, acl_store_t *store,
     ACL_TRY(set_path(&draft, pool));
     ACL_TRY(set_target(&draft, pool));
     ACL_TRY(set_expiry(&draft, DAYS(30), pool));
-    ACL_TRY(set_holder(&account, &draft, actor->caller->user, pool));
+    ACL_TRY(set_account(&account, &draft, actor->caller->user, pool));
     ACL_TRY(acl_store_view(&view, store, pool));
     error = check_maker(view, actor->caller, draft.credential->path, pool);
     acl_store_release(view);
     return error ? error : finish(&draft, pool);
+}
+
+static acl_error_t *set_maker(draft_t *draft, const acl_caller_t *maker,
+                              apr_pool_t *pool)
+{
+    acl_account_t account;
+
+    ACL_TRY(acl_account_read_now(&account, draft->store, maker->user, pool));
+    draft->credential->maker = account.user;
+    draft->credential->maker_id = account.id;
+    if (maker->mfa && account.factor) {
+        draft->credential->factor = acl_factor_id(account.factor->secret, pool);
+    }
+    return NULL;
 }
 
 acl_error_t *acl_invitation_create(acl_issued_t *issued, acl_store_t *store,
@@ -271,10 +286,11 @@ acl_error_t *acl_invitation_create(acl_issued_t *issued, acl_store_t *store,
     acl_account_t account;
 
     start(&draft, ACL_CREDENTIAL_INVITATION, pool);
-    ACL_TRY(set_holder(&account, &draft, params->user, pool));
+    ACL_TRY(set_account(&account, &draft, params->user, pool));
     ACL_TRY(acl_account_require(&account, pool));
     ACL_TRY(
         set_expiry(&draft, account.password ? RESET_SECONDS : DAYS(3), pool));
+    ACL_TRY(params->maker ? set_maker(&draft, params->maker, pool) : NULL);
     /* Setting the password changes the stamp, and so uses the link up. */
     draft.credential->stamp = acl_account_password_version(&account);
     ACL_TRY(acl_credentials_end(NULL, store, actor, &earlier, pool));

@@ -120,7 +120,6 @@ static void make_known(acl_cached_credential_t *known,
     known->scope.actions = known->actions.nelts ? &known->actions : NULL;
     known->credential.digest = "";
     known->credential.label = "";
-    known->credential.address = "";
 }
 
 /* The places in KNOWN, its actions included, that point to a string. */
@@ -129,9 +128,10 @@ static apr_array_header_t *strings_of(acl_cached_credential_t *known,
 {
     acl_credential_t *credential = &known->credential;
     const char **fields[] = {
-        &credential->id,     &credential->user, &credential->stamp,
-        &credential->factor, &credential->path, &credential->actions,
-        &credential->target, &known->subject,   &known->scope.path};
+        &credential->id,     &credential->user,  &credential->stamp,
+        &credential->factor, &credential->path,  &credential->actions,
+        &credential->target, &credential->maker, &credential->address,
+        &known->subject,     &known->scope.path};
     apr_array_header_t *places = apr_array_make(pool, 16, sizeof(void *));
 
     for (int i = 0; i < ACL_COUNT(fields); i++) {

@@ -9,7 +9,8 @@
 
 /* A new password or second factor, set by the account's own holder. */
 typedef struct renewal_t {
-    const acl_credential_t *proof; /* the session or invitation */
+    const acl_credential_t *proof;  /* the session or invitation */
+    acl_invitation_check_fn *check; /* NULL for a session */
     acl_kind_t kind;
     const char *secret;
     const char *note;
@@ -26,6 +27,9 @@ static acl_error_t *put_renewal(acl_account_t *account, acl_change_t *change,
     if (!acl_account_accepts_credential(account, renewal->proof)) {
         return acl_error(pool, ACL_ERR_NOT_FOUND,
                          "the account has changed meanwhile");
+    }
+    if (renewal->check) {
+        ACL_TRY(renewal->check(change->view, renewal->proof, pool));
     }
     ACL_TRY(acl_account_put_secret(change, user, renewal->kind, renewal->secret,
                                    pool));
@@ -56,8 +60,10 @@ static acl_error_t *renew(acl_account_t *account,
 
 acl_error_t *acl_login_invitee(const acl_credential_t **invitation,
                                const acl_authn_request_t *authn,
-                               const char *secret, apr_pool_t *pool)
+                               const char *secret,
+                               acl_invitation_check_fn *check, apr_pool_t *pool)
 {
+    acl_error_t *error;
     acl_credential_lookup_t found;
 
     ACL_TRY(acl_lookup(&found, authn, ACL_CREDENTIAL_INVITATION, secret,
@@ -67,7 +73,10 @@ acl_error_t *acl_login_invitee(const acl_credential_t **invitation,
                          "this link has expired or was used already");
     }
     *invitation = &found.known->credential;
-    return NULL;
+    acl_store_release(authn->view);
+    error = check(authn->view, *invitation, pool);
+    acl_store_release(authn->view);
+    return error;
 }
 
 static acl_error_t *forget_failures(const acl_authn_request_t *authn,
@@ -101,16 +110,16 @@ static acl_error_t *end_tokens_and_links(const acl_authn_request_t *authn,
 acl_error_t *acl_login_accept(acl_login_t *login,
                               const acl_authn_request_t *authn,
                               const char *secret, const char *password,
-                              apr_pool_t *pool)
+                              acl_invitation_check_fn *check, apr_pool_t *pool)
 {
-    renewal_t renewal = {.kind = ACL_KIND_PASSWORD,
+    renewal_t renewal = {.check = check,
+                         .kind = ACL_KIND_PASSWORD,
                          .note = "set the password by a one-time link"};
     acl_account_t account;
     int admitted;
 
     *login = (acl_login_t){0};
-    ACL_TRY(acl_login_invitee(&renewal.proof, authn, secret, pool));
-    acl_store_release(authn->view);
+    ACL_TRY(acl_login_invitee(&renewal.proof, authn, secret, check, pool));
     ACL_TRY(acl_password_prepare(&renewal.secret, renewal.proof->user, password,
                                  pool));
     ACL_TRY(renew(&account, authn, &renewal, pool));

@@ -6,11 +6,20 @@
 
 #include "authn/login.h"
 
+/* Refuses an INVITATION whose maker has lost the right to make it. It is passed
+ * in because managers' rights belong to a higher layer: use
+ * acl_invitation_check_maker(). */
+typedef acl_error_t *acl_invitation_check_fn(acl_view_t *view,
+                                             const acl_credential_t *invitation,
+                                             apr_pool_t *pool);
+
 /* Finds the INVITATION whose secret is SECRET; ACL_ERR_NOT_FOUND if it is no
  * good. Its stamp is "" unless it replaces a password. */
 acl_error_t *acl_login_invitee(const acl_credential_t **invitation,
                                const acl_authn_request_t *authn,
-                               const char *secret, apr_pool_t *pool);
+                               const char *secret,
+                               acl_invitation_check_fn *check,
+                               apr_pool_t *pool);
 
 /* Sets the password of whoever holds the invitation SECRET, uses that up and
  * logs them in. ACL_ERR_NOT_FOUND if it is no good. LOGIN->user is set once the
@@ -18,7 +27,7 @@ acl_error_t *acl_login_invitee(const acl_credential_t **invitation,
 acl_error_t *acl_login_accept(acl_login_t *login,
                               const acl_authn_request_t *authn,
                               const char *secret, const char *password,
-                              apr_pool_t *pool);
+                              acl_invitation_check_fn *check, apr_pool_t *pool);
 
 /* ACL_ERR_FORBIDDEN if ACCOUNT is shared, so that its holders may not change
  * how it logs in. */

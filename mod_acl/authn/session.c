@@ -32,6 +32,7 @@ acl_credential_t *acl_session_draft(const char **secret,
         acl_credential_make(secret, kind, authn->now, pool);
 
     made->user = account->user;
+    made->account_id = account->id;
     made->stamp = acl_account_password_version(account);
     made->factor =
         acl_factor_id(account->factor ? account->factor->secret : NULL, pool);

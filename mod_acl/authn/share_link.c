@@ -6,6 +6,7 @@
 #include "credential/secret.h"
 #include "engine/decide.h"
 #include "util/path.h"
+#include "authn/directory_groups.h"
 
 /* The cookie is secrets, newest first, with a dot between them. */
 enum { MOST_LINKS = 8, STRIDE = ACL_SECRET_SIZE + 1 };
@@ -90,13 +91,11 @@ static acl_error_t *still_opens(int *opens, const acl_credential_t *link,
                                 const acl_authn_request_t *authn,
                                 apr_pool_t *pool)
 {
-    acl_caller_t caller = {.address = authn->address,
-                           .now = authn->now,
-                           .link_maker = link->user,
-                           .link_path = link->path};
+    acl_caller_t caller = {.address = authn->address, .now = authn->now};
     acl_evaluator_t *evaluator;
     acl_decision_t decision;
 
+    ACL_TRY(acl_directory_groups_bind(&caller, authn, link, pool));
     ACL_TRY(acl_evaluator_make(&evaluator, authn->view, &caller, pool));
     ACL_TRY(acl_decide(&decision, evaluator, "view", link->path, pool));
     *opens = decision.allowed;

@@ -10,6 +10,7 @@
 #include "store/state/logins.h"
 #include "store/state/revocation.h"
 #include "util/path.h"
+#include "authn/directory_groups.h"
 
 #define PURPOSE "ticket"
 
@@ -183,13 +184,15 @@ static acl_error_t *recheck(acl_caller_t *caller,
         }
         if (found.known->credential.kind == ACL_CREDENTIAL_TOKEN) {
             ACL_TRY(confine(caller, &found.known->scope, pool));
+            ACL_TRY(acl_directory_groups_bind(caller, visitor,
+                                              &found.known->credential, pool));
         }
     }
     if (word_at(words, LINK)) {
         ACL_TRY(acl_lookup_id(&found, visitor, word_at(words, LINK), pool));
         if (found.known) {
-            caller->link_maker = found.known->credential.user;
-            caller->link_path = found.known->credential.path;
+            ACL_TRY(acl_directory_groups_bind(caller, visitor,
+                                              &found.known->credential, pool));
         }
     }
     return NULL;

@@ -8,6 +8,7 @@
 #include "change/validate_names.h"
 #include "credential/credential.h"
 #include "util/name.h"
+#include "store/policy/accounts.h"
 
 static acl_error_t *prepare(acl_change_t *change, const acl_caller_t *caller)
 {
@@ -57,21 +58,28 @@ static int is_same_statement(const acl_statement_t *before,
            && strcmp(before->source, after->source) == 0;
 }
 
-static void note_account(acl_change_t *change, const acl_statement_t *before,
-                         const acl_statement_t *after)
+/* Remembers whose credentials the commit must prune. */
+static void note_user(acl_change_t *change, const char *subject)
 {
-    const acl_statement_t *statement = after ? after : before;
-    const char *user = acl_subject_name(statement->about, ACL_USER_PREFIX);
+    const char *user = acl_subject_name(subject, ACL_USER_PREFIX);
 
-    if (statement->kind < ACL_KIND_USER || statement->kind > ACL_KIND_FACTOR) {
-        return;
-    }
-    change->may_revive |= !after || after->disabled != ACL_YES;
     if (!change->account) {
         change->account = apr_pstrdup(change->pool, user);
     }
     else if (strcmp(change->account, user) != 0) {
         change->account = "";
+    }
+}
+
+static void note_account(acl_change_t *change, const acl_statement_t *before,
+                         const acl_statement_t *after)
+{
+    const acl_statement_t *statement = after ? after : before;
+
+    if (statement->kind >= ACL_KIND_USER
+        && statement->kind <= ACL_KIND_FACTOR) {
+        change->may_revive |= !after || after->disabled != ACL_YES;
+        note_user(change, statement->about);
     }
 }
 
@@ -124,17 +132,28 @@ static acl_error_t *write_one(acl_change_t *change,
     return acl_validation_note(change->validation, before, after, pool);
 }
 
-/* Whoever gets the name next must not inherit them. */
-static acl_error_t *drop_orphaned_credentials(acl_change_t *change,
-                                              const char *user,
-                                              apr_pool_t *pool)
+acl_error_t *acl_change_renew_account_id(acl_change_t *change,
+                                         const char *subject, apr_pool_t *pool)
+{
+    note_user(change, subject);
+    return acl_store_account_id_put(change->view, subject, change->id, pool);
+}
+
+/* Follows the adding or removing of one USER statement. If that made or removed
+ * the account, nothing of the name's earlier holder may remain. */
+static acl_error_t *follow_account(acl_change_t *change, const char *user,
+                                   int was_added, apr_pool_t *pool)
 {
     static const acl_kind_t kinds[] = {ACL_KIND_PASSWORD, ACL_KIND_FACTOR};
-    int has_account;
+    int has_others;
 
-    ACL_TRY(acl_writer_has_more(&has_account, change->writer, user,
-                                ACL_KIND_USER, 0, pool));
-    for (int i = 0; !has_account && i < ACL_COUNT(kinds); i++) {
+    ACL_TRY(acl_writer_has_more(&has_others, change->writer, user,
+                                ACL_KIND_USER, was_added, pool));
+    if (has_others) {
+        return NULL;
+    }
+    ACL_TRY(acl_change_renew_account_id(change, user, pool));
+    for (int i = 0; !was_added && i < ACL_COUNT(kinds); i++) {
         const acl_query_t query = {.kind = kinds[i], .about = user};
         apr_array_header_t *found;
 
@@ -149,14 +168,15 @@ static acl_error_t *drop_orphaned_credentials(acl_change_t *change,
 acl_error_t *acl_change_put(acl_change_t *change, const acl_statement_t *before,
                             acl_statement_t *after, apr_pool_t *pool)
 {
+    const acl_statement_t *either = before ? before : after;
     acl_error_t *error;
 
-    if (!before && !after) {
+    if (!either) {
         return NULL;
     }
     error = write_one(change, before, after, pool);
-    if (!error && !after && before->kind == ACL_KIND_USER) {
-        error = drop_orphaned_credentials(change, before->about, pool);
+    if (!error && !(before && after) && either->kind == ACL_KIND_USER) {
+        error = follow_account(change, either->about, !before, pool);
     }
     change->spoiled |= error != NULL;
     return error;

@@ -40,6 +40,12 @@ acl_error_t *acl_change_begin(acl_change_t **change, acl_store_t *store,
 acl_error_t *acl_change_put(acl_change_t *change, const acl_statement_t *before,
                             acl_statement_t *after, apr_pool_t *pool);
 
+/* Ends the credentials of the user SUBJECT for good, and parts the name from
+ * its history. CHANGE must have written a statement that names SUBJECT. Making
+ * or removing an account does this by itself. */
+acl_error_t *acl_change_renew_account_id(acl_change_t *change,
+                                         const char *subject, apr_pool_t *pool);
+
 /* Checks what holds for every policy, whoever writes: names exist, sources
  * agree, no cycles, personal rights go to named people, strict role checks
  * pass. Commit does this too; call it to look at the result first. */

@@ -4,41 +4,20 @@
 
 #include "manage/edit/subject.h"
 #include "manage/read/json.h"
-#include "manage/rights/credential_rights.h"
 #include "util/path.h"
-
-/* The actor's authority, on a view that the caller releases. */
-static acl_error_t *open_admin_ctx(const acl_admin_ctx_t **admin,
-                                   acl_cli_t *cli, apr_pool_t *pool)
-{
-    acl_view_t *view;
-
-    ACL_TRY(acl_cli_view(&view, cli));
-    return acl_admin_ctx_make(admin, view, cli->actor.caller, pool);
-}
-
-acl_error_t *acl_cli_need_credential_access(acl_cli_t *cli, const char *user,
-                                            apr_pool_t *pool)
-{
-    const acl_admin_ctx_t *admin;
-
-    ACL_TRY(open_admin_ctx(&admin, cli, pool));
-    ACL_TRY(acl_credentials_require_access(admin, user, pool));
-    acl_store_release(admin->view);
-    return NULL;
-}
 
 acl_error_t *acl_cli_need_admin_ctx(acl_cli_t *cli, const char *user,
                                     apr_pool_t *pool)
 {
     const acl_admin_ctx_t *admin;
+    acl_view_t *view;
 
-    if (!user || !cli->actor.caller) {
-        return acl_cli_need_credential_access(cli, NULL, pool);
-    }
-    ACL_TRY(open_admin_ctx(&admin, cli, pool));
-    ACL_TRY(acl_user_require_manager(admin, user, pool));
-    acl_store_release(admin->view);
+    ACL_TRY(acl_cli_view(&view, cli));
+    ACL_TRY(acl_admin_ctx_make(&admin, view, cli->actor.caller, pool));
+    ACL_TRY(user && cli->actor.caller
+                ? acl_user_require_manager(admin, user, pool)
+                : acl_admin_require_full(admin, "/", "do this", pool));
+    acl_store_release(view);
     return NULL;
 }
 
@@ -101,7 +80,7 @@ static acl_error_t *add_rows(json_t *rows, acl_cli_t *cli,
     ACL_TRY(acl_cli_store(&store, cli));
     query.live_at = acl_time_now();
     do {
-        ACL_TRY(acl_credentials_list(&page, store, &query, pool));
+        ACL_TRY(acl_credentials_find(&page, store, &cli->actor, &query, pool));
         for (int i = 0; i < page->nelts; i++) {
             query.after = acl_array_at(page, i);
             json_array_append_new(rows, acl_json_credential(query.after, pool));
@@ -131,32 +110,6 @@ acl_error_t *acl_cli_list_credentials(acl_cli_t *cli,
         apr_psprintf(pool, "No %ss.", acl_credential_kind_name(query->kind)));
 }
 
-/* Checks the credential that QUERY names by id, and gives QUERY its kind. */
-static acl_error_t *check_chosen(acl_credential_query_t *query, acl_cli_t *cli,
-                                 apr_pool_t *pool)
-{
-    const acl_credential_query_t by_id = {.id = query->id};
-    const acl_credential_t *credential;
-    const acl_admin_ctx_t *admin;
-    apr_array_header_t *found;
-
-    ACL_TRY(open_admin_ctx(&admin, cli, pool));
-    ACL_TRY(acl_credentials_list(&found, cli->store, &by_id, pool));
-    credential = found->nelts ? acl_array_at(found, 0) : NULL;
-    if (credential && credential->kind == ACL_CREDENTIAL_APPLICATION
-        && query->kind == ACL_CREDENTIAL_TOKEN) {
-        query->kind = credential->kind;
-    }
-    if (!credential || credential->kind != query->kind) {
-        return acl_error(pool, ACL_ERR_NOT_FOUND,
-                         "there is no %s with the id %s",
-                         acl_credential_kind_name(query->kind), query->id);
-    }
-    ACL_TRY(acl_credential_require_access(admin, credential, pool));
-    acl_store_release(admin->view);
-    return NULL;
-}
-
 acl_error_t *acl_cli_end_chosen(acl_cli_t *cli, acl_credential_kind_t kind,
                                 apr_pool_t *pool)
 {
@@ -169,10 +122,8 @@ acl_error_t *acl_cli_end_chosen(acl_cli_t *cli, acl_credential_kind_t kind,
     if (!!query.id + !!query.user + !!acl_cli_option(cli, "all") != 1) {
         return acl_cli_usage(cli, "give one of an id, --user and --all", pool);
     }
-    ACL_TRY(query.id ? check_chosen(&query, cli, pool)
-                     : acl_cli_need_credential_access(cli, query.user, pool));
     ACL_TRY(acl_cli_store(&store, cli));
-    ACL_TRY(acl_credentials_end(&count, store, &cli->actor, &query, pool));
+    ACL_TRY(acl_credentials_revoke(&count, store, &cli->actor, &query, pool));
     return acl_cli_report(
         cli, json_pack("{si}", "ended", count), "Ended %d %s%s.", count,
         acl_credential_kind_name(kind), count == 1 ? "" : "s");

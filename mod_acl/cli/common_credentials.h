@@ -3,16 +3,12 @@
 #define ACL_CLI_COMMON_CREDENTIALS_H
 
 #include "cli/cli.h"
-#include "credential/credential.h"
+#include "manage/edit/credential.h"
 
 /* Refuses unless the actor may manage USER's account, or is an admin if USER
  * is NULL. */
 acl_error_t *acl_cli_need_admin_ctx(acl_cli_t *cli, const char *user,
                                     apr_pool_t *pool);
-
-/* As acl_cli_need_admin_ctx(), but people may also look after their own. */
-acl_error_t *acl_cli_need_credential_access(acl_cli_t *cli, const char *user,
-                                            apr_pool_t *pool);
 
 /* Reads --until, --path and --actions, as far as the command has them. */
 acl_error_t *acl_cli_read_credential_params(acl_credential_params_t *params,

@@ -10,6 +10,7 @@ acl_error_t *acl_account_of_subject(acl_account_t *account, acl_view_t *view,
 
     ACL_TRY(acl_view_record(&record, view, subject, pool));
     *account = (acl_account_t){.user = subject + strlen(ACL_USER_PREFIX),
+                               .id = record->account_id,
                                .statement = record->merged};
     for (int i = 0; record->merged && i < record->count
                     && record->statements[i].kind <= ACL_KIND_FACTOR;
@@ -71,6 +72,9 @@ int acl_account_accepts_credential(const acl_account_t *account,
                                    const acl_credential_t *credential)
 {
     if (account->statement && account->statement->disabled == ACL_YES) {
+        return 0;
+    }
+    if (*credential->user && credential->account_id != account->id) {
         return 0;
     }
     switch (credential->kind) {

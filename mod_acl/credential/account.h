@@ -1,4 +1,5 @@
-/* The holder of a credential: what the policy says of one user's account. */
+/* Reads what the policy says of one user's account, and decides which
+ * credentials the account still accepts. */
 #ifndef ACL_CREDENTIAL_ACCOUNT_H
 #define ACL_CREDENTIAL_ACCOUNT_H
 
@@ -11,6 +12,7 @@
 
 typedef struct acl_account_t {
     const char *user; /* folded */
+    apr_int64_t id; /* differs from that of any earlier account of this name */
     /* Each is NULL if there is none. Other modules' users need no account. */
     const acl_statement_t *statement;
     const acl_statement_t *password;

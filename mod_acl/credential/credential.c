@@ -47,6 +47,7 @@ acl_credential_t *acl_credential_make(const char **secret,
         .actions = "",
         .target = "",
         .address = "",
+        .maker = "",
         .created = now,
     };
     return credential;
@@ -129,8 +130,8 @@ static acl_error_t *remove_each(ending_t *ending, acl_db_t *db,
 }
 
 /* The policy is read after CREDENTIALS, so it is never older than they are. */
-static acl_error_t *keep_dishonoured(apr_array_header_t *credentials,
-                                     acl_store_t *store, apr_pool_t *pool)
+static acl_error_t *keep_refused(apr_array_header_t *credentials,
+                                 acl_store_t *store, apr_pool_t *pool)
 {
     acl_view_t *view;
     int kept = 0;
@@ -160,7 +161,7 @@ static acl_error_t *end_page(const acl_credential_t **last, ending_t *ending,
     ACL_TRY(acl_credentials_list(&page, ending->store, &ending->query, pool));
     *last = page->nelts ? acl_array_at(page, page->nelts - 1) : NULL;
     if (*last && ending->spare_accepted) {
-        ACL_TRY(keep_dishonoured(page, ending->store, pool));
+        ACL_TRY(keep_refused(page, ending->store, pool));
     }
     if (page->nelts == 0) {
         return NULL;

@@ -1,9 +1,9 @@
-/* Making, listing and ending sessions, tokens and links.
+/* Makes, lists and ends sessions, tokens, share links and invitations.
  *
- * Each is a secret of 256 random bits behind a prefix that tells its kind. It
- * is shown once, and only its digest is stored. Except for
- * acl_share_link_create(), nothing here checks who may: an actor is only for
- * the history.
+ * Each is a secret of 256 random bits behind a prefix that tells its kind. The
+ * secret is shown once, and only its digest is stored. Here an actor is only a
+ * name for the history, except in acl_share_link_create(). To act on someone's
+ * behalf, use manage/edit/credential.h, which checks their rights.
  */
 #ifndef ACL_CREDENTIAL_CREDENTIAL_H
 #define ACL_CREDENTIAL_CREDENTIAL_H
@@ -27,6 +27,8 @@ typedef struct acl_credential_params_t {
     /* 0 for 90 days (token), 5 years (application), 30 days (link), 3 days
      * (invitation) or 1 hour (invitation to an account with a password). */
     acl_time_t expires;
+    /* invitation: the manager on whose rights it depends, or NULL for none */
+    const acl_caller_t *maker;
 } acl_credential_params_t;
 
 typedef struct acl_issued_t {
@@ -75,11 +77,10 @@ acl_error_t *acl_credentials_end(int *count, acl_store_t *store,
 acl_error_t *acl_credentials_prune(acl_store_t *store, const char *user,
                                    apr_pool_t *pool);
 
-/* Up to LIMIT events (acl_credential_event_t *), newest first. USER may be
- * NULL for everyone, and BEFORE_ID 0 for the first page. */
+/* Finds the events (acl_credential_event_t *) that match QUERY. */
 acl_error_t *acl_credentials_history(apr_array_header_t **events,
-                                     acl_store_t *store, const char *user,
-                                     apr_int64_t before_id, int limit,
+                                     acl_store_t *store,
+                                     const acl_event_query_t *query,
                                      apr_pool_t *pool);
 
 /* A credential of KIND for a new secret, not stored, with "" for the rest. */

@@ -12,9 +12,9 @@ const char *acl_event_log_address(const acl_actor_t *actor, apr_pool_t *pool)
                          : "-";
 }
 
-acl_error_t *acl_event_log_add(acl_db_t *db, const acl_actor_t *actor,
-                               const char *user, const char *what,
-                               apr_pool_t *pool)
+static acl_error_t *add_event(acl_db_t *db, const acl_actor_t *actor,
+                              const char *user, apr_int64_t account_id,
+                              const char *what, apr_pool_t *pool)
 {
     acl_credential_event_t event = {
         .at = acl_time_now(),
@@ -22,6 +22,7 @@ acl_error_t *acl_event_log_add(acl_db_t *db, const acl_actor_t *actor,
         .address = acl_event_log_address(actor, pool),
         .user = acl_name_fold(user, pool),
         .what = what,
+        .account_id = account_id,
     };
 
     if (!event.actor) {
@@ -29,6 +30,13 @@ acl_error_t *acl_event_log_add(acl_db_t *db, const acl_actor_t *actor,
             actor->caller && actor->caller->user ? actor->caller->user : "-";
     }
     return acl_store_credential_event_add(db, &event, pool);
+}
+
+acl_error_t *acl_event_log_add(acl_db_t *db, const acl_actor_t *actor,
+                               const char *user, const char *what,
+                               apr_pool_t *pool)
+{
+    return add_event(db, actor, user, 0, what, pool);
 }
 
 acl_error_t *acl_event_log_add_credential(acl_db_t *db,
@@ -49,20 +57,21 @@ acl_error_t *acl_event_log_add_credential(acl_db_t *db,
                            *credential->actions ? " on " : "",
                            acl_path_print(credential->path, pool), NULL);
     }
-    return acl_event_log_add(db, actor, credential->user, what, pool);
+    return add_event(db, actor, credential->user, credential->account_id, what,
+                     pool);
 }
 
 acl_error_t *acl_credentials_history(apr_array_header_t **events,
-                                     acl_store_t *store, const char *user,
-                                     apr_int64_t before_id, int limit,
+                                     acl_store_t *store,
+                                     const acl_event_query_t *query,
                                      apr_pool_t *pool)
 {
     acl_db_t *db;
 
-    if (user) {
-        ACL_TRY(acl_name_check("user", user, pool));
+    if (query->user) {
+        ACL_TRY(acl_name_check("user", query->user, pool));
     }
     ACL_TRY(acl_state_read(&db, store, pool));
-    return acl_state_end(db, acl_store_credential_events(
-                                 events, db, user, before_id, limit, pool));
+    return acl_state_end(db,
+                         acl_store_credential_events(events, db, query, pool));
 }

@@ -1,4 +1,4 @@
-/* Writing the credentials' history. */
+/* Records who made and who ended which credential. */
 #ifndef ACL_CREDENTIAL_EVENT_LOG_H
 #define ACL_CREDENTIAL_EVENT_LOG_H
 

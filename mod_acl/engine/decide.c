@@ -332,11 +332,32 @@ static int is_in_scope(const acl_scope_t *scope, const char *action,
                                 delegated_role(action) ? "share" : action));
 }
 
+/* A token or a link gets nothing through its maker's directory groups, but is
+ * refused whatever the maker would be refused with them. */
+static acl_error_t *decide_as_user(acl_decision_t *decision,
+                                   acl_evaluator_t *evaluator,
+                                   const char *action, const char *path,
+                                   apr_pool_t *pool)
+{
+    acl_evaluator_t *in_person = evaluator->with_last_groups;
+
+    if (in_person) {
+        ACL_TRY(judge_path(decision, in_person, action, path, pool));
+        acl_evaluator_expire_at(evaluator, in_person->valid_until);
+        if (!decision->allowed) {
+            return NULL;
+        }
+    }
+    return judge_path(decision, evaluator, action, path, pool);
+}
+
 static acl_error_t *judge_share_link(acl_decision_t *decision,
                                      acl_evaluator_t *evaluator,
                                      const char *path, apr_pool_t *pool)
 {
     const acl_caller_t caller = {.user = evaluator->caller.link_maker,
+                                 .last_groups =
+                                     evaluator->caller.link_maker_groups,
                                  .address = evaluator->caller.address,
                                  .now = evaluator->caller.now};
     acl_evaluator_t *maker;
@@ -344,8 +365,8 @@ static acl_error_t *judge_share_link(acl_decision_t *decision,
     acl_decision_t share;
 
     ACL_TRY(acl_evaluator_make(&maker, evaluator->view, &caller, pool));
-    ACL_TRY(judge_path(&view, maker, "view", path, pool));
-    ACL_TRY(judge_path(&share, maker, "share", path, pool));
+    ACL_TRY(decide_as_user(&view, maker, "view", path, pool));
+    ACL_TRY(decide_as_user(&share, maker, "share", path, pool));
     acl_evaluator_expire_at(evaluator, maker->valid_until);
     if (maker->user && view.allowed && share.allowed) {
         conclude(decision, ACL_ALLOWED_BY_LINK);
@@ -364,7 +385,7 @@ static acl_error_t *decide_once(acl_decision_t *decision,
         return NULL;
     }
     ACL_TRY(acl_evaluator_renew(evaluator, pool));
-    ACL_TRY(judge_path(decision, evaluator, action, path, pool));
+    ACL_TRY(decide_as_user(decision, evaluator, action, path, pool));
     if (!decision->allowed && !decision->deny && caller->link_maker
         && caller->link_path && strcmp(action, "view") == 0
         && acl_path_within(path, caller->link_path)) {
@@ -406,7 +427,11 @@ acl_error_t *acl_decide_denial(const acl_statement_t **deny,
         ACL_TRY(acl_evaluator_renew(evaluator, pool));
         graph = acl_graph_make(evaluator->view, evaluator->rules, pool);
         ACL_TRY(acl_graph_resource(&resource, graph, path));
-        ACL_TRY(acl_denial_find(deny, evaluator, graph, resource, action));
+        ACL_TRY(acl_denial_find(deny,
+                                evaluator->with_last_groups
+                                    ? evaluator->with_last_groups
+                                    : evaluator,
+                                graph, resource, action));
     } while (evaluator->version != evaluator->view->version);
     return NULL;
 }

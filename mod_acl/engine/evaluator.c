@@ -1,5 +1,6 @@
 #include "engine/evaluator.h"
 
+#include <apr_cstr.h>
 #include <apr_hash.h>
 
 #include "util/limits.h"
@@ -198,6 +199,17 @@ static acl_error_t *add_user(acl_evaluator_t *evaluator)
     return add_groups_and_colleague_owners(evaluator);
 }
 
+static acl_error_t *add_last_groups(acl_evaluator_t *evaluator)
+{
+    acl_caller_t in_person = evaluator->caller;
+
+    in_person.groups =
+        apr_cstr_split(in_person.last_groups, ",", 0, evaluator->pool);
+    in_person.last_groups = NULL;
+    return acl_evaluator_make(&evaluator->with_last_groups, evaluator->view,
+                              &in_person, evaluator->pool);
+}
+
 static acl_error_t *find_subjects(acl_evaluator_t *evaluator)
 {
     evaluator->user = NULL;
@@ -219,6 +231,7 @@ static acl_error_t *find_subjects(acl_evaluator_t *evaluator)
             ACL_TRY(add_subject(evaluator, network->subject, NULL, NULL));
         }
     }
+    ACL_TRY(evaluator->caller.last_groups ? add_last_groups(evaluator) : NULL);
     return add_subject(evaluator, ACL_ANYONE, NULL, NULL);
 }
 

@@ -23,6 +23,11 @@ typedef struct acl_caller_t {
      * allowed both `view` and `share`. */
     const char *link_maker;
     const char *link_path;
+    /* The groups that another module last reported for the user of a token, and
+     * for LINK_MAKER, joined by commas; or NULL. They may be out of date, so
+     * denies to them apply but grants to them do not. */
+    const char *last_groups;
+    const char *link_maker_groups;
 } acl_caller_t;
 
 typedef struct acl_subject_t {
@@ -71,6 +76,9 @@ typedef struct acl_evaluator_t {
     /* The first instant after `now` at which a date that was looked at so far
      * takes effect: answers may be remembered until then. */
     acl_time_t valid_until;
+    /* The same caller in the groups of `last_groups`, or NULL if there are
+     * none. */
+    struct acl_evaluator_t *with_last_groups;
     struct apr_hash_t *subjects_by_key;
     int group_count;
     unsigned version;

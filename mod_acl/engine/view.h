@@ -16,6 +16,7 @@ typedef struct acl_record_t {
     /* A path with very many grants and denies leaves them all out; they are
      * then looked up one subject at a time. */
     int partial;
+    apr_int64_t account_id; /* of a user; see store/policy/accounts.h */
 } acl_record_t;
 
 typedef struct acl_view_t acl_view_t;

@@ -8,10 +8,31 @@
 
 const acl_migration_step_t acl_migration_steps[] = {
     /* The policy */
+    {ACL_PART_POLICY,
+     "CREATE TABLE account (subject TEXT NOT NULL PRIMARY KEY,"
+     " id BIGINT NOT NULL) /*clustered*/",
+     NULL},
 
     /* The state */
     {ACL_PART_STATE,
      "ALTER TABLE credential ADD COLUMN factor_use BIGINT NOT NULL DEFAULT 0",
+     NULL},
+    {ACL_PART_STATE,
+     "ALTER TABLE credential ADD COLUMN account_id BIGINT NOT NULL DEFAULT 0",
+     NULL},
+    {ACL_PART_STATE,
+     "ALTER TABLE credential ADD COLUMN maker TEXT NOT NULL DEFAULT ''", NULL},
+    {ACL_PART_STATE,
+     "ALTER TABLE credential ADD COLUMN maker_id BIGINT NOT NULL DEFAULT 0",
+     NULL},
+    {ACL_PART_STATE,
+     "ALTER TABLE credential_event"
+     " ADD COLUMN account_id BIGINT NOT NULL DEFAULT 0",
+     NULL},
+    {ACL_PART_STATE,
+     "CREATE TABLE directory_groups (account TEXT NOT NULL,"
+     " source TEXT NOT NULL, names TEXT NOT NULL,"
+     " PRIMARY KEY (account, source)) /*clustered*/",
      NULL},
 
     {0},

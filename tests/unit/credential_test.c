@@ -8,6 +8,7 @@
 #include "engine/decide.h"
 #include "manage/edit/subject.h"
 #include "store/policy/writer.h"
+#include "manage/edit/credential.h"
 
 #define ACCOUNTS "user alice\nuser bob\n"
 #define POLICY                                                                 \
@@ -95,8 +96,9 @@ static void a_token_is_confined_and_can_be_ended(void **state)
     end(visitor, token.credential->id);
     assert_fails(visitor_identify(visitor).refusal, ACL_ERR_CREDENTIALS,
                  "revoked");
-    assert_ok(acl_credentials_history(&events, visitor->store, "alice", 0, 10,
-                                      fixture_pool));
+    assert_ok(acl_credentials_history(
+        &events, visitor->store,
+        &(acl_event_query_t){.user = "alice", .limit = 10}, fixture_pool));
     assert_int_equal(events->nelts, 2);
     assert_string_equal(
         ((acl_credential_event_t *)acl_array_at(events, 0))->what,
@@ -228,7 +230,8 @@ static acl_error_t *accept_with(visitor_t *visitor, acl_issued_t invitation,
     acl_login_t login;
 
     ACL_TRY(acl_login_accept(&login, visitor_next(visitor), invitation.secret,
-                             password, fixture_pool));
+                             password, acl_invitation_check_maker,
+                             fixture_pool));
     visitor_keep(visitor, login.cookie);
     return NULL;
 }

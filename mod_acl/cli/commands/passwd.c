@@ -111,9 +111,9 @@ static acl_error_t *run_invite(acl_cli_t *cli, apr_pool_t *pool)
     acl_store_t *store;
 
     ACL_TRY(acl_cli_read_credential_params(&params, cli, pool));
-    ACL_TRY(acl_cli_need_admin_ctx(cli, params.user, pool));
     ACL_TRY(acl_cli_store(&store, cli));
-    ACL_TRY(acl_invitation_create(&issued, store, &cli->actor, &params, pool));
+    ACL_TRY(acl_credential_issue(&issued, store, &cli->actor,
+                                 ACL_CREDENTIAL_INVITATION, &params, pool));
     return acl_cli_print_issued(cli, &issued, ACL_INVITATION_URL, pool);
 }
 

@@ -10,7 +10,6 @@ static acl_error_t *run_list(acl_cli_t *cli, apr_pool_t *pool)
     acl_credential_query_t query = {.kind = ACL_CREDENTIAL_SESSION,
                                     .user = acl_cli_argument(cli, 0)};
 
-    ACL_TRY(acl_cli_need_credential_access(cli, query.user, pool));
     return acl_cli_list_credentials(
         cli, &query, "id user mfa address created used agent", pool);
 }
@@ -22,7 +21,7 @@ static acl_error_t *run_end(acl_cli_t *cli, apr_pool_t *pool)
 
 static acl_error_t *run_log(acl_cli_t *cli, apr_pool_t *pool)
 {
-    const char *user = acl_cli_argument(cli, 0);
+    acl_event_query_t query = {.user = acl_cli_argument(cli, 0)};
     const char *wanted = acl_cli_option(cli, "limit");
     apr_int64_t limit = DEFAULT_EVENTS;
     apr_array_header_t *events;
@@ -32,11 +31,10 @@ static acl_error_t *run_log(acl_cli_t *cli, apr_pool_t *pool)
     if (wanted) {
         ACL_TRY(acl_cli_number(&limit, "--limit", wanted, pool));
     }
-    ACL_TRY(acl_cli_need_credential_access(cli, user, pool));
+    query.limit = limit < MOST_EVENTS ? (int)limit : MOST_EVENTS;
     ACL_TRY(acl_cli_store(&store, cli));
-    ACL_TRY(acl_credentials_history(
-        &events, store, user, 0, limit < MOST_EVENTS ? (int)limit : MOST_EVENTS,
-        pool));
+    ACL_TRY(
+        acl_credential_events_find(&events, store, &cli->actor, &query, pool));
     rows = json_array();
     for (int i = 0; i < events->nelts; i++) {
         const acl_credential_event_t *event = acl_array_at(events, i);

@@ -10,10 +10,8 @@ static acl_error_t *run_create(acl_cli_t *cli, apr_pool_t *pool)
                                       .mfa =
                                           acl_cli_option(cli, "mfa") != NULL};
     int is_application = acl_cli_option(cli, "application") != NULL;
-    const acl_caller_t *caller = cli->actor.caller;
     acl_issued_t issued;
     acl_store_t *store;
-    int is_own;
 
     ACL_TRY(acl_cli_read_credential_params(&params, cli, pool));
     if (is_application ? params.user || params.actions || params.mfa
@@ -23,13 +21,11 @@ static acl_error_t *run_create(acl_cli_t *cli, apr_pool_t *pool)
                              "--actions and --mfa",
                              pool);
     }
-    /* A token is its user's access, which their manager must not gain. */
-    is_own = caller && params.user && acl_word_is(caller->user, params.user);
-    ACL_TRY(
-        acl_cli_need_credential_access(cli, is_own ? params.user : NULL, pool));
     ACL_TRY(acl_cli_store(&store, cli));
-    ACL_TRY((is_application ? acl_application_create : acl_token_create)(
-        &issued, store, &cli->actor, &params, pool));
+    ACL_TRY(acl_credential_issue(&issued, store, &cli->actor,
+                                 is_application ? ACL_CREDENTIAL_APPLICATION
+                                                : ACL_CREDENTIAL_TOKEN,
+                                 &params, pool));
     if (params.mfa && !*issued.credential->factor) {
         acl_cli_warn("%s has no second factor, so --mfa has no effect",
                      params.user);
@@ -42,7 +38,6 @@ static acl_error_t *run_list(acl_cli_t *cli, apr_pool_t *pool)
     acl_credential_query_t query = {.kind = ACL_CREDENTIAL_TOKEN,
                                     .user = acl_cli_argument(cli, 0)};
 
-    ACL_TRY(acl_cli_need_credential_access(cli, query.user, pool));
     return acl_cli_list_credentials(
         cli, &query, "id kind user name path actions mfa used until", pool);
 }
@@ -66,7 +61,8 @@ static acl_error_t *run_link_create(acl_cli_t *cli, apr_pool_t *pool)
     ACL_TRY(acl_cli_read_credential_params(&params, cli, pool));
     ACL_TRY(acl_path_parse(&params.path, acl_cli_argument(cli, 0), pool));
     ACL_TRY(acl_cli_store(&store, cli));
-    ACL_TRY(acl_share_link_create(&issued, store, &cli->actor, &params, pool));
+    ACL_TRY(acl_credential_issue(&issued, store, &cli->actor,
+                                 ACL_CREDENTIAL_LINK, &params, pool));
     return acl_cli_print_issued(cli, &issued, ACL_LINK_URL, pool);
 }
 
@@ -148,6 +144,7 @@ const acl_cli_command_t acl_cli_token_commands[] = {
      .summary = "Show the share links at or below a path",
      .examples = "share-link list /reports",
      .most = 1,
+     .delegates = 1,
      .run = run_link_list},
     {.name = "share-link revoke",
      .arguments = "[ID]",

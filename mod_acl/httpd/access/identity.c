@@ -7,6 +7,7 @@
 #include "httpd/config/stores.h"
 #include "httpd/log.h"
 #include "util/name.h"
+#include "authn/directory_groups.h"
 
 static acl_address_t address_of(const request_rec *r)
 {
@@ -127,6 +128,22 @@ static const apr_array_header_t *vouched_groups(const request_rec *r,
     return groups;
 }
 
+/* Remembers CALLER's groups for their tokens and share links. */
+static acl_error_t *note_groups(const acl_caller_t *caller, request_rec *r,
+                                apr_pool_t *pool)
+{
+    const char *variables = "";
+    acl_authn_request_t *authn;
+
+    for (const acl_group_source_t *source = acl_dir_conf_of(r)->group_sources;
+         source; source = source->next) {
+        variables = apr_pstrcat(pool, variables, source->variable, " ", NULL);
+    }
+    ACL_TRY(acl_identity_authn_request(&authn, r));
+    return acl_directory_groups_note(authn, caller->user, variables,
+                                     caller->groups, pool);
+}
+
 /* Of the module's own credentials, only a share link adds to such a user. */
 static acl_error_t *foreign_identity(const acl_identity_t **identity,
                                      request_rec *r)
@@ -149,10 +166,12 @@ static acl_error_t *foreign_identity(const acl_identity_t **identity,
                    .address = own->caller.address,
                    .now = own->caller.now,
                    .link_maker = own->caller.link_maker,
+                   .link_maker_groups = own->caller.link_maker_groups,
                    .link_path = own->caller.link_path},
         .proof = ACL_AUTHN_FOREIGN,
         .link_id = own->link_id,
     };
+    ACL_TRY(made->caller.groups ? note_groups(&made->caller, r, pool) : NULL);
     *identity = state->foreign = made;
     return NULL;
 }

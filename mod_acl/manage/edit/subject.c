@@ -150,7 +150,10 @@ acl_error_t *acl_user_remove(acl_change_t *change, const char *name,
                 admin, record->statements[i].other, NULL, 0, pool));
         }
     }
-    return dissolve(change, user, pool);
+    ACL_TRY(dissolve(change, user, pool));
+    /* Another module's user has no account here, but may have tokens. */
+    return change->id ? acl_change_renew_account_id(change, user->about, pool)
+                      : NULL;
 }
 
 /* Groups */

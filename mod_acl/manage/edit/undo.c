@@ -12,6 +12,7 @@
 #include "policy/print.h"
 #include "store/policy/scan.h"
 #include "util/name.h"
+#include "credential/account.h"
 
 enum { MOST_ENTRIES = 100000 };
 
@@ -425,19 +426,24 @@ static int is_credential(const acl_audit_entry_t *entry)
     return kind == ACL_KIND_PASSWORD || kind == ACL_KIND_FACTOR;
 }
 
-/* People may undo their own changes without the right to read the history. */
+/* People may undo their own changes without the right to read the history, but
+ * not those of an earlier account of their name. */
 static acl_error_t *require_undoable(acl_change_t *change,
                                      const apr_array_header_t *entries,
                                      apr_int64_t id, apr_pool_t *pool)
 {
     const acl_admin_ctx_t *admin = acl_admin_ctx_of(change);
+    acl_account_t own = {0};
     int visible = entries->nelts > 0;
 
+    if (change->evaluator && change->evaluator->user) {
+        ACL_TRY(acl_account_read(&own, change->view, change->evaluator->user,
+                                 pool));
+    }
     for (int i = 0; visible && i < entries->nelts; i++) {
         const acl_audit_entry_t *entry = acl_array_at(entries, i);
 
-        if (!change->evaluator || !change->evaluator->user
-            || !acl_word_is(entry->actor, change->evaluator->user)) {
+        if (!own.user || !acl_word_is(entry->actor, own.user) || id < own.id) {
             ACL_TRY(acl_history_is_visible(&visible, admin, entry, pool));
         }
     }

@@ -3,6 +3,8 @@
 #include "util/set.h"
 #include "util/pattern.h"
 #include "store/sql_builder.h"
+#include "store/policy/accounts.h"
+#include "util/name.h"
 
 /* A path with more statements than this is crowded. */
 enum { MOST_STATEMENTS = 256 };
@@ -140,6 +142,9 @@ acl_error_t *acl_record_load(acl_record_t **record, acl_db_t *db,
         if (acl_kind_merges(statements[i].kind)) {
             merge(made, &statements[i], pool);
         }
+    }
+    if (acl_subject_name(about, ACL_USER_PREFIX)) {
+        ACL_TRY(acl_store_account_id(&made->account_id, db, about, pool));
     }
     made->statements = statements;
     made->count = found->nelts;

@@ -8,7 +8,8 @@
 
 #define COLUMNS                                                                \
     "id, digest, kind, account, stamp, factor, label, path, actions, target,"  \
-    " address, created, used, idle, expires, factor_use"
+    " address, created, used, idle, expires, factor_use, account_id, maker,"   \
+    " maker_id"
 
 enum { DEFAULT_PAGE = 1000, HISTORY_DAYS = 400 };
 
@@ -33,6 +34,9 @@ static acl_credential_t *credential_of(const acl_value_t *row, apr_pool_t *pool)
         .idle = row[13].number,
         .expires = row[14].number,
         .factor_use = (acl_factor_use_t)row[15].number,
+        .account_id = row[16].number,
+        .maker = row[17].text,
+        .maker_id = row[18].number,
     };
     return credential;
 }
@@ -107,7 +111,8 @@ acl_error_t *acl_store_credential_add(acl_db_t *db,
     return acl_db_run(
         NULL, db,
         ACL_SQL("INSERT INTO credential (" COLUMNS ") VALUES ($1, $2, $3, $4,"
-                " $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16)",
+                " $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16,"
+                " $17, $18, $19)",
                 ACL_TEXT(credential->id), ACL_TEXT(credential->digest),
                 ACL_NUMBER(credential->kind), ACL_TEXT(credential->user),
                 ACL_TEXT(credential->stamp), ACL_TEXT(credential->factor),
@@ -116,7 +121,9 @@ acl_error_t *acl_store_credential_add(acl_db_t *db,
                 ACL_TEXT(credential->address), ACL_NUMBER(credential->created),
                 ACL_NUMBER(credential->used), ACL_NUMBER(credential->idle),
                 ACL_NUMBER(credential->expires),
-                ACL_NUMBER(credential->factor_use)),
+                ACL_NUMBER(credential->factor_use),
+                ACL_NUMBER(credential->account_id), ACL_TEXT(credential->maker),
+                ACL_NUMBER(credential->maker_id)),
         pool);
 }
 
@@ -166,37 +173,40 @@ acl_error_t *acl_store_credential_event_add(acl_db_t *db,
     return acl_db_run(
         NULL, db,
         ACL_SQL("INSERT INTO credential_event"
-                " (id, happened, actor, address, account, what) VALUES"
+                " (id, happened, actor, address, account, what, account_id)"
+                " VALUES"
                 " ((SELECT COALESCE(MAX(id), 0) + 1 FROM credential_event),"
-                " $1, $2, $3, $4, $5)",
+                " $1, $2, $3, $4, $5, $6)",
                 ACL_NUMBER(event->at), ACL_TEXT(event->actor),
                 ACL_TEXT(event->address), ACL_TEXT(event->user),
-                ACL_TEXT(event->what)),
+                ACL_TEXT(event->what), ACL_NUMBER(event->account_id)),
         pool);
 }
 
 acl_error_t *acl_store_credential_events(apr_array_header_t **events,
-                                         acl_db_t *db, const char *user,
-                                         apr_int64_t before_id, int limit,
+                                         acl_db_t *db,
+                                         const acl_event_query_t *query,
                                          apr_pool_t *pool)
 {
     acl_clauses_t sql =
-        acl_clauses_make("SELECT id, happened, actor, address, account, what "
-                         "FROM credential_event WHERE 1 = 1",
+        acl_clauses_make("SELECT id, happened, actor, address, account, what,"
+                         " account_id FROM credential_event WHERE 1 = 1",
                          pool);
     apr_array_header_t *rows;
 
-    acl_clauses_if_number(&sql, " AND id < ?", before_id);
+    acl_clauses_if_number(&sql, " AND id < ?", query->before_id);
+    acl_clauses_if_number(&sql, " AND account_id = ?", query->account_id);
     acl_clauses_if_text(&sql, " AND account = ?",
-                        user ? acl_name_fold(user, pool) : NULL);
-    acl_clauses_bind(&sql, " ORDER BY id DESC LIMIT ?", ACL_NUMBER(limit));
+                        query->user ? acl_name_fold(query->user, pool) : NULL);
+    acl_clauses_bind(&sql, " ORDER BY id DESC LIMIT ?",
+                     ACL_NUMBER(query->limit));
     ACL_TRY(acl_db_rows(&rows, db, acl_clauses_sql(&sql), pool));
     *events = acl_array_make(pool);
     for (int i = 0; i < rows->nelts; i++) {
         const acl_value_t *row = acl_array_at(rows, i);
-        acl_credential_event_t event = {row[0].number, row[1].number,
-                                        row[2].text,   row[3].text,
-                                        row[4].text,   row[5].text};
+        acl_credential_event_t event = {
+            row[0].number, row[1].number, row[2].text,  row[3].text,
+            row[4].text,   row[5].text,   row[6].number};
 
         acl_array_add(*events, apr_pmemdup(pool, &event, sizeof(event)));
     }

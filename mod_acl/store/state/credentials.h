@@ -53,6 +53,11 @@ typedef struct acl_credential_t {
     acl_time_t used; /* roughly when last; 0 for never, and for links */
     acl_time_t idle; /* session: it ends this long after USED */
     acl_time_t expires;
+    apr_int64_t account_id; /* of USER's account: store/policy/accounts.h */
+    /* An invitation that a person made has their folded name and account id,
+     * and its `factor` is the second factor that they had shown. */
+    const char *maker;
+    apr_int64_t maker_id;
 } acl_credential_t;
 
 /* Every field that is set must match. Newest first. */
@@ -76,7 +81,16 @@ typedef struct acl_credential_event_t {
     const char *address;
     const char *user; /* whose credential; folded */
     const char *what; /* in plain words */
+    apr_int64_t account_id;
 } acl_credential_event_t;
+
+/* Every field that is set must match. Newest first. */
+typedef struct acl_event_query_t {
+    const char *user; /* in any letter case */
+    apr_int64_t account_id;
+    apr_int64_t before_id; /* the last id of the page before */
+    int limit;
+} acl_event_query_t;
 
 struct acl_db_t;
 
@@ -111,10 +125,9 @@ acl_error_t *acl_store_credential_event_add(struct acl_db_t *db,
                                             const acl_credential_event_t *event,
                                             apr_pool_t *pool);
 
-/* Up to LIMIT events, newest first. USER may be NULL, and BEFORE_ID 0. */
 acl_error_t *acl_store_credential_events(apr_array_header_t **events,
-                                         struct acl_db_t *db, const char *user,
-                                         apr_int64_t before_id, int limit,
+                                         struct acl_db_t *db,
+                                         const acl_event_query_t *query,
                                          apr_pool_t *pool);
 
 #endif

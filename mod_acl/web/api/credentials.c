@@ -2,9 +2,7 @@
 #include <apr_cstr.h>
 #include <apr_strings.h>
 
-#include "credential/credential.h"
-#include "manage/edit/subject.h"
-#include "manage/rights/credential_rights.h"
+#include "manage/edit/credential.h"
 #include "web/api/call.h"
 
 static json_t *describe(const acl_api_call_t *call,
@@ -51,8 +49,8 @@ static acl_error_t *answer_list(acl_api_call_t *call,
     }
     query.live_at = call->identity.caller.now;
     query.limit = call->page.limit;
-    ACL_TRY(
-        acl_credentials_list(&found, acl_api_leave_view(call), &query, pool));
+    ACL_TRY(acl_credentials_find(&found, acl_api_leave_view(call), &call->actor,
+                                 &query, pool));
     items = json_array();
     for (int i = 0; i < found->nelts; i++) {
         json_array_append_new(items, describe(call, acl_array_at(found, i)));
@@ -70,7 +68,6 @@ static acl_error_t *answer_list(acl_api_call_t *call,
 static acl_error_t *list_held(acl_api_call_t *call, acl_credential_kind_t kind,
                               const char *user, apr_pool_t *pool)
 {
-    ACL_TRY(acl_credentials_require_access(call->admin, user, pool));
     return answer_list(
         call, (acl_credential_query_t){.kind = kind, .user = user}, pool);
 }
@@ -95,44 +92,20 @@ static acl_error_t *list_tokens(acl_api_call_t *call, apr_pool_t *pool)
 
 static acl_error_t *list_links(acl_api_call_t *call, apr_pool_t *pool)
 {
-    const char *path = acl_api_text(call, "resource");
+    const acl_credential_query_t query = {
+        .kind = ACL_CREDENTIAL_LINK, .path = acl_api_text(call, "resource")};
 
-    if (!path) {
-        return list_held(call, ACL_CREDENTIAL_LINK, call->identity.caller.user,
-                         pool);
-    }
-    ACL_TRY(acl_admin_require(call->admin, "share", path, pool));
-    return answer_list(
-        call,
-        (acl_credential_query_t){.kind = ACL_CREDENTIAL_LINK, .path = path},
-        pool);
-}
-
-static int is_of_kind(const acl_credential_t *credential,
-                      acl_credential_kind_t kind)
-{
-    return credential->kind == kind
-           || (kind == ACL_CREDENTIAL_TOKEN
-               && credential->kind == ACL_CREDENTIAL_APPLICATION);
+    return answer_list(call, query, pool);
 }
 
 static acl_error_t *end_one(acl_api_call_t *call, acl_credential_kind_t kind,
                             apr_pool_t *pool)
 {
-    acl_credential_query_t query = {.id = acl_api_text(call, "id")};
-    const acl_credential_t *credential = NULL;
-    apr_array_header_t *found;
+    const acl_credential_query_t query = {.kind = kind,
+                                          .id = acl_api_text(call, "id")};
 
-    ACL_TRY(
-        acl_credentials_list(&found, acl_api_leave_view(call), &query, pool));
-    if (found->nelts > 0 && is_of_kind(acl_array_at(found, 0), kind)) {
-        credential = acl_array_at(found, 0);
-    }
-    ACL_TRY(acl_admin_ctx_make(&call->admin, call->request->authn->view,
-                               call->actor.caller, pool));
-    ACL_TRY(acl_credential_require_access(call->admin, credential, pool));
-    return acl_credentials_end(NULL, acl_api_leave_view(call), &call->actor,
-                               &query, pool);
+    return acl_credentials_revoke(NULL, acl_api_leave_view(call), &call->actor,
+                                  &query, pool);
 }
 
 static acl_error_t *end_session(acl_api_call_t *call, apr_pool_t *pool)
@@ -166,13 +139,10 @@ static acl_error_t *create_token(acl_api_call_t *call, apr_pool_t *pool)
         return acl_error(pool, ACL_ERR_INVALID,
                          "an application's token has neither actions nor mfa");
     }
-    if (params.mfa && !call->identity.caller.mfa) {
-        return acl_error(pool, ACL_ERR_FORBIDDEN,
-                         "this login has shown no second factor to pass on");
-    }
-    ACL_TRY(acl_credentials_require_access(call->admin, params.user, pool));
-    ACL_TRY((for_application ? acl_application_create : acl_token_create)(
-        &issued, acl_api_leave_view(call), &call->actor, &params, pool));
+    ACL_TRY(acl_credential_issue(
+        &issued, acl_api_leave_view(call), &call->actor,
+        for_application ? ACL_CREDENTIAL_APPLICATION : ACL_CREDENTIAL_TOKEN,
+        &params, pool));
     call->result = json_pack("{ss so}", "secret", issued.secret, "credential",
                              describe(call, issued.credential));
     return NULL;
@@ -202,9 +172,9 @@ static acl_error_t *create_link(acl_api_call_t *call, apr_pool_t *pool)
         .expires = acl_api_time(call, "until")};
     acl_issued_t issued;
 
-    ACL_TRY(acl_admin_require_visible(call->admin, params.path, pool));
-    ACL_TRY(acl_share_link_create(&issued, acl_api_leave_view(call),
-                                  &call->actor, &params, pool));
+    ACL_TRY(acl_credential_issue(&issued, acl_api_leave_view(call),
+                                 &call->actor, ACL_CREDENTIAL_LINK, &params,
+                                 pool));
     return answer_url(call, &issued, ACL_LINK_URL);
 }
 
@@ -213,9 +183,9 @@ static acl_error_t *invite_user(acl_api_call_t *call, apr_pool_t *pool)
     const acl_credential_params_t params = {.user = acl_api_text(call, "user")};
     acl_issued_t issued;
 
-    ACL_TRY(acl_user_require_manager(call->admin, params.user, pool));
-    ACL_TRY(acl_invitation_create(&issued, acl_api_leave_view(call),
-                                  &call->actor, &params, pool));
+    ACL_TRY(acl_credential_issue(&issued, acl_api_leave_view(call),
+                                 &call->actor, ACL_CREDENTIAL_INVITATION,
+                                 &params, pool));
     return answer_url(call, &issued, ACL_INVITATION_URL);
 }
 
@@ -233,16 +203,16 @@ static json_t *event_form(const void *item, apr_pool_t *pool)
 
 static acl_error_t *list_events(acl_api_call_t *call, apr_pool_t *pool)
 {
-    const char *user = acl_api_text(call, "user");
     acl_page_t *page = &call->page;
-    apr_int64_t before = 0;
+    acl_event_query_t query = {.user = acl_api_text(call, "user"),
+                               .limit = page->limit};
 
-    if (page->after && apr_cstr_atoi64(&before, page->after) != APR_SUCCESS) {
+    if (page->after
+        && apr_cstr_atoi64(&query.before_id, page->after) != APR_SUCCESS) {
         return bad_cursor(pool);
     }
-    ACL_TRY(acl_credentials_require_access(call->admin, user, pool));
-    ACL_TRY(acl_credentials_history(&page->items, acl_api_leave_view(call),
-                                    user, before, page->limit, pool));
+    ACL_TRY(acl_credential_events_find(&page->items, acl_api_leave_view(call),
+                                       &call->actor, &query, pool));
     if (page->items->nelts == page->limit) {
         const acl_credential_event_t *last =
             acl_array_at(page->items, page->limit - 1);

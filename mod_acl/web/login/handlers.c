@@ -4,6 +4,7 @@
 #include "authn/own_account.h"
 #include "authn/share_link.h"
 #include "web/login/render.h"
+#include "manage/edit/credential.h"
 
 #define CHECK_URL "/login/check"
 
@@ -236,8 +237,9 @@ static acl_error_t *get_link(acl_web_response_t *response,
 static acl_error_t *show_invitation(const call_t *call)
 {
     const acl_credential_t *invitation;
-    acl_error_t *error = acl_login_invitee(&invitation, call->authn,
-                                           param(call, "key"), call->pool);
+    acl_error_t *error =
+        acl_login_invitee(&invitation, call->authn, param(call, "key"),
+                          acl_invitation_check_maker, call->pool);
 
     if (error) {
         return show_dead_link(call, error);
@@ -274,7 +276,8 @@ static acl_error_t *post_invitation(acl_web_response_t *response,
         repeated && strcmp(repeated, param(&call, "password")) != 0
             ? acl_error(call.pool, ACL_ERR_INVALID, "the two passwords differ")
             : acl_login_accept(&login, call.authn, param(&call, "key"),
-                               param(&call, "password"), call.pool);
+                               param(&call, "password"),
+                               acl_invitation_check_maker, call.pool);
     if (!error) {
         acl_html_page_set(call.page, "elsewhere", "yes");
         return proceed(&call, &login);
