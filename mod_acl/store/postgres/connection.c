@@ -11,13 +11,32 @@ enum { POLL_SLICE_MS = 100, SERVER_TIMEOUT = 10, COMMAND_TIMEOUT = 120 };
 
 ACL_LIBRARY(acl_libpq_t, acl_libpq, "libpq.so.5", ACL_LIBPQ_FUNCTIONS);
 
-/* LATIN1 lets any bytes through, one code point each and in the same order: a
- * path need not be UTF-8. Every query has an index, but a plan made while a
- * table was small would not use it, and would be kept while the table grows. */
+enum { OLDEST_LIBPQ = 14, OLDEST_SERVER = 11, VERSION_SCALE = 10000 };
+enum { MOST_PARAMETERS = 100 };
+
+/* Every query has an index, but a plan made while a table was small would not
+ * use it, and would be kept while the table grows.
+ *
+ * A path need not be UTF-8, so text is sent in an encoding that lets any byte
+ * through as one character: the database's own, or else LATIN1.
+ *
+ * A confirmed change must be on the disks of the primary and of any synchronous
+ * standby. Only "on" and "remote_apply" wait for that. */
 static const char settings[] =
-    "SET search_path = mod_acl; SET client_encoding = 'LATIN1';"
-    " SET standard_conforming_strings = on; SET client_min_messages = error;"
-    " SET enable_seqscan = off; SET enable_bitmapscan = off; SET jit = off;";
+    "SET search_path = mod_acl; SET standard_conforming_strings = on;"
+    " SET client_min_messages = warning;"
+    " SET enable_seqscan = off; SET enable_bitmapscan = off; SET jit = off;"
+    " SELECT pg_is_in_recovery()::int, name,"
+    "  set_config('client_encoding',"
+    "   CASE WHEN is_single_byte OR name LIKE 'EUC%' THEN name ELSE 'LATIN1' "
+    "END,"
+    "   false),"
+    "  set_config('synchronous_commit',"
+    "   CASE current_setting('synchronous_commit')"
+    "   WHEN 'remote_apply' THEN 'remote_apply' ELSE 'on' END, false)"
+    " FROM (SELECT getdatabaseencoding()::text AS name, pg_encoding_max_length("
+    "  pg_char_to_encoding(getdatabaseencoding())) = 1 AS is_single_byte) AS "
+    "e;";
 
 apr_time_t acl_postgres_clock(void)
 {
@@ -75,6 +94,10 @@ acl_error_t *acl_postgres_name(const char **name, const char *uri,
                                apr_pool_t *pool)
 {
     ACL_TRY(acl_library_load(&acl_libpq.library, pool));
+    if (acl_libpq.PQlibVersion() < OLDEST_LIBPQ * VERSION_SCALE) {
+        return acl_error(pool, ACL_ERR_SYSTEM,
+                         "mod_acl needs libpq %d or later", OLDEST_LIBPQ);
+    }
     return name_uri(name, uri, pool);
 }
 
@@ -276,10 +299,10 @@ acl_error_t *acl_postgres_run(acl_result_t *result, acl_postgres_conn_t *conn,
                    pool);
 }
 
-static void ignore_notice(void *baton, const char *message)
+static void note_warning(void *conn, const char *message)
 {
-    (void)baton;
     (void)message;
+    ((acl_postgres_conn_t *)conn)->was_warned = 1;
 }
 
 /* A server's child that freezes in a transaction must not keep the lock. */
@@ -288,48 +311,83 @@ static acl_error_t *set_up(acl_postgres_conn_t *conn, int serving,
 {
     const acl_value_t *row;
 
-    acl_libpq.PQsetNoticeProcessor(conn->handle, ignore_notice, NULL);
+    if (acl_libpq.PQserverVersion(conn->handle)
+        < OLDEST_SERVER * VERSION_SCALE) {
+        return acl_error(pool, ACL_ERR_STORE,
+                         "the store %s needs PostgreSQL %d or later",
+                         conn->name, OLDEST_SERVER);
+    }
+    acl_libpq.PQsetNoticeProcessor(conn->handle, note_warning, conn);
     acl_libpq.PQsetnonblocking(conn->handle, 1);
     ACL_TRY(acl_postgres_script(
         &row, conn,
         apr_pstrcat(pool, settings,
                     serving ? "SET lock_timeout = '3s'; SET "
-                              "idle_in_transaction_session_timeout = '15s';"
-                            : "SET lock_timeout = '20s';",
-                    "SELECT pg_is_in_recovery()::int, "
-                    "(current_setting('synchronous_commit') = 'off')::int",
+                              "idle_in_transaction_session_timeout = '15s'"
+                            : "SET lock_timeout = '20s'",
                     NULL),
         pool));
-    if (row[0].number) {
-        return lost(conn, "the server is a standby", pool);
+    if (strncmp(row[1].text, "EUC", 3) == 0) {
+        return acl_error(
+            pool, ACL_ERR_STORE,
+            "the database of the store %s has the encoding %s, which "
+            "cannot hold every path: create it with ENCODING 'UTF8'",
+            conn->name, row[1].text);
     }
-    /* A confirmed change must be on disk. Any stronger setting stays. */
-    return row[1].number ? acl_postgres_script(
-               NULL, conn, "SET synchronous_commit = on", pool)
-                         : NULL;
+    return row[0].number ? lost(conn, "the server is a standby", pool) : NULL;
+}
+
+static int names_a_server(const char *keyword)
+{
+    return strcmp(keyword, "host") == 0 || strcmp(keyword, "hostaddr") == 0
+           || strcmp(keyword, "port") == 0;
+}
+
+/* Our defaults come first, since libpq takes the last value of a keyword. One
+ * chosen server replaces all three of the URI's lists, which must match. */
+static PGconn *connect_to(const acl_postgres_target_t *target)
+{
+    const acl_postgres_server_t *server = target->server;
+    PQconninfoOption *options = acl_libpq.PQconninfoParse(target->uri, NULL);
+    const char *keywords[MOST_PARAMETERS + 1] = {"connect_timeout",
+                                                 "target_session_attrs",
+                                                 "fallback_application_name",
+                                                 "keepalives_idle",
+                                                 "host",
+                                                 "hostaddr",
+                                                 "port"};
+    const char *values[MOST_PARAMETERS + 1] = {target->serving ? "2" : "5",
+                                               "primary",
+                                               "mod_acl",
+                                               "10",
+                                               server ? server->host : "",
+                                               server ? server->address : "",
+                                               server ? server->port : ""};
+    PGconn *handle;
+    int count = 0;
+
+    if (!options) {
+        return NULL;
+    }
+    while (keywords[count]) {
+        count++;
+    }
+    for (const PQconninfoOption *option = options;
+         option->keyword && count < MOST_PARAMETERS; option++) {
+        if (option->val && !(server && names_a_server(option->keyword))) {
+            keywords[count] = option->keyword;
+            values[count++] = option->val;
+        }
+    }
+    handle = acl_libpq.PQconnectdbParams(keywords, values, 0);
+    acl_libpq.PQconninfoFree(options);
+    return handle;
 }
 
 acl_error_t *acl_postgres_open(acl_postgres_conn_t *conn,
                                const acl_postgres_target_t *target,
                                apr_pool_t *pool)
 {
-    /* The URI overrides what comes before it, and not what comes after. */
-    const char *const keywords[] = {"connect_timeout",
-                                    "target_session_attrs",
-                                    "fallback_application_name",
-                                    "keepalives_idle",
-                                    "dbname",
-                                    "host",
-                                    "port",
-                                    NULL};
-    const char *const values[] = {target->serving ? "2" : "5",
-                                  "primary",
-                                  "mod_acl",
-                                  "10",
-                                  target->uri,
-                                  target->host,
-                                  target->port,
-                                  NULL};
     acl_error_t *error;
 
     *conn = (acl_postgres_conn_t){
@@ -337,7 +395,7 @@ acl_error_t *acl_postgres_open(acl_postgres_conn_t *conn,
         .timeout = apr_time_from_sec(target->serving ? SERVER_TIMEOUT
                                                      : COMMAND_TIMEOUT)};
     if (apr_pool_create_unmanaged(&conn->pool) != APR_SUCCESS
-        || !(conn->handle = acl_libpq.PQconnectdbParams(keywords, values, 1))) {
+        || !(conn->handle = connect_to(target))) {
         return acl_error(pool, ACL_ERR_SYSTEM, "out of memory");
     }
     if (acl_libpq.PQstatus(conn->handle) != CONNECTION_OK) {

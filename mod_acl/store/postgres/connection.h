@@ -7,11 +7,20 @@
 #include "store/driver.h"
 #include "store/postgres/libpq.h"
 
+enum { ACL_POSTGRES_NAME_SIZE = 256 };
+
+/* One of the servers that a URI names. */
+typedef struct acl_postgres_server_t {
+    unsigned connection_id; /* changes whenever the monitor connects anew */
+    char host[ACL_POSTGRES_NAME_SIZE];
+    char address[ACL_POSTGRES_NAME_SIZE];
+    char port[ACL_POSTGRES_NAME_SIZE];
+} acl_postgres_server_t;
+
 typedef struct acl_postgres_target_t {
     const char *uri;
-    const char *name; /* URI without its password */
-    const char *host; /* which of URI's hosts, with its port; NULL for any */
-    const char *port;
+    const char *name;                    /* the URI without its password */
+    const acl_postgres_server_t *server; /* NULL for whichever is the primary */
     int serving;
 } acl_postgres_target_t;
 
@@ -20,6 +29,7 @@ typedef struct acl_postgres_conn_t {
     const char *name;
     apr_interval_time_t timeout; /* for the answer to one request */
     const atomic_int *give_up;   /* if not NULL: stop waiting once it is set */
+    int was_warned;              /* set by any warning from the server */
     struct apr_hash_t *prepared; /* names by SQL text */
     apr_pool_t *pool;            /* its own */
 } acl_postgres_conn_t;
@@ -48,7 +58,7 @@ acl_error_t *acl_postgres_script(const acl_value_t **row,
                                  acl_postgres_conn_t *conn, const char *script,
                                  apr_pool_t *pool);
 
-/* Waits up to TIMEOUT for a notification. A broken link counts as one. */
+/* Waits up to TIMEOUT for a notification. A broken connection counts as one. */
 int acl_postgres_await_notification(acl_postgres_conn_t *conn,
                                     apr_interval_time_t timeout);
 

@@ -160,7 +160,7 @@ static acl_error_t *start(connection_t *connection, apr_pool_t *pool)
     return NULL;
 }
 
-/* A server's connections all go to the host that its watch vouches for. */
+/* A server's connections all go to the host that its monitor asks. */
 static acl_error_t *connect_and_start(connection_t *connection,
                                       apr_pool_t *pool)
 {
@@ -172,8 +172,7 @@ static acl_error_t *connect_and_start(connection_t *connection,
     if (monitor) {
         ACL_TRY(acl_postgres_monitor_change_counter(
             &change_counter, &server, monitor, connection->part, pool));
-        target.host = server.host;
-        target.port = server.port;
+        target.server = &server;
     }
     if (connection->conn.handle
         && connection->connection_id == server.connection_id) {
@@ -224,7 +223,7 @@ static acl_error_t *run(acl_result_t *result, void *handle, acl_sql_t sql,
 /* Waits until no process holds the old MARK, so that a change normally holds
  * everywhere by the time it is confirmed. One that is stuck is not waited for
  * long: the bound on staleness takes care of it. */
-static void await_watchers(acl_postgres_conn_t *conn, apr_int64_t mark,
+static void await_monitors(acl_postgres_conn_t *conn, apr_int64_t mark,
                            apr_pool_t *pool)
 {
     acl_postgres_script(
@@ -246,6 +245,7 @@ static acl_error_t *commit(void *handle, int is_watched, apr_pool_t *pool)
     if (connection->mode == ACL_DB_READ) {
         return NULL;
     }
+    connection->conn.was_warned = 0;
     error = acl_postgres_script(&row, &connection->conn,
                                 ACL_POSTGRES_MARKS "; COMMIT", pool);
     if (error) {
@@ -258,9 +258,15 @@ static acl_error_t *commit(void *handle, int is_watched, apr_pool_t *pool)
         if (monitor) {
             acl_postgres_monitor_touch(monitor, connection->part);
         }
-        await_watchers(&connection->conn, connection->mark, pool);
+        await_monitors(&connection->conn, connection->mark, pool);
     }
-    return NULL;
+    /* Cancelling a commit that waits for a standby gives only a warning. */
+    return connection->conn.was_warned
+               ? acl_error(pool, ACL_ERR_UNAVAILABLE,
+                           "the change was made on the primary of %s, but may "
+                           "not have reached its standby",
+                           connection->conn.name)
+               : NULL;
 }
 
 /* The store */

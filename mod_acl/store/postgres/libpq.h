@@ -16,7 +16,7 @@
     X(PQntuples) X(PQport) X(PQresultErrorField) X(PQresultStatus)             \
     X(PQsendPrepare) X(PQsendQuery) X(PQsendQueryPrepared)                     \
     X(PQsetNoticeProcessor) X(PQsetnonblocking) X(PQsocket) X(PQstatus)        \
-    X(PQtransactionStatus)
+    X(PQtransactionStatus) X(PQhostaddr) X(PQlibVersion) X(PQserverVersion)
 /* clang-format on */
 
 ACL_LIBRARY_TYPE(acl_libpq_t, ACL_LIBPQ_FUNCTIONS);

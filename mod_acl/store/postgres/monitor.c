@@ -6,7 +6,7 @@
 
 enum { QUESTIONS_PER_BOUND = 4, LONGEST_WAIT_MS = 100 };
 
-static apr_status_t close_watch(void *data)
+static apr_status_t close_monitor(void *data)
 {
     acl_postgres_monitor_t *monitor = data;
 
@@ -26,7 +26,7 @@ acl_postgres_monitor_make(const acl_postgres_target_t *target,
     apr_pool_create_unmanaged(&monitor->scratch);
     pthread_mutex_init(&monitor->mutex, NULL);
     acl_condition_init(&monitor->attempt_ended);
-    apr_pool_cleanup_register(pool, monitor, close_watch,
+    apr_pool_cleanup_register(pool, monitor, close_monitor,
                               apr_pool_cleanup_null);
     return monitor;
 }
@@ -51,6 +51,8 @@ static acl_error_t *reconnect(acl_postgres_monitor_t *monitor)
     server->connection_id++;
     apr_cpystrn(server->host, acl_libpq.PQhost(monitor->conn.handle),
                 sizeof(server->host));
+    apr_cpystrn(server->address, acl_libpq.PQhostaddr(monitor->conn.handle),
+                sizeof(server->address));
     apr_cpystrn(server->port, acl_libpq.PQport(monitor->conn.handle),
                 sizeof(server->port));
     pthread_mutex_unlock(&monitor->mutex);

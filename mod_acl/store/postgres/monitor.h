@@ -23,14 +23,7 @@
     " (SELECT nonce FROM revision ORDER BY generation DESC LIMIT 1),"          \
     " (SELECT mark FROM revocation)"
 
-enum { ACL_POSTGRES_NAME_SIZE = 256, ACL_POSTGRES_MESSAGE_SIZE = 1024 };
-
-/* The server that the watch is talking to. */
-typedef struct acl_postgres_server_t {
-    unsigned connection_id; /* changes with each new connection to it */
-    char host[ACL_POSTGRES_NAME_SIZE];
-    char port[ACL_POSTGRES_NAME_SIZE];
-} acl_postgres_server_t;
+enum { ACL_POSTGRES_MESSAGE_SIZE = 1024 };
 
 typedef struct acl_postgres_monitor_t {
     acl_postgres_target_t target;
@@ -59,8 +52,9 @@ acl_postgres_monitor_make(const acl_postgres_target_t *target,
                           apr_interval_time_t bound, apr_pool_t *pool);
 void acl_postgres_monitor_tick(acl_postgres_monitor_t *monitor);
 
-/* As a driver's pulse. It waits, for the bound at most, only while nothing is
- * known to be wrong. SERVER may be NULL. */
+/* The driver's change_counter(), and the SERVER that it holds for, which may be
+ * NULL. If the last answer is too old, this waits up to the bound for the next.
+ * It fails at once if the last question failed. */
 acl_error_t *acl_postgres_monitor_change_counter(
     apr_uint64_t *change_counter, acl_postgres_server_t *server,
     acl_postgres_monitor_t *monitor, acl_part_t part, apr_pool_t *pool);
