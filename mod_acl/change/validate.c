@@ -358,7 +358,10 @@ acl_error_t *acl_validation_run(acl_validation_t *validation, apr_pool_t *pool)
 
     ACL_TRY(acl_view_rules(&rules, validation->view, pool));
     apr_pool_create(&scratch, pool);
+    /* A change is valid or not whatever the applications' databases hold. */
+    validation->view->skips_lookups = 1;
     error = acl_error_wrap(pool, check_all(validation, rules, scratch), NULL);
+    validation->view->skips_lookups = 0;
     apr_pool_destroy(scratch);
     if (!error) {
         validation->rules = rules;

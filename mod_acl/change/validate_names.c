@@ -1,5 +1,6 @@
 #include "change/validate_names.h"
 
+#include "engine/lookup/rule.h"
 #include "store/policy/query.h"
 #include "util/limits.h"
 #include "util/name.h"
@@ -338,6 +339,14 @@ acl_error_t *acl_validate_rules(acl_view_t *view, apr_pool_t *pool)
 
         ACL_TRY(
             acl_error_at(allow->statement, check_allow(&context, allow), pool));
+    }
+    for (int i = 0; i < context.rules->lookups->nelts; i++) {
+        const acl_lookup_rule_t *lookup =
+            acl_array_at(context.rules->lookups, i);
+
+        ACL_TRY(acl_error_at(lookup->statement,
+                             acl_lookup_rule_check(lookup, context.rules, pool),
+                             pool));
     }
     for (int i = 0; i < context.rules->role_checks->nelts; i++) {
         ACL_TRY(

@@ -2,6 +2,7 @@
 
 #include <apr_strings.h>
 
+#include "engine/lookup/rule.h"
 #include "util/name.h"
 #include "util/path.h"
 #include "util/pattern.h"
@@ -215,6 +216,19 @@ static void tell_near_misses(story_t *story, const char *right)
 
 /* Rules */
 
+static void tell_if_partial(story_t *story)
+{
+    const acl_lookup_rule_t *unlisted = acl_lookup_unlisted(
+        story->evaluator->rules, story->decision->resource->path);
+
+    if (unlisted) {
+        say(story,
+            "That is a partial answer: no line lists the resources of the "
+            "lookup at %s.",
+            place(story, unlisted->statement));
+    }
+}
+
 static void tell_term(story_t *story, const acl_term_result_t *term_result)
 {
     const acl_term_t *term = term_result->term;
@@ -237,6 +251,9 @@ static void tell_term(story_t *story, const acl_term_result_t *term_result)
             term->kind == ACL_TERM_CHILD ? "child" : "link");
     }
     story->indent++;
+    if (term->kind == ACL_TERM_CHILD && !term_result->holds) {
+        tell_if_partial(story);
+    }
     if (term_result->effective) {
         tell_effective_grant(story, term_result->effective, term->name);
     }
@@ -373,6 +390,7 @@ static void tell_setting(story_t *story, const char *path)
 {
     static const char *const account_states[] = {
         [ACL_ACCOUNT_DISABLED] = "is disabled",
+        [ACL_ACCOUNT_LOCKED] = "is locked",
         [ACL_ACCOUNT_OUT_OF_DATE] = "is out of date",
         [ACL_ACCOUNT_WRONG_NETWORK] = "may not be used from this address"};
     const acl_evaluator_t *evaluator = story->evaluator;

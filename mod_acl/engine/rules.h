@@ -97,8 +97,10 @@ typedef struct acl_rules_t {
     apr_array_header_t *manages;
     apr_array_header_t *sees;
     apr_array_header_t *role_checks;
-    apr_array_header_t *routes; /* acl_route_t *, see engine/route/route.h */
-    int grant_days;             /* 0 if not set */
+    apr_array_header_t *routes;    /* acl_route_t *, see engine/route/route.h */
+    apr_array_header_t *databases; /* acl_database_t *, see engine/lookup/ */
+    apr_array_header_t *lookups;   /* acl_lookup_rule_t *, likewise */
+    int grant_days;                /* 0 if not set */
     /* The statements about patterns, which `statements` leaves out. They are
      * also in two indexes, each of which is NULL if it would be empty. */
     apr_array_header_t *patterns;

@@ -8,6 +8,7 @@
 #include <apr_strings.h>
 
 #include "engine/allow_rule.h"
+#include "engine/lookup/rule.h"
 #include "engine/route/route.h"
 #include "util/name.h"
 #include "util/pattern.h"
@@ -350,6 +351,31 @@ static acl_error_t *compile_route(const line_t *line)
     return NULL;
 }
 
+static acl_error_t *compile_database(const line_t *line)
+{
+    acl_database_t *database;
+
+    ACL_TRY(acl_database_parse(&database, line->words, line->statement,
+                               line->pool));
+    for (int i = 0; i < line->rules->databases->nelts; i++) {
+        const acl_database_t *known = acl_array_at(line->rules->databases, i);
+
+        if (acl_word_is(known->name, database->name)
+            && !acl_statement_options_equal(known->statement,
+                                            line->statement)) {
+            return conflict(line, "database", known->statement);
+        }
+    }
+    acl_array_add(line->rules->databases, database);
+    return NULL;
+}
+
+static acl_error_t *compile_lookup(const line_t *line)
+{
+    return acl_lookup_rule_parse(apr_array_push(line->rules->lookups),
+                                 line->words, line->statement, line->pool);
+}
+
 static const struct {
     acl_error_t *(*compile)(const line_t *line);
     int least_words;
@@ -367,6 +393,8 @@ static const struct {
     [ACL_KIND_ROLE_CHECK] = {compile_role_check, 3, 4,
                              "role-check RIGHT,... needs|excludes RIGHT,... "
                              "[strict=yes]"},
+    [ACL_KIND_DATABASE] = {compile_database, 3, 0, ACL_DATABASE_USAGE},
+    [ACL_KIND_LOOKUP] = {compile_lookup, 4, 0, ACL_LOOKUP_USAGE},
     [ACL_KIND_SET] = {compile_set, 2, 2, "set grant-days N"},
     [ACL_KIND_ROUTE] = {compile_route, 3, 0,
                         "route [METHOD,...] PATTERN to PATH [action=ACTION]"},
@@ -455,6 +483,8 @@ acl_error_t *acl_rules_compile(const acl_rules_t **compiled,
                            .sees = acl_array_make(pool),
                            .role_checks = acl_array_make(pool),
                            .routes = acl_array_make(pool),
+                           .databases = acl_array_make(pool),
+                           .lookups = acl_array_make(pool),
                            .roles_by_name = apr_hash_make(pool),
                            .networks_by_name = apr_hash_make(pool),
                            .types_by_name = apr_hash_make(pool)};
@@ -471,6 +501,7 @@ acl_error_t *acl_rules_compile(const acl_rules_t **compiled,
                                   acl_statement_where(statement, pool));
         }
     }
+    acl_lookup_rules_link(rules, pool);
     *compiled = rules;
     return NULL;
 }

@@ -101,7 +101,7 @@ static acl_error_t *check_account(const met_t *met, acl_view_t *view,
 {
     const acl_record_t *record;
 
-    ACL_TRY(acl_view_record(&record, view, met->subject, pool));
+    ACL_TRY(acl_view_stored_record(&record, view, met->subject, pool));
     for (int i = 0; i < record->count; i++) {
         const acl_statement_t *user = &record->statements[i];
 

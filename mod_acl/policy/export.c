@@ -82,6 +82,18 @@ static acl_error_t *add_statement(void *exporter,
     return add(exporter, acl_statement_print_parts(statement, pool), pool);
 }
 
+/* A database's parameters are as secret as the accounts' hashes. */
+static const char *rule_line(const exporter_t *exporter,
+                             const acl_statement_t *rule, apr_pool_t *pool)
+{
+    acl_printed_t printed = acl_statement_print_parts(rule, pool);
+
+    if (rule->secret && !exporter->export->without_secrets) {
+        printed.item = acl_word_quote(rule->secret, pool);
+    }
+    return acl_printed_join(&printed, pool);
+}
+
 static acl_error_t *write_rules(exporter_t *exporter, apr_pool_t *pool)
 {
     const char *source = exporter->export->source;
@@ -93,7 +105,7 @@ static acl_error_t *write_rules(exporter_t *exporter, apr_pool_t *pool)
 
         if (!source || strcmp(rule->source, source) == 0) {
             ACL_TRY(
-                write_line(exporter, acl_statement_print(rule, pool), pool));
+                write_line(exporter, rule_line(exporter, rule, pool), pool));
         }
     }
     return NULL;
@@ -128,7 +140,7 @@ static acl_error_t *write_user(void *baton, const acl_statement_t *user,
     acl_statement_t account;
     const char *line;
 
-    ACL_TRY(acl_view_record(&record, exporter->view, user->about, pool));
+    ACL_TRY(acl_view_stored_record(&record, exporter->view, user->about, pool));
     if (!is_spokesman(exporter, user, record)) {
         return NULL;
     }
@@ -169,7 +181,8 @@ static acl_error_t *add_group(void *baton, const acl_statement_t *statement,
     group_t group = {exporter, printed.head};
     const acl_record_t *record;
 
-    ACL_TRY(acl_view_record(&record, exporter->view, statement->about, pool));
+    ACL_TRY(acl_view_stored_record(&record, exporter->view, statement->about,
+                                   pool));
     if (acl_record_find(record, ACL_KIND_GROUP)->id != statement->id) {
         return NULL;
     }
@@ -209,7 +222,8 @@ static acl_error_t *find_obstacle(const char **obstacle,
         *obstacle = "its role has changed";
     }
     else if (acl_subject_name(grant->other, ACL_GROUP_PREFIX)) {
-        ACL_TRY(acl_view_record(&group, exporter->view, grant->other, pool));
+        ACL_TRY(
+            acl_view_stored_record(&group, exporter->view, grant->other, pool));
         *obstacle = group->merged ? NULL : "its group is gone";
     }
     return NULL;

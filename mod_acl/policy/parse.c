@@ -5,6 +5,7 @@
 #include "credential/password_hash.h"
 #include "credential/totp.h"
 #include "engine/allow_rule.h"
+#include "engine/lookup/database.h"
 #include "policy/expect.h"
 #include "policy/lines.h"
 #include "policy/text.h"
@@ -65,6 +66,19 @@ static acl_error_t *parse_rule(line_t *line)
     }
     emit(line, line->draft);
     return NULL;
+}
+
+static acl_error_t *parse_database(line_t *line)
+{
+    apr_array_header_t *words = apr_array_copy(line->scratch, line->words);
+
+    line->words = words;
+    line->draft.secret = acl_database_take_secret(words, line->scratch);
+    if (line->draft.secret && acl_text_fault(line->draft.secret)) {
+        return acl_error(line->scratch, ACL_ERR_INVALID, "the line %s",
+                         acl_text_fault(line->draft.secret));
+    }
+    return parse_rule(line);
 }
 
 /* Reads the second word as the name of a user or group. "user user:alice" is
@@ -275,6 +289,8 @@ static const form_t forms[] = {
     {ACL_KIND_ROLE_CHECK, 0, parse_rule, NULL},
     {ACL_KIND_SET, 0, parse_rule, NULL},
     {ACL_KIND_ROUTE, 0, parse_rule, NULL},
+    {ACL_KIND_DATABASE, 0, parse_database, NULL},
+    {ACL_KIND_LOOKUP, 0, parse_rule, NULL},
 };
 
 static acl_error_t *unknown_keyword(const char *word, apr_pool_t *pool)

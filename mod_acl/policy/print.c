@@ -88,7 +88,8 @@ acl_printed_t acl_statement_print_parts(const acl_statement_t *statement,
         return make_with_subject(statement, role, about, statement->other,
                                  pool);
     default:
-        return make(keyword, statement->text, "", pool);
+        return make(keyword, statement->text, statement->secret ? HIDDEN : "",
+                    pool);
     }
 }
 

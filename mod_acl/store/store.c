@@ -4,6 +4,7 @@
 #include <apr_strings.h>
 #include <sodium.h>
 
+#include "store/lookup/databases.h"
 #include "util/name.h"
 
 enum { RECORD_CACHE_BYTES = 5 << 20 };
@@ -98,6 +99,7 @@ acl_error_t *acl_store_open(acl_store_t **store, const char *location,
         made->serving = options->serving;
         made->records = acl_cache_make(RECORD_CACHE_BYTES, pool);
     }
+    made->databases = acl_databases_make(pool);
     pthread_mutex_init(&made->mutex, NULL);
     apr_pool_cleanup_register(pool, made, close_store, apr_pool_cleanup_null);
     *store = made;

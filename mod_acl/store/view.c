@@ -11,6 +11,7 @@
 
 #include <apr_strings.h>
 
+#include "store/lookup/lookup.h"
 #include "store/policy/derived_tables.h"
 #include "store/policy/query.h"
 #include "store/policy/record.h"
@@ -317,9 +318,9 @@ acl_error_t *acl_store_children(apr_array_header_t **paths, acl_view_t *view,
 
 static acl_store_view_t *make_view(acl_store_t *store, apr_pool_t *pool)
 {
-    static const acl_view_methods_t methods = {get_rules, acl_store_record,
-                                               acl_store_children,
-                                               acl_store_is_registered};
+    static const acl_view_methods_t methods = {get_rules, acl_lookups_record,
+                                               acl_lookups_children,
+                                               acl_lookups_is_registered};
     acl_store_view_t *view = apr_palloc(pool, sizeof(*view));
 
     *view = (acl_store_view_t){

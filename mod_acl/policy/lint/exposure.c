@@ -458,9 +458,10 @@ static int by_path(const void *left_item, const void *right_item)
     return order ? order : (int)left->reach - (int)right->reach;
 }
 
-acl_error_t *acl_exposures_find(apr_array_header_t **list, int *complete,
-                                acl_exposures_t *exposures, acl_view_t *before,
-                                acl_view_t *after, apr_pool_t *pool)
+static acl_error_t *find_exposures(apr_array_header_t **list, int *complete,
+                                   acl_exposures_t *exposures,
+                                   acl_view_t *before, acl_view_t *after,
+                                   apr_pool_t *pool)
 {
     apr_array_header_t *registered = apr_array_make(pool, 4, sizeof(place_t));
     apr_array_header_t *paths;
@@ -488,4 +489,18 @@ acl_error_t *acl_exposures_find(apr_array_header_t **list, int *complete,
     ACL_TRY(examine_patterns(complete, exposures, paths, pool));
     qsort((*list)->elts, (apr_size_t)(*list)->nelts, sizeof(void *), by_path);
     return NULL;
+}
+
+/* What lookups open changes with the applications' data, not with this change.
+ */
+acl_error_t *acl_exposures_find(apr_array_header_t **list, int *complete,
+                                acl_exposures_t *exposures, acl_view_t *before,
+                                acl_view_t *after, apr_pool_t *pool)
+{
+    acl_error_t *error;
+
+    before->skips_lookups = after->skips_lookups = 1;
+    error = find_exposures(list, complete, exposures, before, after, pool);
+    before->skips_lookups = after->skips_lookups = 0;
+    return error;
 }

@@ -205,7 +205,7 @@ static acl_error_t *judge_user(census_t *census, const name_t *name)
         return NULL;
     }
     subject = acl_subject_make(ACL_USER_PREFIX, name->name, scratch);
-    ACL_TRY(acl_view_record(&record, review->view, subject, scratch));
+    ACL_TRY(acl_view_stored_record(&record, review->view, subject, scratch));
     ACL_TRY(acl_store_find(&naming, review->view,
                            &(acl_query_t){.other = subject, .limit = 10},
                            scratch));

@@ -4,6 +4,8 @@
 
 #include <apr_strings.h>
 
+#include "store/lookup/lookup.h"
+#include "engine/lookup/rule.h"
 #include "engine/route/route.h"
 #include "policy/print.h"
 #include "policy/text.h"
@@ -279,6 +281,43 @@ static acl_error_t *review_routes(acl_review_t *review)
     return NULL;
 }
 
+static int folds_names(const acl_lookup_rule_t *rule)
+{
+    return !rule->is_about_users || rule->is_listing || !rule->database
+           || rule->database->kind != ACL_DATABASE_POSTGRESQL
+           || strcasestr(rule->statement->text, "lower(")
+           || strcasestr(rule->statement->text, "citext");
+}
+
+/* Tries the lookups, so that a wrong one is found now and not by a visitor. */
+static acl_error_t *review_lookups(acl_review_t *review)
+{
+    apr_array_header_t *failures;
+
+    ACL_TRY(
+        acl_lookups_try(&failures, review->view, review->source, review->pool));
+    for (int i = 0; i < failures->nelts; i++) {
+        const acl_lookup_failure_t *failure = acl_array_at(failures, i);
+
+        acl_review_warn(review,
+                        acl_review_covers(review, failure->statement)
+                            ? failure->statement->line
+                            : 0,
+                        failure->message);
+    }
+    for (int i = 0; i < review->rules->lookups->nelts; i++) {
+        const acl_lookup_rule_t *rule = acl_array_at(review->rules->lookups, i);
+
+        if (acl_review_covers(review, rule->statement) && !folds_names(rule)) {
+            acl_review_warn(
+                review, rule->statement->line,
+                "a user's name comes in lower case, and PostgreSQL compares it "
+                "exactly: write lower(COLUMN) = {name}");
+        }
+    }
+    return NULL;
+}
+
 static int by_line(const void *left_item, const void *right_item)
 {
     const acl_warning_t *left = *(const acl_warning_t *const *)left_item;
@@ -293,8 +332,9 @@ acl_error_t *acl_policy_warn(apr_array_header_t *warnings, acl_view_t *view,
                              apr_pool_t *pool)
 {
     static acl_error_t *(*const checks[])(acl_review_t *) = {
-        acl_review_users, acl_review_rights, acl_review_types, review_spelling,
-        review_dates,     review_allows,     review_roles,     review_routes};
+        acl_review_users, acl_review_rights, acl_review_types,
+        review_spelling,  review_dates,      review_allows,
+        review_roles,     review_routes,     review_lookups};
     acl_review_t review = {
         .warnings = warnings, .view = view, .policy = policy, .source = source};
 
