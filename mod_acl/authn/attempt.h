@@ -9,10 +9,11 @@
 
 typedef struct acl_attempt_t {
     const acl_authn_request_t *authn;
-    const char *user;      /* as given */
-    int must_suffice;      /* no second step can follow the password */
-    acl_account_t account; /* set by a right password */
-    int retry_after;       /* set with ACL_ERR_THROTTLED */
+    const char *user;            /* as given */
+    int must_suffice;            /* no second step can follow the password */
+    acl_account_t account;       /* set by a right password */
+    const char *withheld_groups; /* likewise: see acl_hash_verify() */
+    int retry_after;             /* set with ACL_ERR_THROTTLED */
 } acl_attempt_t;
 
 /* Checks PASSWORD. Whether the name, the password or the account is at fault,

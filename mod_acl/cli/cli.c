@@ -3,8 +3,13 @@
 
 #include <errno.h>
 
+#include <errno.h>
+#include <unistd.h>
+
 #include <apr_lib.h>
 #include <apr_strings.h>
+
+#include "import/httpd/conf.h"
 
 const char *acl_cli_argument(const acl_cli_t *cli, int index)
 {
@@ -78,4 +83,15 @@ acl_error_t *acl_cli_change(acl_change_t **change, acl_cli_t *cli)
 
     ACL_TRY(acl_cli_store(&store, cli));
     return acl_change_begin(change, store, &cli->actor, cli->pool);
+}
+
+acl_error_t *acl_cli_httpd_config(const char **file, const acl_cli_t *cli)
+{
+    *file = acl_cli_option(cli, "config");
+    if (*file && access(*file, R_OK) != 0) {
+        return acl_error(cli->pool, ACL_ERR_INVALID, "cannot read %s: %s",
+                         *file, strerror(errno));
+    }
+    *file = *file ? *file : acl_server_find(cli->pool);
+    return NULL;
 }

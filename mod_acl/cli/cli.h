@@ -78,6 +78,17 @@ acl_error_t *acl_cli_number(apr_int64_t *number, const char *what,
 acl_error_t *acl_cli_usage(const acl_cli_t *cli, const char *complaint,
                            apr_pool_t *pool);
 
+#define ACL_CLI_CONFIG_OPTION                                                  \
+    {                                                                          \
+        "config", "FILE",                                                      \
+            "httpd's main configuration file. By default, the one in "         \
+            "$APACHE_CONFDIR or in the usual places."                          \
+    }
+
+/* The FILE that --config names or, without that, the one that is found. It is
+ * NULL if none is. */
+acl_error_t *acl_cli_httpd_config(const char **file, const acl_cli_t *cli);
+
 /* The store */
 
 /* Each opens the store at its first use, and lasts until the command ends. */

@@ -3,6 +3,7 @@
 #include <pthread.h>
 #include <regex.h>
 
+#include <apr_base64.h>
 #include <apr_cstr.h>
 #include <apr_escape.h>
 #include <apr_lib.h>
@@ -12,6 +13,7 @@
 #include <sodium.h>
 
 #include "credential/secret.h"
+#include "util/name.h"
 
 /* One of the settings that OWASP ASVS 5.0 approves for argon2id. */
 #define PASSES 2
@@ -86,6 +88,60 @@ static int verify_split_sha1(const char *hash, const char *password,
         hash, apr_psprintf(pool, "%.32s:%s:%s", hex, salt, hex + 32));
 }
 
+/* LDAP's forms, such as {SSHA}: in base64, the digest of the password and a
+ * salt, and then that salt. */
+static int verify_ldap(const char *hash, const char *password, apr_pool_t *pool)
+{
+    const char *encoded = strchr(hash, '}') + 1;
+    apr_size_t size = strstr(hash, "512}")   ? crypto_hash_sha512_BYTES
+                      : strstr(hash, "256}") ? crypto_hash_sha256_BYTES
+                      : strstr(hash, "MD5}") ? APR_MD5_DIGESTSIZE
+                                             : APR_SHA1_DIGESTSIZE;
+    unsigned char *stored = apr_palloc(pool, strlen(encoded));
+    apr_size_t stored_size =
+        (apr_size_t)apr_base64_decode_binary(stored, encoded);
+    apr_size_t length = strlen(password);
+    unsigned char *salted = apr_palloc(pool, length + stored_size);
+    unsigned char digest[crypto_hash_sha512_BYTES];
+    apr_sha1_ctx_t context;
+
+    if (stored_size < size) {
+        return 0;
+    }
+    memcpy(mempcpy(salted, password, length), stored + size,
+           stored_size - size);
+    length += stored_size - size;
+    if (size == crypto_hash_sha512_BYTES) {
+        crypto_hash_sha512(digest, salted, length);
+    }
+    else if (size == crypto_hash_sha256_BYTES) {
+        crypto_hash_sha256(digest, salted, length);
+    }
+    else if (size == APR_MD5_DIGESTSIZE) {
+        apr_md5(digest, salted, length);
+    }
+    else {
+        apr_sha1_init(&context);
+        apr_sha1_update_binary(&context, salted, (unsigned)length);
+        apr_sha1_final(digest, &context);
+    }
+    return sodium_memcmp(digest, stored, size) == 0;
+}
+
+/* HASH without the tag that an LDAP directory puts before a form of its host.
+ */
+static const char *untagged(const char *hash)
+{
+    static const char *const tags[] = {"{CRYPT}", "{crypt}", "{ARGON2}"};
+
+    for (int i = 0; hash && i < ACL_COUNT(tags); i++) {
+        if (apr_cstr_skip_prefix(hash, tags[i])) {
+            return hash + strlen(tags[i]);
+        }
+    }
+    return hash;
+}
+
 /* The allow-list. The patterns also cap each form's cost. */
 static const struct {
     const char *pattern;
@@ -101,6 +157,8 @@ static const struct {
     {"^\\$y\\$j[7-9A-C][5T]\\$" CRYPT "{1,86}\\$" CRYPT "{43}$", verify_crypt},
     {"^" CRYPT "{12}[.26AEIMQUYcgkosw]$", verify_crypt},
     {"^\\{SHA}" BASE64 "{27}=$", verify_crypt},
+    {"^\\{(SSHA|S?MD5|S?SHA256|S?SHA512)}" BASE64 "{22,172}={0,2}$",
+     verify_ldap},
     {"^[0-9a-f]{32}$", verify_hex_md5},
     {"^[0-9a-f]{32}:[0-9A-Za-z]{1,32}:[0-9a-f]{8}$", verify_split_sha1},
 };
@@ -145,15 +203,36 @@ static verify_fn *verifier_of(const char *hash)
     return verify;
 }
 
+/* The parts of HASH if it is a set, each as "group:NAME=HASH"; else NULL. */
+static apr_array_header_t *split_set(const char *hash, apr_pool_t *pool)
+{
+    return hash && apr_cstr_skip_prefix(hash, ACL_GROUP_PREFIX)
+               ? apr_cstr_split(hash, " ", 0, pool)
+               : NULL;
+}
+
+static const char *hash_in(const char *part)
+{
+    return strchr(part, '=') ? strchr(part, '=') + 1 : "";
+}
+
 acl_error_t *acl_hash_check(const char *hash, apr_pool_t *pool)
 {
-    if (verifier_of(hash)) {
+    const apr_array_header_t *set = split_set(hash, pool);
+    int is_known = set ? set->nelts <= ACL_MAX_HASHES
+                       : verifier_of(untagged(hash)) != NULL;
+
+    for (int i = 0; set && i < set->nelts; i++) {
+        is_known &= verifier_of(hash_in(acl_array_at(set, i))) != NULL;
+    }
+    if (is_known) {
         return NULL;
     }
-    return acl_error(pool, ACL_ERR_INVALID,
-                     "the password is not a hash of a supported form and cost "
-                     "(argon2, bcrypt, apr1, {SHA}, crypt, MD5 in hex or "
-                     "salted SHA-1); plain text is never accepted");
+    return acl_error(
+        pool, ACL_ERR_INVALID,
+        "the password is not a hash of a supported form and cost "
+        "(argon2, bcrypt, apr1, {SHA}, {SSHA}, crypt, MD5 in hex or "
+        "salted SHA-1); plain text is never accepted");
 }
 
 int acl_hash_is_current(const char *hash)
@@ -164,11 +243,19 @@ int acl_hash_is_current(const char *hash)
            && argon2_cost(hash, ",t=") >= PASSES;
 }
 
-int acl_hash_is_upgradable(const char *hash, const char *password)
+int acl_hash_is_upgradable(const char *hash, const char *password,
+                           apr_pool_t *pool)
 {
-    return !acl_hash_is_current(hash)
-           && (verifier_of(hash) != verify_crypt
-               || crypt_reads_all(hash, password));
+    const apr_array_header_t *set = split_set(hash, pool);
+    int reads_all = 1;
+
+    for (int i = 0; i < (set ? set->nelts : 1); i++) {
+        const char *one = set ? hash_in(acl_array_at(set, i)) : untagged(hash);
+
+        reads_all &=
+            verifier_of(one) != verify_crypt || crypt_reads_all(one, password);
+    }
+    return reads_all && !acl_hash_is_current(hash);
 }
 
 acl_error_t *acl_hash_make(const char **hash, const char *password,
@@ -188,15 +275,36 @@ acl_error_t *acl_hash_make(const char **hash, const char *password,
     return NULL;
 }
 
-int acl_hash_verify(const char *hash, const char *password, apr_pool_t *pool)
+static int verify_one(const char *hash, const char *password, apr_pool_t *pool)
 {
     verify_fn *verify = verifier_of(hash);
+
+    return verify && *password && verify(hash, password, pool);
+}
+
+int acl_hash_verify(const char **withheld_groups, const char *hash,
+                    const char *password, apr_pool_t *pool)
+{
+    const apr_array_header_t *set = split_set(hash, pool);
+    apr_array_header_t *missed = acl_array_make(pool);
     const char *discarded;
 
+    *withheld_groups = NULL;
     if (strlen(password) > ACL_MAX_PASSWORD) {
         return 0;
     }
-    if (verify && *password && verify(hash, password, pool)) {
+    for (int i = 0; set && i < set->nelts; i++) {
+        const char *part = acl_array_at(set, i);
+
+        if (!verify_one(hash_in(part), password, pool)) {
+            acl_array_add(missed,
+                          apr_pstrmemdup(pool, part, strcspn(part, "=")));
+        }
+    }
+    if (set ? missed->nelts < set->nelts
+            : verify_one(untagged(hash), password, pool)) {
+        *withheld_groups =
+            missed->nelts ? apr_array_pstrcat(pool, missed, ',') : NULL;
         return 1;
     }
     if (!*password || !acl_hash_is_current(hash)) {

@@ -11,6 +11,7 @@
 /* The text forms come first. */
 typedef enum {
     FORM_TEXT,
+    FORM_HASH,
     FORM_NAME,
     FORM_FOLDED_NAME,
     FORM_START,
@@ -31,7 +32,7 @@ typedef struct option_t {
 static const option_t options[] = {
     {"text", 'x', FORM_TEXT, AT(text), {0}},
     {"spelling", 'w', FORM_TEXT, AT(spelling), {0}},
-    {"password", 'p', FORM_TEXT, AT(secret), {ACL_KIND_USER}},
+    {"password", 'p', FORM_HASH, AT(secret), {ACL_KIND_USER}},
     {"stamp", 'k', FORM_TEXT, AT(stamp), {0}},
     {"name", 'n', FORM_TEXT, AT(name), {ACL_KIND_USER}},
     {"email", 'e', FORM_TEXT, AT(email), {ACL_KIND_USER}},
@@ -195,14 +196,14 @@ acl_statement_t *acl_statement_copy(const acl_statement_t *statement,
     return copy;
 }
 
-static acl_error_t *parse_text(value_t *value, const char *text,
+static acl_error_t *parse_text(value_t *value, const char *text, int most,
                                apr_pool_t *pool)
 {
     const char *fault = acl_text_fault(text);
 
-    if (strlen(text) > ACL_MAX_TEXT) {
+    if (strlen(text) > (apr_size_t)most) {
         return acl_error(pool, ACL_ERR_LIMIT,
-                         "the value is longer than %d bytes", ACL_MAX_TEXT);
+                         "the value is longer than %d bytes", most);
     }
     if (fault) {
         return acl_error(pool, ACL_ERR_INVALID, "the value %s", fault);
@@ -218,7 +219,9 @@ static acl_error_t *parse_value(value_t *value, const option_t *option,
 
     switch (option->form) {
     case FORM_TEXT:
-        return parse_text(value, text, pool);
+        return parse_text(value, text, ACL_MAX_TEXT, pool);
+    case FORM_HASH:
+        return parse_text(value, text, ACL_MAX_HASH_TEXT, pool);
     case FORM_NAME:
         value->text = apr_pstrdup(pool, text);
         return acl_name_check(option->name, text, pool);

@@ -1,15 +1,10 @@
-/* The files of AuthUserFile and AuthGroupFile, read as httpd reads them. */
-#include "import/import.h"
+#include "import/htfiles.h"
 
 #include <apr_hash.h>
 #include <apr_strings.h>
 
 #include "policy/lint/warnings.h"
 #include "policy/text.h"
-
-/* Takes an entry, cut at its first colon. SEEN is empty at first. */
-typedef acl_error_t *entry_fn(acl_import_t *import, const char *name,
-                              char *rest, apr_hash_t *seen);
 
 /* The next line with those that continue it, trimmed; NULL after the last. */
 static char *next_entry(char **text, int *lines_read)
@@ -29,28 +24,48 @@ static char *next_entry(char **text, int *lines_read)
     return entry ? acl_text_trim(entry) : NULL;
 }
 
+acl_error_t *acl_htfile_read(apr_array_header_t **entries, const char *file,
+                             const char *encoding, apr_pool_t *pool)
+{
+    int lines_read = 0;
+    char *rest;
+    char *text;
+
+    *entries = acl_array_make(pool);
+    ACL_TRY(acl_text_read(&text, file, encoding, pool));
+    for (int line = 1; (rest = next_entry(&text, &lines_read));
+         line = lines_read + 1) {
+        char *name = acl_text_trim(strsep(&rest, ":"));
+        const acl_htfile_entry_t entry = {name, rest, line};
+
+        if (*name != '#' && (*name || rest)) {
+            acl_array_add(*entries, apr_pmemdup(pool, &entry, sizeof(entry)));
+        }
+    }
+    return NULL;
+}
+
+/* Takes an entry, cut at its first colon. SEEN is empty at first. */
+typedef acl_error_t *entry_fn(acl_import_t *import, const char *name,
+                              char *rest, apr_hash_t *seen);
+
 static acl_error_t *read_entries(acl_import_t *import, const char *file,
                                  entry_fn *take, const char *form)
 {
     apr_hash_t *seen = apr_hash_make(import->pool);
-    int lines_read = 0;
-    char *entry;
-    char *text;
+    apr_array_header_t *entries;
 
-    ACL_TRY(acl_text_read(&text, file, import->encoding, import->pool));
-    for (import->line = 1; (entry = next_entry(&text, &lines_read));
-         import->line = lines_read + 1) {
-        char *name = strsep(&entry, ":");
+    ACL_TRY(acl_htfile_read(&entries, file, import->encoding, import->pool));
+    for (int i = 0; i < entries->nelts; i++) {
+        const acl_htfile_entry_t *entry = acl_array_at(entries, i);
 
-        if (*name == '#' || (!*name && !entry)) {
-            continue;
-        }
+        import->line = entry->line;
         apr_pool_clear(import->scratch);
         ACL_TRY(acl_text_error(
             import->pool,
-            entry ? take(import, acl_text_trim(name), entry, seen)
-                  : acl_error(import->scratch, ACL_ERR_INVALID,
-                              "the line has no colon: expected %s", form),
+            entry->rest ? take(import, entry->name, entry->rest, seen)
+                        : acl_error(import->scratch, ACL_ERR_INVALID,
+                                    "the line has no colon: expected %s", form),
             import->policy->file, import->line));
     }
     return NULL;
@@ -91,9 +106,7 @@ acl_error_t *acl_import_htpasswd(acl_import_t *import, const char *file)
     return read_entries(import, file, take_user, "USER:HASH");
 }
 
-/* Cuts the next name, which may be in single or double quotes, off *REST.
- * NULL if its quote is not closed. */
-static const char *cut_member(char **rest)
+const char *acl_htfile_cut_member(char **rest)
 {
     char *member = *rest;
     char *end = member;
@@ -127,7 +140,7 @@ static acl_error_t *take_group(acl_import_t *import, const char *name,
     (void)seen;
     ACL_TRY(acl_import_name(&subject, import, ACL_NAMES_GROUP, name));
     for (rest = acl_text_trim(rest); *rest;) {
-        const char *member = cut_member(&rest);
+        const char *member = acl_htfile_cut_member(&rest);
 
         if (!member) {
             return acl_error(import->scratch, ACL_ERR_INVALID,

@@ -8,6 +8,7 @@ enum {
     ACL_MAX_DEPTH = 128,            /* segments in a path */
     ACL_MAX_NAME = 255,             /* bytes in any name */
     ACL_MAX_TEXT = 1024,            /* bytes in an option's value */
+    ACL_MAX_HASH_TEXT = 32768,      /* bytes in the value of password= */
     ACL_MAX_FILE = 512 << 20,       /* bytes in a policy or import file */
     ACL_MAX_LINE = 16 << 20,        /* bytes in a line, continued or not */
     ACL_MAX_STATEMENTS = 10000000,  /* that one file makes */

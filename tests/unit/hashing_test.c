@@ -9,7 +9,7 @@
 #include "authn/password.h"
 #include "credential/password_hash.h"
 
-/* Made by htpasswd, openssl, PHP and Perl. */
+/* Made by htpasswd, openssl, PHP, Perl and Python. */
 static const struct {
     const char *password;
     const char *hash;
@@ -20,6 +20,16 @@ static const struct {
      "$2b$04$abcdefghijklmnopqrstuuRy83sFrDCc/bnOGxnuNhVRD3NK54qoW"},
     {"p:ss wörd", "$apr1$NFuaCbaz$5sonbTw12Cl8J8w7aK9ym0"},
     {"p:ss wörd", "{SHA}399krMU+4UceMURP+SuAz3WFPxk="},
+    {"p:ss wörd", "{SSHA}uNi6accF5hka0ZbEgzimoj5DRgwAc2H/bHQxMg=="},
+    {"p:ss wörd", "{SSHA}ykXx4qbtQQcGBpdEU+eAVn7txEAAc2H/"},
+    {"p:ss wörd",
+     "{SSHA256}JqDr96D+LX6lH8iuj0zDuIQMPc440Nc05Hcc4QsMyJEAc2H/bHQxMg=="},
+    {"p:ss wörd",
+     "{SSHA512}HkAFTMyqzEDymaGLdZIIhRzbaF/"
+     "mxv736FxZaTAeuIh0mhd2UuaqWy0lvxnQKfWqqn11fPJtFFemjEqnufWssgBzYf9sdDEy"},
+    {"p:ss wörd", "{SMD5}F1XvOAsmLKKVh+G8COPPmwBzYf9sdDEy"},
+    {"p:ss wörd", "{MD5}o9TPR5Vc23e4KCxK0D3kQQ=="},
+    {"p:ss wörd", "{CRYPT}$1$JXTzK/m9$AWywjGS.ApdtFTvQeB4/b0"},
     {"p:ss wörd", "gN7thk81QeZjE"},
     {"p:ss wörd", "$1$JXTzK/m9$AWywjGS.ApdtFTvQeB4/b0"},
     {"p:ss wörd",
@@ -45,9 +55,12 @@ static void imported_hashes_verify_and_are_due_for_upgrade(void **state)
 
         wrong[0] = 'P';
         assert_ok(acl_hash_check(hash, fixture_pool));
-        assert_true(acl_hash_verify(hash, imported[i].password, fixture_pool));
-        assert_false(acl_hash_verify(hash, wrong, fixture_pool));
-        assert_false(acl_hash_verify(hash, hash, fixture_pool));
+        assert_true(acl_hash_verify(&(const char *){NULL}, hash,
+                                    imported[i].password, fixture_pool));
+        assert_false(
+            acl_hash_verify(&(const char *){NULL}, hash, wrong, fixture_pool));
+        assert_false(
+            acl_hash_verify(&(const char *){NULL}, hash, hash, fixture_pool));
         assert_false(acl_hash_is_current(hash));
     }
 }
@@ -71,12 +84,15 @@ static void other_forms_and_costs_are_refused(void **state)
     for (int i = 0; i < ACL_COUNT(refused); i++) {
         assert_fails(acl_hash_check(refused[i], fixture_pool), ACL_ERR_INVALID,
                      "not a hash");
-        assert_false(acl_hash_verify(refused[i], refused[i], fixture_pool));
+        assert_false(acl_hash_verify(&(const char *){NULL}, refused[i],
+                                     refused[i], fixture_pool));
     }
-    assert_false(acl_hash_verify(NULL, "anything", fixture_pool));
-    /* The MD5 of nothing. */
     assert_false(
-        acl_hash_verify("d41d8cd98f00b204e9800998ecf8427e", "", fixture_pool));
+        acl_hash_verify(&(const char *){NULL}, NULL, "anything", fixture_pool));
+    /* The MD5 of nothing. */
+    assert_false(acl_hash_verify(&(const char *){NULL},
+                                 "d41d8cd98f00b204e9800998ecf8427e", "",
+                                 fixture_pool));
 }
 
 static void new_hashes_are_salted_argon2id_of_the_whole_password(void **state)
@@ -92,9 +108,11 @@ static void new_hashes_are_salted_argon2id_of_the_whole_password(void **state)
     assert_memory_equal(hash, "$argon2id$v=19$m=19456,t=2,p=1$", 31);
     assert_string_not_equal(hash, again);
     assert_true(acl_hash_is_current(hash));
-    assert_true(acl_hash_verify(hash, password, fixture_pool));
+    assert_true(
+        acl_hash_verify(&(const char *){NULL}, hash, password, fixture_pool));
     password[1023] = ',';
-    assert_false(acl_hash_verify(hash, password, fixture_pool));
+    assert_false(
+        acl_hash_verify(&(const char *){NULL}, hash, password, fixture_pool));
 }
 
 static void poor_passwords_are_refused_with_the_reason(void **state)

@@ -39,6 +39,7 @@ typedef struct run_t {
     int opened_is_complete;
     apr_array_header_t *warnings;
     apr_array_header_t *failures;
+    const apr_array_header_t *next_steps;
 } run_t;
 
 const char *acl_cli_source(const acl_cli_t *cli, const char *prefix,
@@ -276,6 +277,11 @@ static acl_error_t *report_json(const run_t *run, apr_pool_t *pool)
         json_object_set_new(report, effect_names[i],
                             json_integer(run->counts[i]));
     }
+    if (run->next_steps) {
+        json_object_set_new(
+            report, "next_steps",
+            acl_json_array(run->next_steps, acl_json_string, pool));
+    }
     if (run->is_dry) {
         json_object_set_new(
             report, "changes",
@@ -362,11 +368,15 @@ static void report(const run_t *run, apr_pool_t *pool)
     }
     print_exposures(run, pool);
     print_summary(run, pool);
+    for (int i = 0; run->next_steps && i < run->next_steps->nelts; i++) {
+        acl_cli_print("%s", (const char *)acl_array_at(run->next_steps, i));
+    }
 }
 
 acl_error_t *acl_cli_apply(acl_cli_t *cli, acl_change_t *change,
                            const acl_policy_t *policy, const char *source,
-                           apr_array_header_t *warnings)
+                           apr_array_header_t *warnings,
+                           const apr_array_header_t *next_steps)
 {
     apr_pool_t *pool = cli->pool;
     run_t run = {.cli = cli,
@@ -375,7 +385,8 @@ acl_error_t *acl_cli_apply(acl_cli_t *cli, acl_change_t *change,
                  .is_dry = acl_cli_option(cli, "dry-run") != NULL,
                  .differences = acl_array_make(pool),
                  .exposures = acl_exposures_make(change->now, pool),
-                 .warnings = warnings};
+                 .warnings = warnings,
+                 .next_steps = next_steps};
 
     if (policy->statements->nelts + policy->expects->nelts == 0) {
         acl_warning_add(
@@ -409,7 +420,8 @@ static acl_error_t *run_apply(acl_cli_t *cli, apr_pool_t *pool)
         acl_policy_read(&policy, file, acl_cli_option(cli, "encoding"), pool));
     cli->actor.note = apr_pstrcat(pool, "apply ", source, NULL);
     ACL_TRY(acl_cli_change(&change, cli));
-    return acl_cli_apply(cli, change, policy, source, acl_array_make(pool));
+    return acl_cli_apply(cli, change, policy, source, acl_array_make(pool),
+                         NULL);
 }
 
 const acl_cli_command_t acl_cli_apply_commands[] = {

@@ -25,7 +25,8 @@ static acl_error_t *apply(acl_cli_t *cli, acl_import_t *import,
     cli->actor.note = apr_pstrcat(cli->pool, "import ", source, NULL);
     ACL_TRY(acl_cli_change(&change, cli));
     ACL_TRY(acl_import_check_accounts(import, change->view, source));
-    return acl_cli_apply(cli, change, import->policy, source, import->warnings);
+    return acl_cli_apply(cli, change, import->policy, source, import->warnings,
+                         NULL);
 }
 
 static acl_error_t *import_file(acl_cli_t *cli, reader_fn *read,

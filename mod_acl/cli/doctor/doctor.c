@@ -117,21 +117,17 @@ static acl_error_t *print_findings(const acl_doctor_t *doctor,
 
 static acl_error_t *run_doctor(acl_cli_t *cli, apr_pool_t *pool)
 {
-    const char *file = acl_cli_option(cli, "config");
+    const char *file;
     acl_doctor_t doctor = {.is_file = !acl_store_is_uri(cli->location),
                            .hosts = acl_array_make(pool),
                            .pool = pool};
     acl_store_t *store;
 
-    if (file && access(file, R_OK) != 0) {
-        return acl_error(pool, ACL_ERR_INVALID, "cannot read %s: %s", file,
-                         strerror(errno));
-    }
+    ACL_TRY(acl_cli_httpd_config(&file, cli));
     ACL_TRY(acl_cli_store(&store, cli));
     doctor.store = doctor.is_file ? acl_real_path(NULL, cli->location, pool)
                                   : acl_store_name(store);
     doctor.findings = json_array();
-    file = file ? file : acl_server_find(pool);
     if (file) {
         doctor.server = acl_server_read(file, pool);
         acl_doctor_check_server(&doctor);
@@ -158,9 +154,6 @@ const acl_cli_command_t acl_cli_doctor_commands[] = {
          "warnings or nothing.",
      .examples = "doctor\n"
                  "doctor --config /opt/httpd/conf/httpd.conf --json",
-     .options = ACL_CLI_OPTIONS(
-         {"config", "FILE",
-          "httpd's main configuration file. By default, the one in "
-          "$APACHE_CONFDIR or in the usual places."}),
+     .options = ACL_CLI_OPTIONS(ACL_CLI_CONFIG_OPTION),
      .run = run_doctor},
     {0}};

@@ -3,9 +3,6 @@
  * in another format fails to fit rather than being misread. */
 #include "cli/logs/access_log.h"
 
-#include <errno.h>
-#include <unistd.h>
-
 #include <apr_cstr.h>
 #include <apr_escape.h>
 #include <apr_lib.h>
@@ -152,20 +149,16 @@ acl_error_t *acl_log_formats_make(const acl_log_formats_t **formats,
                                         "%v %h %l %u %t \"%r\" %>s"};
     acl_log_formats_t *made = apr_palloc(pool, sizeof(*made));
     const char *chosen = acl_cli_option(cli, "log-format");
-    const char *file = acl_cli_option(cli, "config");
+    const char *file;
     const format_t *format = chosen ? compile(chosen, 0, pool) : NULL;
 
-    if (file && access(file, R_OK) != 0) {
-        return acl_error(pool, ACL_ERR_INVALID, "cannot read %s: %s", file,
-                         strerror(errno));
-    }
+    ACL_TRY(acl_cli_httpd_config(&file, cli));
     made->each = acl_array_make(pool);
     *formats = made;
     if (format) {
         acl_array_add(made->each, format);
         return NULL;
     }
-    file = file ? file : acl_server_find(pool);
     if (file) {
         add_configured(made, acl_server_read(file, pool), chosen);
     }

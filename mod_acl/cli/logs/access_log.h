@@ -8,11 +8,7 @@
     {"log-format", "FORMAT",                                                   \
      "The log's LogFormat, or its nickname. By default, any that httpd's "     \
      "configuration has, or else the common or combined format."},             \
-    {                                                                          \
-        "config", "FILE",                                                      \
-            "httpd's main configuration file, if it is not in the usual "      \
-            "place."                                                           \
-    }
+        ACL_CLI_CONFIG_OPTION
 
 typedef struct acl_access_line_t {
     const char *host;   /* without its port; NULL if the format has none */

@@ -2,7 +2,7 @@
  *
  * They are read here, and not by httpd, since they matter most when it refuses
  * them. Include, Define, ${VARIABLE}, <IfModule>, <IfDefine> and <IfFile> are
- * followed; <IfVersion> counts as true, and a <Macro> is not expanded.
+ * followed. <IfVersion> assumes a recent 2.4, and a <Macro> is not expanded.
  */
 #ifndef ACL_CLI_DOCTOR_HTTPD_CONF_H
 #define ACL_CLI_DOCTOR_HTTPD_CONF_H
@@ -17,6 +17,8 @@ typedef struct acl_directive_t {
     const char *place;         /* FILE:LINE */
     const struct acl_directive_t *section; /* the innermost, or NULL */
     const struct acl_directive_t *host;    /* its <VirtualHost>, or NULL */
+    /* The lines that it takes up. A section's last one is its closing tag. */
+    int first_line, last_line;
 } acl_directive_t;
 
 typedef struct acl_server_t {
@@ -34,9 +36,16 @@ typedef struct acl_server_t {
  * $APACHE_CONFDIR if that is set. */
 const char *acl_server_find(apr_pool_t *pool);
 
+/* Reads the configuration whose main file is FILE. With a NULL FILE, it has no
+ * directives, and every module counts as loaded. */
 acl_server_t *acl_server_read(const char *file, apr_pool_t *pool);
 
-/* The directives of FOLDER's .htaccess, as if they stood in a <Directory>. */
+/* The path that FOLDER's .htaccess file has, or would have. */
+const char *acl_server_htaccess_path(const acl_server_t *server,
+                                     const char *folder);
+
+/* The directives of that file, as if they stood in a <Directory>. If it exists
+ * and cannot be read whole, that adds to SERVER's `faults`. */
 apr_array_header_t *acl_server_read_htaccess(const acl_server_t *server,
                                              const char *folder);
 

@@ -18,15 +18,17 @@
 /* A file or folder that has been opened, or is next. */
 typedef struct source_t {
     const char *path;
-    FILE *in; /* NULL until its turn */
+    FILE *in;       /* NULL until its turn */
+    int first_line; /* of the latest directive */
     int line;
+    int has_nul;
     int depth; /* of Include lines and folders */
 } source_t;
 
 typedef struct reader_t {
     acl_server_t *server;
     apr_array_header_t *sources;    /* source_t *: a stack */
-    apr_array_header_t *outer;      /* what `section` was at each open one */
+    apr_array_header_t *open;       /* the sections in force, conditions too */
     const acl_directive_t *section; /* conditions aside */
     const acl_directive_t *host;
     int skipped; /* how many of the open sections are not in force */
@@ -34,6 +36,9 @@ typedef struct reader_t {
     int is_htaccess; /* which may not include, define or load anything */
     apr_pool_t *pool;
 } reader_t;
+
+#define BYTE_ORDER_MARK "\xef\xbb\xbf"
+#define ASSUMED_VERSION "2.4.99"
 
 enum { MAX_DEPTH = 32, MAX_FILES = 100000 };
 
@@ -44,10 +49,13 @@ static const char *next_line(source_t *source, apr_pool_t *pool)
     char *part = NULL;
     size_t room = 0;
     int continues = 1;
+    ssize_t length;
 
-    while (continues && getline(&part, &room, source->in) >= 0) {
+    source->first_line = source->line + 1;
+    while (continues && (length = getline(&part, &room, source->in)) >= 0) {
         size_t size = strlen(part);
 
+        source->has_nul |= size != (size_t)length;
         while (size && apr_isspace(part[size - 1])) {
             size--;
         }
@@ -57,6 +65,9 @@ static const char *next_line(source_t *source, apr_pool_t *pool)
         source->line++;
     }
     free(part);
+    if (line && apr_cstr_skip_prefix(line, BYTE_ORDER_MARK)) {
+        line += strlen(BYTE_ORDER_MARK);
+    }
     return line ? line + strspn(line, " \t") : NULL;
 }
 
@@ -144,6 +155,27 @@ static void add_module(acl_server_t *server, const char *identifier)
     }
 }
 
+/* Whether <IfVersion [[!]OPERATOR] VERSION> holds. A regular expression is
+ * taken to. */
+static int version_holds(const acl_directive_t *section)
+{
+    const char *relation =
+        section->words->nelts > 1 ? acl_directive_word(section, 0) : "=";
+    const char *version =
+        acl_directive_word(section, section->words->nelts > 1);
+    int order = strverscmp(ASSUMED_VERSION, version);
+    int negated = *relation == '!';
+
+    if (!apr_isdigit(*version) || strchr(relation, '~')) {
+        return 1;
+    }
+    return negated
+           != (strchr(relation, order < 0   ? '<'
+                                : order > 0 ? '>'
+                                            : '=')
+               != NULL);
+}
+
 /* ACL_UNSET if SECTION is no condition. */
 static acl_tristate_t condition_of(const acl_server_t *server,
                                    const acl_directive_t *section)
@@ -154,7 +186,7 @@ static acl_tristate_t condition_of(const acl_server_t *server,
 
     word += negated;
     if (acl_word_is(section->name, "<IfModule")) {
-        holds = acl_set_has(server->modules, word);
+        holds = !server->file || acl_set_has(server->modules, word);
     }
     else if (acl_word_is(section->name, "<IfDefine")) {
         holds = apr_table_get(server->defines, word) != NULL;
@@ -162,10 +194,11 @@ static acl_tristate_t condition_of(const acl_server_t *server,
     else if (acl_word_is(section->name, "<IfFile")) {
         holds = access(acl_server_path(server, word), F_OK) == 0;
     }
+    else if (acl_word_is(section->name, "<IfVersion")) {
+        return version_holds(section) ? ACL_YES : ACL_NO;
+    }
     else {
-        return acl_word_is(section->name, "<IfVersion") ? ACL_YES
-               : acl_word_is(section->name, "<Macro")   ? ACL_NO
-                                                        : ACL_UNSET;
+        return acl_word_is(section->name, "<Macro") ? ACL_NO : ACL_UNSET;
     }
     return holds != negated ? ACL_YES : ACL_NO;
 }
@@ -178,7 +211,7 @@ static void open_section(reader_t *reader, const acl_directive_t *section)
         reader->skipped++;
         return;
     }
-    acl_array_add(reader->outer, reader->section);
+    acl_array_add(reader->open, section);
     if (condition == ACL_UNSET) {
         acl_array_add(reader->server->directives, section);
         reader->section = section;
@@ -188,14 +221,25 @@ static void open_section(reader_t *reader, const acl_directive_t *section)
     }
 }
 
-static void close_section(reader_t *reader)
+static void close_section(reader_t *reader, const acl_directive_t *tag)
 {
+    acl_directive_t **open;
+
     if (reader->skipped) {
         reader->skipped--;
+        return;
     }
-    else if (reader->outer->nelts) {
-        reader->section = *(acl_directive_t **)apr_array_pop(reader->outer);
-        reader->host = reader->section ? reader->host : NULL;
+    open = apr_array_pop(reader->open);
+    if (!open || !acl_word_is((*open)->name + 1, tag->name + 2)) {
+        acl_array_add(reader->server->faults,
+                      apr_psprintf(reader->pool,
+                                   "%s: %s> closes no such section", tag->place,
+                                   tag->name));
+    }
+    if (open) {
+        (*open)->last_line = tag->last_line;
+        reader->section = (*open)->section;
+        reader->host = (*open)->host;
     }
 }
 
@@ -243,9 +287,13 @@ static void read_line(reader_t *reader, const source_t *source,
         text = apr_pstrmemdup(pool, text, (apr_size_t)(end - text));
     }
     *line = (acl_directive_t){
-        next_word(&text, pool), acl_array_make(pool),
+        next_word(&text, pool),
+        acl_array_make(pool),
         apr_psprintf(pool, "%s:%d", source->path, source->line),
-        reader->section, reader->host};
+        reader->section,
+        reader->host,
+        source->first_line,
+        source->line};
     if (!line->name) {
         return;
     }
@@ -253,7 +301,7 @@ static void read_line(reader_t *reader, const source_t *source,
         acl_array_add(line->words, word);
     }
     if (apr_cstr_skip_prefix(line->name, "</")) {
-        close_section(reader);
+        close_section(reader, line);
     }
     else if (line->name[0] == '<') {
         open_section(reader, line);
@@ -291,12 +339,29 @@ static void open_source(reader_t *reader, source_t *source)
     }
 }
 
+static void close_source(reader_t *reader, source_t *source)
+{
+    const char *fault = ferror(source->in) ? "cannot be read to its end"
+                        : source->has_nul  ? "is not plain text"
+                                           : NULL;
+
+    (void)fclose(source->in);
+    apr_array_pop(reader->sources);
+    if (!reader->sources->nelts && (reader->open->nelts || reader->skipped)) {
+        fault = "leaves a section open";
+    }
+    if (fault) {
+        acl_array_add(reader->server->faults,
+                      apr_psprintf(reader->pool, "%s %s", source->path, fault));
+    }
+}
+
 static void read_files(acl_server_t *server, const char *file,
                        const acl_directive_t *section)
 {
     reader_t reader = {.server = server,
                        .sources = acl_array_make(server->pool),
-                       .outer = acl_array_make(server->pool),
+                       .open = acl_array_make(server->pool),
                        .section = section,
                        .is_htaccess = section != NULL,
                        .pool = server->pool};
@@ -311,8 +376,7 @@ static void read_files(acl_server_t *server, const char *file,
             open_source(&reader, source);
         }
         else if (!(line = next_line(source, reader.pool))) {
-            (void)fclose(source->in);
-            apr_array_pop(reader.sources);
+            close_source(&reader, source);
         }
         else if (*line != '#') {
             read_line(&reader, source, line);
@@ -353,38 +417,56 @@ acl_server_t *acl_server_read(const char *file, apr_pool_t *pool)
         "watchdog_module",   "unixd_module"};
     acl_server_t *server = apr_palloc(pool, sizeof(*server));
 
-    *server = (acl_server_t){.file = file,
-                             .root = dirname(apr_pstrdup(pool, file)),
-                             .directives = acl_array_make(pool),
-                             .faults = acl_array_make(pool),
-                             .modules = apr_hash_make(pool),
-                             .variables = apr_table_make(pool, 8),
-                             .defines = apr_table_make(pool, 8),
-                             .pool = pool};
+    *server =
+        (acl_server_t){.file = file,
+                       .root = file ? dirname(apr_pstrdup(pool, file)) : ".",
+                       .directives = acl_array_make(pool),
+                       .faults = acl_array_make(pool),
+                       .modules = apr_hash_make(pool),
+                       .variables = apr_table_make(pool, 8),
+                       .defines = apr_table_make(pool, 8),
+                       .pool = pool};
     for (int i = 0; i < ACL_COUNT(built_in); i++) {
         add_module(server, built_in[i]);
     }
-    read_envvars(server);
-    read_files(server, file, NULL);
+    if (file) {
+        read_envvars(server);
+        read_files(server, file, NULL);
+    }
     return server;
+}
+
+const char *acl_server_htaccess_path(const acl_server_t *server,
+                                     const char *folder)
+{
+    const acl_directive_t *name =
+        acl_server_setting(server, NULL, "AccessFileName", NULL);
+
+    return apr_pstrcat(server->pool, folder, "/",
+                       name ? acl_directive_word(name, 0) : ".htaccess", NULL);
 }
 
 apr_array_header_t *acl_server_read_htaccess(const acl_server_t *server,
                                              const char *folder)
 {
     apr_pool_t *pool = server->pool;
-    const char *file = apr_pstrcat(pool, folder, "/.htaccess", NULL);
+    const char *file = acl_server_htaccess_path(server, folder);
     acl_directive_t *section = apr_palloc(pool, sizeof(*section));
     acl_server_t apart = *server;
     struct stat status;
 
-    *section =
-        (acl_directive_t){"<Directory", acl_array_make(pool), file, NULL, NULL};
+    *section = (acl_directive_t){
+        .name = "<Directory", .words = acl_array_make(pool), .place = file};
     acl_array_add(section->words, folder);
     apart.directives = acl_array_make(pool);
-    /* Whoever writes the site may have made it a link, or a pipe. */
-    if (lstat(file, &status) == 0 && S_ISREG(status.st_mode)) {
+    /* Whoever writes the site may have made it a pipe, which would block. */
+    if (stat(file, &status) == 0 && S_ISREG(status.st_mode)) {
         read_files(&apart, file, section);
+    }
+    else if (lstat(file, &status) == 0 || errno != ENOENT) {
+        acl_array_add(
+            server->faults,
+            apr_psprintf(pool, "%s is not a file that can be read", file));
     }
     return apart.directives;
 }
