@@ -393,7 +393,7 @@ static const struct {
     [ACL_KIND_ROLE_CHECK] = {compile_role_check, 3, 4,
                              "role-check RIGHT,... needs|excludes RIGHT,... "
                              "[strict=yes]"},
-    [ACL_KIND_DATABASE] = {compile_database, 3, 0, ACL_DATABASE_USAGE},
+    [ACL_KIND_DATABASE] = {compile_database, 2, 0, ACL_DATABASE_USAGE},
     [ACL_KIND_LOOKUP] = {compile_lookup, 4, 0, ACL_LOOKUP_USAGE},
     [ACL_KIND_SET] = {compile_set, 2, 2, "set grant-days N"},
     [ACL_KIND_ROUTE] = {compile_route, 3, 0,
