@@ -109,7 +109,10 @@ static acl_error_t *set_target(draft_t *draft, apr_pool_t *pool)
     const char *target = draft->params->target;
 
     if (!target) {
-        target = apr_pescape_path(pool, draft->credential->path, 1);
+        /* The file is found only under the Unicode spelling that it has. */
+        ACL_TRY(acl_path_tidy(
+            &target, draft->params->path ? draft->params->path : "/", pool));
+        target = apr_pescape_path(pool, target, 1);
     }
     if (!acl_url_is_local(target) || acl_text_fault(target)
         || strlen(target) > ACL_MAX_PATH) {

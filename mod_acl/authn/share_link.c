@@ -6,6 +6,7 @@
 #include "credential/secret.h"
 #include "engine/decide.h"
 #include "util/path.h"
+#include "util/unicode.h"
 #include "authn/directory_groups.h"
 
 /* The cookie is secrets, newest first, with a dot between them. */
@@ -50,11 +51,12 @@ static acl_error_t *find_in_query(acl_credential_lookup_t *found,
 
 /* Whether LINK is meant for the URL path PATH. Behind a route, the link's own
  * path is not a URL's, so its target is compared too. */
-static int suits(const acl_credential_t *link, const char *path)
+static int suits(const acl_credential_t *link, const char *path,
+                 apr_pool_t *pool)
 {
     apr_size_t size = strcspn(link->target, "?#");
 
-    return acl_path_within(path, link->path)
+    return acl_path_within(acl_nfc(path, pool), link->path)
            || (strncmp(path, link->target, size) == 0 && !path[size]);
 }
 
@@ -75,7 +77,8 @@ acl_error_t *acl_share_link_pick(const acl_credential_t **link,
         ACL_TRY(acl_lookup(&found, authn, ACL_CREDENTIAL_LINK,
                            acl_array_at(secrets, i), ACL_SECRET_SIZE, pool));
         if (found.known
-            && (!authn->path || suits(&found.known->credential, authn->path))) {
+            && (!authn->path
+                || suits(&found.known->credential, authn->path, pool))) {
             *link = &found.known->credential;
             break;
         }

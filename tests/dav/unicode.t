@@ -40,6 +40,8 @@ expect 200 GET /dav/%E4-latin1
 lacks "$(aclctl export)" "$on_mac" 'the store has one spelling'
 token=$(aclctl token create script --user ann --path "/dav/work/$composed" --json | jq -r .secret)
 expect 200 GET "/dav/work/$decomposed/secret.txt" -H "Authorization: Bearer $token"
+link=$(aclctl share-link create "/dav/work/$decomposed/secret.txt" --as ann --json | jq -r .url)
+expect 200 as=guest GET "$link" --location
 
 note 'an operation on a tree finds the closed folder on disk'
 copy 403 bob /dav/work/ /dav/loot/

@@ -59,7 +59,8 @@ static acl_error_t *run_link_create(acl_cli_t *cli, apr_pool_t *pool)
                              pool);
     }
     ACL_TRY(acl_cli_read_credential_params(&params, cli, pool));
-    ACL_TRY(acl_path_parse(&params.path, acl_cli_argument(cli, 0), pool));
+    ACL_TRY(acl_path_parse_as_spelled(&params.path, acl_cli_argument(cli, 0),
+                                      pool));
     ACL_TRY(acl_cli_store(&store, cli));
     ACL_TRY(acl_credential_issue(&issued, store, &cli->actor,
                                  ACL_CREDENTIAL_LINK, &params, pool));

@@ -108,6 +108,8 @@ acl_error_t *acl_store_credential_add(acl_db_t *db,
                                       const acl_credential_t *credential,
                                       apr_pool_t *pool)
 {
+    /* This makes a server whose files were exchanged find the new ones. */
+    acl_db_announce(db);
     return acl_db_run(
         NULL, db,
         ACL_SQL("INSERT INTO credential (" COLUMNS ") VALUES ($1, $2, $3, $4,"
