@@ -1,6 +1,7 @@
 #include "authn/login.h"
 
 #include "authn/attempt.h"
+#include "store/policy/account_keys.h"
 #include "util/name.h"
 
 /* In `actions` of a pending login whose person asked to stay logged in. */
@@ -11,9 +12,23 @@ enum { PENDING_SECONDS = 300 };
 acl_error_t *acl_login_name(const char **user, const acl_authn_request_t *authn,
                             const char *typed, apr_pool_t *pool)
 {
-    (void)authn;
-    (void)pool;
+    apr_array_header_t *owners;
+    acl_account_t account;
+
     *user = typed;
+    if (!strchr(typed, '@') || acl_name_check("user", typed, pool)) {
+        return NULL;
+    }
+    ACL_TRY(acl_account_read(&account, authn->view, typed, pool));
+    if (account.statement) {
+        return NULL;
+    }
+    ACL_TRY(acl_account_keys_find(&owners, authn->view,
+                                  acl_subject_make(ACL_KEY_EMAIL, typed, pool),
+                                  pool));
+    if (owners->nelts == 1) {
+        *user = acl_subject_name(acl_array_at(owners, 0), ACL_USER_PREFIX);
+    }
     return NULL;
 }
 

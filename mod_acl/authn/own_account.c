@@ -6,6 +6,10 @@
 #include "authn/throttle.h"
 #include "credential/credential.h"
 #include "credential/totp.h"
+#include "store/policy/account_keys.h"
+#include "util/name.h"
+
+enum { MOST_PASSKEYS = 20 };
 
 /* A new password or second factor, set by the account's own holder. */
 typedef struct renewal_t {
@@ -14,7 +18,23 @@ typedef struct renewal_t {
     acl_kind_t kind;
     const char *secret;
     const char *note;
+    const acl_passkey_t *new_passkey; /* the one that SECRET adds, or NULL */
 } renewal_t;
+
+/* Otherwise someone could register a copy of another's passkey, and so keep
+ * them from logging in with it. */
+static acl_error_t *check_is_new(const acl_passkey_t *passkey, acl_view_t *view,
+                                 apr_pool_t *pool)
+{
+    apr_array_header_t *owners;
+
+    ACL_TRY(acl_account_keys_find(
+        &owners, view, acl_subject_make(ACL_KEY_PASSKEY, passkey->id, pool),
+        pool));
+    return owners->nelts == 0 ? NULL
+                              : acl_error(pool, ACL_ERR_CONFLICT,
+                                          "this passkey is registered already");
+}
 
 /* The proof is checked under the policy's lock. The change ends it, so it
  * cannot be used twice. */
@@ -30,6 +50,9 @@ static acl_error_t *put_renewal(acl_account_t *account, acl_change_t *change,
     }
     if (renewal->check) {
         ACL_TRY(renewal->check(change->view, renewal->proof, pool));
+    }
+    if (renewal->new_passkey) {
+        ACL_TRY(check_is_new(renewal->new_passkey, change->view, pool));
     }
     ACL_TRY(acl_account_put_secret(change, user, renewal->kind, renewal->secret,
                                    pool));
@@ -148,8 +171,8 @@ acl_error_t *acl_own_account_check(const acl_account_t *account,
 }
 
 /* Clears LOGIN, and makes the request's session the proof for RENEWAL. *FACTOR
- * is the account's second factor so far, or NULL. */
-static acl_error_t *begin_own(renewal_t *renewal, const char **factor,
+ * is the account's second factor so far. */
+static acl_error_t *begin_own(renewal_t *renewal, acl_factor_t *factor,
                               acl_login_t *login,
                               const acl_authn_request_t *authn,
                               apr_pool_t *pool)
@@ -164,8 +187,9 @@ static acl_error_t *begin_own(renewal_t *renewal, const char **factor,
     }
     ACL_TRY(
         acl_account_read(&account, authn->view, renewal->proof->user, pool));
-    *factor = account.factor ? account.factor->secret : NULL;
-    return acl_own_account_check(&account, pool);
+    ACL_TRY(acl_own_account_check(&account, pool));
+    return acl_factor_parse(
+        factor, account.factor ? account.factor->secret : NULL, pool);
 }
 
 static acl_error_t *renew_own(acl_login_t *login,
@@ -188,7 +212,7 @@ acl_error_t *acl_own_password_change(acl_login_t *login,
     renewal_t renewal = {.kind = ACL_KIND_PASSWORD,
                          .note = "change own password"};
     acl_attempt_t attempt = {.authn = authn};
-    const char *factor;
+    acl_factor_t factor;
     acl_error_t *error;
 
     ACL_TRY(begin_own(&renewal, &factor, login, authn, pool));
@@ -213,11 +237,13 @@ acl_error_t *acl_own_factor_enrol(acl_login_t *login,
     renewal_t renewal = {.kind = ACL_KIND_FACTOR,
                          .note = "set up own second factor"};
     acl_attempt_t attempt = {.authn = authn};
-    const char *factor;
+    acl_factor_t factor;
     acl_error_t *error;
 
     ACL_TRY(begin_own(&renewal, &factor, login, authn, pool));
-    ACL_TRY(acl_factor_make(&renewal.secret, recovery_codes, secret, pool));
+    ACL_TRY(
+        acl_factor_make(&factor.authenticator, recovery_codes, secret, pool));
+    renewal.secret = acl_factor_print(&factor, pool);
     attempt.user = renewal.proof->user;
     error = acl_attempt_code(&attempt, renewal.secret, code, pool);
     login->retry_after = attempt.retry_after;
@@ -231,11 +257,57 @@ acl_error_t *acl_own_factor_remove(acl_login_t *login,
 {
     renewal_t renewal = {.kind = ACL_KIND_FACTOR,
                          .note = "remove own second factor"};
-    const char *factor;
+    acl_factor_t factor;
 
     ACL_TRY(begin_own(&renewal, &factor, login, authn, pool));
-    if (!factor) {
+    if (!factor.authenticator) {
         return acl_error(pool, ACL_ERR_CONFLICT, "there is no second factor");
     }
+    factor.authenticator = NULL;
+    renewal.secret = acl_factor_print(&factor, pool);
+    return renew_own(login, authn, &renewal, pool);
+}
+
+acl_error_t *acl_own_passkey_add(acl_login_t *login,
+                                 const acl_authn_request_t *authn,
+                                 const acl_passkey_t *passkey, apr_pool_t *pool)
+{
+    renewal_t renewal = {.kind = ACL_KIND_FACTOR,
+                         .note = "add own passkey",
+                         .new_passkey = passkey};
+    acl_factor_t factor;
+
+    ACL_TRY(begin_own(&renewal, &factor, login, authn, pool));
+    if (factor.passkeys->nelts >= MOST_PASSKEYS) {
+        return acl_error(pool, ACL_ERR_LIMIT,
+                         "there are %d passkeys already; remove one first",
+                         MOST_PASSKEYS);
+    }
+    acl_array_add(factor.passkeys, passkey);
+    renewal.secret = acl_factor_print(&factor, pool);
+    return renew_own(login, authn, &renewal, pool);
+}
+
+acl_error_t *acl_own_passkey_remove(acl_login_t *login,
+                                    const acl_authn_request_t *authn,
+                                    const char *id, apr_pool_t *pool)
+{
+    renewal_t renewal = {.kind = ACL_KIND_FACTOR, .note = "remove own passkey"};
+    apr_array_header_t *kept = acl_array_make(pool);
+    acl_factor_t factor;
+
+    ACL_TRY(begin_own(&renewal, &factor, login, authn, pool));
+    for (int i = 0; i < factor.passkeys->nelts; i++) {
+        const acl_passkey_t *passkey = acl_array_at(factor.passkeys, i);
+
+        if (strcmp(passkey->id, id) != 0) {
+            acl_array_add(kept, passkey);
+        }
+    }
+    if (kept->nelts == factor.passkeys->nelts) {
+        return acl_error(pool, ACL_ERR_NOT_FOUND, "there is no such passkey");
+    }
+    factor.passkeys = kept;
+    renewal.secret = acl_factor_print(&factor, pool);
     return renew_own(login, authn, &renewal, pool);
 }

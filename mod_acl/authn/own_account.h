@@ -5,6 +5,7 @@
 #define ACL_AUTHN_OWN_ACCOUNT_H
 
 #include "authn/login.h"
+#include "credential/factor.h"
 
 /* Refuses an INVITATION whose maker has lost the right to make it. It is passed
  * in because managers' rights belong to a higher layer: use
@@ -58,5 +59,15 @@ acl_error_t *acl_own_factor_enrol(acl_login_t *login,
 acl_error_t *acl_own_factor_remove(acl_login_t *login,
                                    const acl_authn_request_t *authn,
                                    apr_pool_t *pool);
+
+/* Adds a PASSKEY whose registration has been checked: see authn/passkey.h. */
+acl_error_t *acl_own_passkey_add(acl_login_t *login,
+                                 const acl_authn_request_t *authn,
+                                 const acl_passkey_t *passkey,
+                                 apr_pool_t *pool);
+
+acl_error_t *acl_own_passkey_remove(acl_login_t *login,
+                                    const acl_authn_request_t *authn,
+                                    const char *id, apr_pool_t *pool);
 
 #endif

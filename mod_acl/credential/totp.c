@@ -1,5 +1,5 @@
-/* A factor is stored as "totp:ID:SECRET:DIGEST,DIGEST...", with a digest for
- * each recovery code. */
+/* An authenticator is stored as "totp:ID:SECRET:DIGEST,DIGEST...", with a
+ * digest for each recovery code. */
 #include "credential/totp.h"
 
 #include <stdlib.h>
@@ -24,11 +24,11 @@ enum {
     RECOVERY_DIGEST_SIZE = 32
 };
 
-typedef struct factor_t {
+typedef struct authenticator_t {
     const char *id;
     const char *secret;
     apr_array_header_t *recovery_digests;
-} factor_t;
+} authenticator_t;
 
 static int is_secret(const char *secret)
 {
@@ -36,12 +36,22 @@ static int is_secret(const char *secret)
            && strspn(secret, ACL_FACTOR_ALPHABET) == ACL_FACTOR_SECRET_SIZE;
 }
 
-static acl_error_t *parse(factor_t *factor, const char *text, apr_pool_t *pool)
+/* Reads the authenticator out of the whole second factor TEXT. If that has only
+ * passkeys, there is no secret and there are no recovery codes. */
+static acl_error_t *parse(authenticator_t *factor, const char *text,
+                          apr_pool_t *pool)
 {
-    apr_array_header_t *parts = apr_cstr_split(text, ":", 0, pool);
+    apr_array_header_t *parts;
+    acl_factor_t whole;
 
+    ACL_TRY(acl_factor_parse(&whole, text, pool));
+    if (!whole.authenticator) {
+        *factor = (authenticator_t){"", NULL, acl_array_make(pool)};
+        return NULL;
+    }
+    parts = apr_cstr_split(whole.authenticator, ":", 0, pool);
     if (parts->nelts != 4 || !is_secret(acl_array_at(parts, 2))
-        || !acl_factor_has_id(text, acl_array_at(parts, 1))) {
+        || !acl_factor_has_id(whole.authenticator, acl_array_at(parts, 1))) {
         return acl_error(pool, ACL_ERR_INVALID,
                          "the second factor is not one that mod_acl made");
     }
@@ -90,7 +100,7 @@ acl_error_t *acl_factor_make(const char **factor,
 
 acl_error_t *acl_factor_check(const char *factor, apr_pool_t *pool)
 {
-    factor_t parsed;
+    authenticator_t parsed;
 
     return parse(&parsed, factor, pool);
 }
@@ -99,7 +109,7 @@ acl_error_t *acl_factor_codes_left(int *count, acl_store_t *store,
                                    const char *factor, apr_pool_t *pool)
 {
     apr_array_header_t *spent;
-    factor_t parsed;
+    authenticator_t parsed;
     acl_db_t *db;
 
     ACL_TRY(parse(&parsed, factor, pool));
@@ -139,11 +149,11 @@ acl_error_t *acl_factor_spend(int *accepted, acl_db_t *db, const char *factor,
     const char *bare = bare_code(code, pool);
     const char *used = SCHEME;
     apr_int64_t step;
-    factor_t parsed;
+    authenticator_t parsed;
 
     *accepted = 0;
     ACL_TRY(parse(&parsed, factor, pool));
-    if (strlen(bare) == CODE_DIGITS) {
+    if (parsed.secret && strlen(bare) == CODE_DIGITS) {
         step = step_of(parsed.secret, bare, now);
     }
     else {
@@ -153,18 +163,4 @@ acl_error_t *acl_factor_spend(int *accepted, acl_db_t *db, const char *factor,
     return step
                ? acl_store_code_spend(accepted, db, parsed.id, used, step, pool)
                : NULL;
-}
-
-const char *acl_factor_id(const char *factor, apr_pool_t *pool)
-{
-    const char *id = factor ? apr_cstr_skip_prefix(factor, SCHEME ":") : NULL;
-
-    return id ? apr_pstrndup(pool, id, ACL_ID_SIZE) : "";
-}
-
-int acl_factor_has_id(const char *factor, const char *id)
-{
-    return strlen(id) == ACL_ID_SIZE
-           && strncmp(factor, SCHEME ":", sizeof(SCHEME)) == 0
-           && strncmp(factor + sizeof(SCHEME), id, ACL_ID_SIZE) == 0;
 }

@@ -3,6 +3,7 @@
 #ifndef ACL_CREDENTIAL_TOTP_H
 #define ACL_CREDENTIAL_TOTP_H
 
+#include "credential/factor.h"
 #include "store/store.h"
 
 /* A secret is 160 bits in base32. */
@@ -16,17 +17,19 @@ typedef struct acl_factor_offer_t {
     const char *qr_svg; /* URI as an SVG document */
 } acl_factor_offer_t;
 
-/* SITE is the name under which the authenticator lists the account. */
+/* SITE is the name under which the authenticator lists the account. SECRET is
+ * NULL for a new one, or else the secret of an offer that is shown again. */
 acl_error_t *acl_factor_offer(acl_factor_offer_t *offer, const char *site,
-                              const char *user, apr_pool_t *pool);
+                              const char *user, const char *secret,
+                              apr_pool_t *pool);
 
-/* The `secret` of a FACTOR statement for the offered SECRET, and its new
+/* The `authenticator` of an acl_factor_t for the offered SECRET, and its new
  * RECOVERY_CODES (strings). */
 acl_error_t *acl_factor_make(const char **factor,
                              apr_array_header_t **recovery_codes,
                              const char *secret, apr_pool_t *pool);
 
-/* Refuses a FACTOR that acl_factor_make() cannot have made. */
+/* Refuses a FACTOR that mod_acl cannot have made. */
 acl_error_t *acl_factor_check(const char *factor, apr_pool_t *pool);
 
 /* How many of FACTOR's recovery codes have not been used. */
@@ -40,9 +43,5 @@ struct acl_db_t;
 acl_error_t *acl_factor_spend(int *accepted, struct acl_db_t *db,
                               const char *factor, const char *code,
                               acl_time_t now, apr_pool_t *pool);
-
-/* What tells FACTOR from any other, and is no secret. "" for NULL. */
-const char *acl_factor_id(const char *factor, apr_pool_t *pool);
-int acl_factor_has_id(const char *factor, const char *id);
 
 #endif

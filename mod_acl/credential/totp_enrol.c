@@ -59,12 +59,13 @@ static const char *draw(const QRcode *code, apr_pool_t *pool)
 }
 
 acl_error_t *acl_factor_offer(acl_factor_offer_t *offer, const char *site,
-                              const char *user, apr_pool_t *pool)
+                              const char *user, const char *secret,
+                              apr_pool_t *pool)
 {
     const char *issuer = escape(site, pool);
     QRcode *code;
 
-    offer->secret = make_secret(pool);
+    offer->secret = secret ? escape(secret, pool) : make_secret(pool);
     offer->uri =
         apr_psprintf(pool, "otpauth://totp/%s:%s?secret=%s&issuer=%s", issuer,
                      escape(user, pool), offer->secret, issuer);

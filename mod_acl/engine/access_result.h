@@ -9,9 +9,10 @@
 
 typedef struct acl_access_result_t {
     int allowed;
-    int is_public;  /* allowed to a visitor too, from whatever network */
-    int is_final;   /* refused, and no login could change that */
-    int needs_body; /* refused until the request has its `form` */
+    int is_public;    /* allowed to a visitor too, from whatever network */
+    int is_final;     /* refused, and no login could change that */
+    int needs_body;   /* refused until the request has its `form` */
+    int needs_factor; /* refused, but a second factor would change that */
     int is_routed;
     apr_size_t route_prefix_length; /* of the route's literal segments */
     acl_time_t valid_until;         /* from then on it may be wrong */
@@ -22,6 +23,8 @@ typedef struct acl_access_result_t {
     const char *detail;   /* a sentence that may quote the client, or NULL */
 
     const char *user;         /* NULL if the caller counts as not logged in */
+    const char *name;         /* the account's full name, or NULL */
+    const char *email;        /* likewise */
     const char *caller_class; /* admin, user, network or visitor */
     const char *groups;       /* joined by commas */
     const char *networks;     /* likewise */

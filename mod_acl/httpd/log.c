@@ -14,7 +14,7 @@ APLOG_USE_MODULE(acl);
 enum { MAX_VALUE = 1536 };
 
 /* Returns TEXT percent-encoded as a single word, or "-" if there is none. */
-static const char *word(const request_rec *r, const char *text)
+static const char *word(apr_pool_t *pool, const char *text)
 {
     char *encoded;
     apr_size_t size = 0;
@@ -25,7 +25,7 @@ static const char *word(const request_rec *r, const char *text)
     if (strcmp(text, "-") == 0) {
         return "%2D";
     }
-    encoded = apr_palloc(r->pool, MAX_VALUE + sizeof("%00"));
+    encoded = apr_palloc(pool, MAX_VALUE + sizeof("%00"));
     for (; *text && size < MAX_VALUE; text++) {
         if (apr_isalnum(*text) || strchr("/._-~@:,+", *text)) {
             encoded[size++] = *text;
@@ -41,24 +41,24 @@ static const char *word(const request_rec *r, const char *text)
 
 /* Returns SENTENCE in parentheses, for the end of a line. It may quote the
  * client, so each "=" is replaced: no part of it may look like a KEY=VALUE. */
-static const char *remark(const request_rec *r, const char *sentence)
+static const char *remark(apr_pool_t *pool, const char *sentence)
 {
     char *copy;
 
     if (!sentence) {
         return "";
     }
-    copy = apr_pstrndup(r->pool, sentence, MAX_VALUE);
+    copy = apr_pstrndup(pool, sentence, MAX_VALUE);
     for (char *c = copy; (c = strchr(c, '=')); c++) {
         *c = ':';
     }
-    return apr_pstrcat(r->pool, " (", copy, ")", NULL);
+    return apr_pstrcat(pool, " (", copy, ")", NULL);
 }
 
 int acl_log_failure(request_rec *r, const acl_error_t *error)
 {
     ap_log_rerror(APLOG_MARK, APLOG_ERR, 0, r, "acl-error address=%s%s",
-                  r->useragent_ip, remark(r, error->message));
+                  r->useragent_ip, remark(r->pool, error->message));
     return acl_failure_status(error);
 }
 
@@ -85,10 +85,10 @@ static const char *refusal_line(const request_rec *r,
         r->pool,
         "%s address=%s user=%s method=%s path=%s action=%s resource=%s "
         "reason=%s%s",
-        tag, r->useragent_ip, word(r, authz->identity->caller.user),
-        word(r, authz->method), word(r, authz->path), word(r, access->action),
-        word(r, access->resource), word(r, access->reason),
-        remark(r, access->detail));
+        tag, r->useragent_ip, word(r->pool, authz->identity->caller.user),
+        word(r->pool, authz->method), word(r->pool, authz->path),
+        word(r->pool, access->action), word(r->pool, access->resource),
+        word(r->pool, access->reason), remark(r->pool, access->detail));
 }
 
 /* Whether the subrequest R is only httpd's lookup of its parent's PATH_INFO,
@@ -133,6 +133,13 @@ void acl_log_authz_result(request_rec *r, acl_authz_result_t *authz)
     }
 }
 
+void acl_log_mail_failure(void *server, const char *user, const char *why,
+                          apr_pool_t *scratch)
+{
+    ap_log_error(APLOG_MARK, APLOG_ERR, 0, server, "acl-mail-failed user=%s%s",
+                 word(scratch, user), remark(scratch, why));
+}
+
 void acl_log_event(void *baton, acl_event_t event, const char *user,
                    const char *detail)
 {
@@ -150,7 +157,7 @@ void acl_log_event(void *baton, acl_event_t event, const char *user,
 
     ap_log_rerror(APLOG_MARK, events[event].level, 0, r,
                   "%s address=%s user=%s%s", events[event].tag, r->useragent_ip,
-                  word(r, user), remark(r, detail));
+                  word(r->pool, user), remark(r->pool, detail));
 }
 
 static const char *verdict_of(const acl_exchange_t *exchange)

@@ -27,6 +27,10 @@ void acl_log_defer_refusal(request_rec *r, const acl_authz_result_t *authz);
 acl_event_fn acl_log_event;
 
 /* Registers the log_transaction hook. */
+/* Logs a mail that was lost. SERVER is a server_rec. Any thread may call it. */
+void acl_log_mail_failure(void *server, const char *user, const char *why,
+                          apr_pool_t *scratch);
+
 void acl_log_register(void);
 
 #endif

@@ -88,6 +88,9 @@ static void describe_plainly(acl_web_request_t *request, request_rec *r)
         .site_origin = host->site_origin,
         .login_page = host->login_page,
         .refusal_page = host->refusal_page,
+        .origin = acl_login_conf_origin(r, pool),
+        .mailer = host->login.mailer,
+        .login = host->login.settings,
     };
     *request = (acl_web_request_t){
         .method = r->method,
@@ -108,6 +111,10 @@ acl_error_t *acl_pages_describe(acl_web_request_t *request, request_rec *r)
     describe_plainly(request, r);
     ACL_TRY(acl_identity_authn_request(&authn, r));
     authn->agent = apr_table_get(r->headers_in, "User-Agent");
+    authn->is_framed =
+        request->settings->login.framed_by
+        && acl_strings_equal(apr_table_get(r->headers_in, "Sec-Fetch-Dest"),
+                             "iframe");
     request->authn = authn;
     return NULL;
 }

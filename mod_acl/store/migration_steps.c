@@ -6,12 +6,20 @@
  */
 #include "store/migration.h"
 
+#include "store/policy/account_keys.h"
+
 const acl_migration_step_t acl_migration_steps[] = {
     /* The policy */
     {ACL_PART_POLICY,
      "CREATE TABLE account (subject TEXT NOT NULL PRIMARY KEY,"
      " id BIGINT NOT NULL) /*clustered*/",
      NULL},
+    {ACL_PART_POLICY,
+     "CREATE TABLE account_key (name TEXT NOT NULL, about TEXT NOT NULL,"
+     " statement BIGINT NOT NULL, PRIMARY KEY (name, about, statement))"
+     " /*clustered*/",
+     NULL},
+    {ACL_PART_POLICY, NULL, acl_account_keys_backfill},
 
     /* The state */
     {ACL_PART_STATE,

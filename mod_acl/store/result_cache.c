@@ -26,6 +26,8 @@ static const apr_size_t string_members[] = {
     offsetof(acl_access_result_t, action),
     offsetof(acl_access_result_t, detail),
     offsetof(acl_access_result_t, user),
+    offsetof(acl_access_result_t, name),
+    offsetof(acl_access_result_t, email),
     offsetof(acl_access_result_t, groups),
     offsetof(acl_access_result_t, networks),
 };

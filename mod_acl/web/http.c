@@ -6,6 +6,7 @@
 #include "engine/form/form.h"
 #include "util/array.h"
 #include "util/urlencoded.h"
+#include "web/i18n/languages.h"
 
 static const char *const safe_headers[][2] = {
     {"Content-Security-Policy", ACL_WEB_POLICY "frame-ancestors 'none'"},
@@ -36,6 +37,20 @@ void acl_web_send(acl_web_response_t *response, int status,
     response->content_type = content_type;
     response->body = text;
     response->body_size = strlen(text);
+}
+
+acl_error_t *acl_web_send_json(acl_web_response_t *response,
+                               const json_t *value, apr_pool_t *pool)
+{
+    char *text = value ? json_dumps(value, JSON_COMPACT) : NULL;
+
+    if (!text) {
+        return acl_error(pool, ACL_ERR_SYSTEM, "out of memory for an answer");
+    }
+    acl_web_send(response, response->status, ACL_WEB_JSON,
+                 apr_pstrdup(pool, text));
+    free(text);
+    return NULL;
 }
 
 void acl_web_redirect(acl_web_response_t *response, const char *location)
@@ -73,12 +88,12 @@ const char *acl_web_disclose(acl_web_response_t *response,
 {
     /* The messages of both kinds name the server's files. */
     if (error->code == ACL_ERR_READ_ONLY) {
-        return "this server may not change the policy; its operator can, "
-               "with aclctl";
+        return N_("this server may not change the policy; its operator can, "
+                  "with aclctl");
     }
     if (acl_web_status(error->code) >= 500) {
         response->failure = error;
-        return "the server could not do this; its error log says why";
+        return N_("the server could not do this; its error log says why");
     }
     return error->message;
 }
@@ -151,4 +166,83 @@ const char *acl_web_escape(const char *text, apr_pool_t *pool)
     }
     *end = '\0';
     return escaped;
+}
+
+const char *acl_web_own_url(const acl_web_request_t *request)
+{
+    return apr_pstrcat(request->pool, request->settings->prefix, request->path,
+                       request->query ? "?" : "", request->query, NULL);
+}
+
+const char *acl_web_host_of(const char *origin)
+{
+    const char *mark = strstr(origin, "://");
+
+    return mark ? mark + strlen("://") : origin;
+}
+
+const char *acl_web_print_time(acl_time_t time, apr_pool_t *pool)
+{
+    const char *text = acl_time_print(time, pool);
+
+    return apr_psprintf(pool, "%.10s %.5s UTC", text, strchr(text, 'T') + 1);
+}
+
+const acl_catalogue_t *acl_web_catalogue(const acl_web_request_t *request)
+{
+    return acl_languages_choose(
+        request->settings->login.languages,
+        apr_table_get(request->headers, "Accept-Language"), request->pool);
+}
+
+void acl_web_set_language(acl_web_response_t *response,
+                          const acl_catalogue_t *catalogue)
+{
+    apr_table_setn(response->headers, "Content-Language",
+                   acl_catalogue_language(catalogue));
+    apr_table_setn(response->headers, "Vary", "Accept-Language");
+}
+
+void acl_web_send_message(acl_web_response_t *response,
+                          const acl_web_request_t *request, int status,
+                          const char *message)
+{
+    const acl_catalogue_t *catalogue = acl_web_catalogue(request);
+
+    acl_web_set_language(response, catalogue);
+    acl_web_send(
+        response, status, ACL_WEB_TEXT,
+        apr_pstrcat(request->pool,
+                    acl_translate_message(catalogue, message, request->pool),
+                    "\n", NULL));
+}
+
+void acl_web_allow_frames(acl_web_response_t *response,
+                          const acl_web_request_t *request, const char *policy)
+{
+    const char *others = request->settings->login.framed_by;
+
+    apr_table_setn(response->headers, "Content-Security-Policy",
+                   apr_pstrcat(request->pool, policy, "frame-ancestors 'self'",
+                               others ? " " : "", others, NULL));
+}
+
+int acl_web_relying_party(acl_relying_party_t *party,
+                          const acl_web_request_t *request)
+{
+    const acl_web_settings_t *settings = request->settings;
+
+    *party =
+        (acl_relying_party_t){settings->login.passkey_domain, settings->origin};
+    return party->id && !settings->login.host && !request->authn->is_framed
+           && acl_word_is(request->origin, settings->origin);
+}
+
+acl_error_t *acl_web_require_passkeys(acl_relying_party_t *party,
+                                      const acl_web_request_t *request)
+{
+    return acl_web_relying_party(party, request)
+               ? NULL
+               : acl_error(request->pool, ACL_ERR_FORBIDDEN,
+                           "passkeys do not work at this address");
 }

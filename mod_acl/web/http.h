@@ -1,16 +1,24 @@
-/* The module's own URLs, as a function from a request to a response. It knows
- * of no server: httpd/ and aclctl both call acl_web_serve(). */
+/* Serves the module's own URLs, as a function from a request to a response.
+ * Nothing here depends on httpd: both httpd/ and aclctl call acl_web_serve().
+ */
 #ifndef ACL_WEB_HTTP_H
 #define ACL_WEB_HTTP_H
 
+#include <jansson.h>
+
 #include "authn/identify.h"
+#include "credential/webauthn.h"
+#include "engine/access_result.h"
+#include "web/i18n/catalogue.h"
+#include "web/login/settings.h"
 
 enum { ACL_MAX_WEB_BODY = 1 << 20 /* bytes; the server answers 413 past it */ };
 
 #define ACL_WEB_HTML "text/html; charset=utf-8"
+#define ACL_WEB_JSON "application/json"
 #define ACL_WEB_TEXT "text/plain; charset=utf-8"
 
-/* Every page's Content-Security-Policy, but for who may frame it. */
+/* The usual Content-Security-Policy, except for its frame-ancestors. */
 #define ACL_WEB_POLICY                                                         \
     "default-src 'none'; script-src 'self'; style-src 'self'; "                \
     "img-src 'self' data:; font-src 'self'; connect-src 'self'; "              \
@@ -21,10 +29,13 @@ typedef struct acl_web_settings_t {
     int console;        /* serve the console and all of the API */
     /* Each of these may be NULL. */
     const char *console_origin; /* where the console is instead */
-    const char
-        *site_origin;       /* where the site is, if only the console is here */
-    const char *login_page; /* the text of the operator's template */
-    const char *refusal_page; /* likewise */
+    const char *site_origin;    /* where the site is, if this is its console */
+    const char *login_page;     /* the text of the operator's template */
+    const char *refusal_page;   /* likewise */
+    /* This host's origin by its configuration. No client has a say in it. */
+    const char *origin;
+    struct acl_mailer_t *mailer;
+    acl_login_settings_t login;
 } acl_web_settings_t;
 
 typedef struct acl_web_request_t {
@@ -34,10 +45,10 @@ typedef struct acl_web_request_t {
     const apr_table_t *headers;
     const char *body; /* may be NULL if there is none */
     apr_size_t body_size;
-    const char *origin; /* ours as the client knows it: "https://host:8443" */
-    const acl_authn_request_t
-        *authn; /* the store, address, time, TLS and log */
+    const char *origin; /* by the Host header, as "https://host:8443" */
+    const acl_authn_request_t *authn; /* the store, address, time and log */
     const acl_identity_t *identity;
+    const acl_access_result_t *refused; /* set for web/login/handlers.h only */
     int foreign_login; /* another module's AuthType applies here */
     const acl_web_settings_t *settings;
     apr_pool_t *pool; /* also holds the response */
@@ -49,7 +60,7 @@ typedef struct acl_web_response_t {
     const char *content_type;
     const char *body; /* NULL for none; the server drops it for HEAD */
     apr_size_t body_size;
-    /* What lies behind a status of 500 or more: for the log alone. */
+    /* The cause of a status of 500 or more. It is only for the log. */
     const acl_error_t *failure;
 } acl_web_response_t;
 
@@ -57,22 +68,26 @@ typedef struct acl_web_response_t {
 void acl_web_serve(acl_web_response_t *response,
                    const acl_web_request_t *request);
 
-/* The rest is for those who write pages. */
+/* The rest of this file is for the code of the pages. */
 
 /* Fills in RESPONSE, which acl_web_start() has begun. An error that it returns
  * becomes a plain answer with the status of acl_web_status(). */
 typedef acl_error_t *acl_web_page_fn(acl_web_response_t *response,
                                      const acl_web_request_t *request);
 
-/* GET stands for HEAD too. Any other method has passed the cross-site check. */
+/* A page for GET also serves HEAD. A request with any other method reaches its
+ * page only if no other site made it. */
 typedef struct acl_web_page_t {
     const char *method;
     const char *path;
     acl_web_page_fn *serve;
 } acl_web_page_t;
 
-/* Those of web/login/handlers.c, up to one without a method. */
+/* The pages of web/login/. Each list ends with an entry without a method. */
 extern const acl_web_page_t acl_web_login_pages[];
+extern const acl_web_page_t acl_web_factor_pages[];
+extern const acl_web_page_t acl_web_link_pages[];
+extern const acl_web_page_t acl_web_host_pages[];
 
 /* An empty 200 that is not to be stored, framed or sniffed, under a policy
  * that lets a page load only the site's own scripts, styles and images. */
@@ -81,12 +96,18 @@ void acl_web_start(acl_web_response_t *response, apr_pool_t *pool);
 void acl_web_send(acl_web_response_t *response, int status,
                   const char *content_type, const char *text);
 
+/* Makes VALUE the body. It fails if VALUE is NULL, as it is when memory ran
+ * out while it was built. */
+acl_error_t *acl_web_send_json(acl_web_response_t *response,
+                               const json_t *value, apr_pool_t *pool);
+
 /* A 303 to LOCATION, which is already escaped. */
 void acl_web_redirect(acl_web_response_t *response, const char *location);
 
 int acl_web_status(acl_code_t code);
 
-/* What a client may be told of ERROR. Notes a failure in RESPONSE. */
+/* The message that a client may see for ERROR, in English. If the server is at
+ * fault, the real message goes into RESPONSE's `failure` instead. */
 const char *acl_web_disclose(acl_web_response_t *response,
                              const acl_error_t *error);
 
@@ -107,5 +128,39 @@ acl_error_t *acl_web_form(apr_table_t **params,
 
 /* TEXT as the value of a query's parameter. */
 const char *acl_web_escape(const char *text, apr_pool_t *pool);
+
+/* REQUEST's own path and query, with the prefix. */
+const char *acl_web_own_url(const acl_web_request_t *request);
+
+/* ORIGIN without its scheme. */
+const char *acl_web_host_of(const char *origin);
+
+/* TIME for people of any language, as "2030-01-31 12:00 UTC". */
+const char *acl_web_print_time(acl_time_t time, apr_pool_t *pool);
+
+/* The catalogue for REQUEST's Accept-Language. */
+const acl_catalogue_t *acl_web_catalogue(const acl_web_request_t *request);
+
+/* Says in RESPONSE's headers that it is in CATALOGUE's language. */
+void acl_web_set_language(acl_web_response_t *response,
+                          const acl_catalogue_t *catalogue);
+
+/* Answers with one line of plain text: MESSAGE, in REQUEST's language. */
+void acl_web_send_message(acl_web_response_t *response,
+                          const acl_web_request_t *request, int status,
+                          const char *message);
+
+/* Makes POLICY the Content-Security-Policy, and adds that the site itself and
+ * those that AclFramedBy names may show the page in a frame. */
+void acl_web_allow_frames(acl_web_response_t *response,
+                          const acl_web_request_t *request, const char *policy);
+
+/* Whether passkeys work at REQUEST's origin. If so, it fills in PARTY. */
+int acl_web_relying_party(acl_relying_party_t *party,
+                          const acl_web_request_t *request);
+
+/* The same, as an error. */
+acl_error_t *acl_web_require_passkeys(acl_relying_party_t *party,
+                                      const acl_web_request_t *request);
 
 #endif

@@ -1,4 +1,5 @@
-/* Which part answers which of the module's URLs. */
+/* Finds the page that answers each of the module's URLs, and serves the files
+ * of the console. */
 #include <apr_strings.h>
 
 #include "util/path.h"
@@ -6,12 +7,6 @@
 #include "web/asset.h"
 
 #define ASSETS "/assets"
-
-static const char *own_url(const acl_web_request_t *request)
-{
-    return apr_pstrcat(request->pool, request->settings->prefix, request->path,
-                       request->query ? "?" : "", request->query, NULL);
-}
 
 static acl_error_t *serve_asset(acl_web_response_t *response,
                                 const acl_web_request_t *request)
@@ -32,6 +27,30 @@ static acl_error_t *serve_share_script(acl_web_response_t *response,
     return acl_asset_send(response, request, "assets/share.js");
 }
 
+/* The translations for assets/lib/i18n.js. */
+static acl_error_t *serve_messages(acl_web_response_t *response,
+                                   const acl_web_request_t *request)
+{
+    const acl_catalogue_t *catalogue = acl_web_catalogue(request);
+    json_t *messages = json_object();
+    json_t *answer =
+        json_pack("{ss so}", "language", acl_catalogue_language(catalogue),
+                  "messages", messages);
+    acl_error_t *error;
+
+    for (apr_hash_index_t *at =
+             catalogue ? apr_hash_first(request->pool, catalogue->messages)
+                       : NULL;
+         at && answer; at = apr_hash_next(at)) {
+        json_object_set_new(messages, apr_hash_this_key(at),
+                            json_string(apr_hash_this_val(at)));
+    }
+    error = acl_web_send_json(response, answer, request->pool);
+    json_decref(answer);
+    acl_web_set_language(response, catalogue);
+    return error;
+}
+
 static acl_error_t *serve_console(acl_web_response_t *response,
                                   const acl_web_request_t *request,
                                   const char *page)
@@ -41,7 +60,7 @@ static acl_error_t *serve_console(acl_web_response_t *response,
 
     if (settings->console_origin) {
         acl_web_redirect(response, apr_pstrcat(pool, settings->console_origin,
-                                               own_url(request), NULL));
+                                               acl_web_own_url(request), NULL));
         return NULL;
     }
     if (!settings->console) {
@@ -49,10 +68,10 @@ static acl_error_t *serve_console(acl_web_response_t *response,
                          "the console is off; AclConsole On turns it on");
     }
     if (!request->identity->caller.user) {
-        acl_web_redirect(response,
-                         apr_pstrcat(pool, settings->prefix, "/login?next=",
-                                     acl_web_escape(own_url(request), pool),
-                                     NULL));
+        acl_web_redirect(
+            response,
+            apr_pstrcat(pool, settings->prefix, "/login?next=",
+                        acl_web_escape(acl_web_own_url(request), pool), NULL));
         return NULL;
     }
     ACL_TRY(acl_asset_send(response, request, page));
@@ -76,8 +95,7 @@ static acl_error_t *serve_account(acl_web_response_t *response,
 static acl_error_t *serve_share(acl_web_response_t *response,
                                 const acl_web_request_t *request)
 {
-    apr_table_setn(response->headers, "Content-Security-Policy",
-                   ACL_WEB_POLICY "frame-ancestors 'self'");
+    acl_web_allow_frames(response, request, ACL_WEB_POLICY);
     return serve_console(response, request, "assets/share.html");
 }
 
@@ -92,6 +110,7 @@ static acl_error_t *lead_to_admin(acl_web_response_t *response,
 
 static const acl_web_page_t console_pages[] = {
     {"GET", ASSETS, serve_asset},
+    {"GET", "/messages", serve_messages},
     {"GET", "/share.js", serve_share_script},
     {"GET", "/share", serve_share},
     {"GET", "/account", serve_account},
@@ -99,6 +118,10 @@ static const acl_web_page_t console_pages[] = {
     {"GET", "/admin", lead_to_admin},
     {NULL, NULL, NULL},
 };
+
+static const acl_web_page_t *const page_lists[] = {
+    acl_web_login_pages, acl_web_factor_pages, acl_web_link_pages,
+    acl_web_host_pages, console_pages};
 
 /* The one of PAGES for REQUEST, or NULL. Adds the methods that its path has
  * there to ALLOWED. */
@@ -127,11 +150,10 @@ static acl_error_t *serve_page(acl_web_response_t *response,
 {
     apr_pool_t *pool = request->pool;
     apr_array_header_t *allowed = acl_array_make(pool);
-    const acl_web_page_t *page =
-        find_page(acl_web_login_pages, request, allowed);
+    const acl_web_page_t *page = NULL;
 
-    if (!page) {
-        page = find_page(console_pages, request, allowed);
+    for (int i = 0; !page && i < ACL_COUNT(page_lists); i++) {
+        page = find_page(page_lists[i], request, allowed);
     }
     if (!page && allowed->nelts == 0) {
         return acl_error(pool, ACL_ERR_NOT_FOUND, "there is no such page");
@@ -163,9 +185,7 @@ void acl_web_serve(acl_web_response_t *response,
     error = serve_page(response, request);
     if (error) {
         acl_web_start(response, request->pool);
-        acl_web_send(response, acl_web_status(error->code), ACL_WEB_TEXT,
-                     apr_pstrcat(request->pool,
-                                 acl_web_disclose(response, error), "\n",
-                                 NULL));
+        acl_web_send_message(response, request, acl_web_status(error->code),
+                             acl_web_disclose(response, error));
     }
 }

@@ -1,5 +1,6 @@
 #include "web/template.h"
 
+#include <apr_cstr.h>
 #include <apr_strings.h>
 
 #include "util/array.h"
@@ -8,13 +9,15 @@
 
 typedef struct filling_t {
     const apr_table_t *values;
+    const acl_catalogue_t *catalogue;
     apr_array_header_t *pieces;
     apr_array_header_t *sections; /* the names of the open ones */
     int hidden_from;              /* the depth of the one left out, or 0 */
     apr_pool_t *pool;
 } filling_t;
 
-/* APR's own function leaves the apostrophe, which may quote an attribute. */
+/* APR's function for this does not escape the apostrophe, which can also quote
+ * an attribute. */
 static const char *escape(const char *text, apr_pool_t *pool)
 {
     static const char special[] = "&<>\"'";
@@ -59,6 +62,39 @@ static acl_error_t *close_section(filling_t *filling, const char *name)
     return NULL;
 }
 
+static int is_name(const char *name)
+{
+    return *name && !name[strspn(name, NAME_LETTERS)];
+}
+
+/* TAG is the text, and the names of its values after bars. */
+static acl_error_t *translate(filling_t *filling, const char *tag)
+{
+    apr_pool_t *pool = filling->pool;
+    const apr_array_header_t *parts = apr_cstr_split(tag, "|", 1, pool);
+    const char *text = parts->nelts ? acl_array_at(parts, 0) : "";
+    apr_array_header_t *values = acl_array_make(pool);
+
+    for (int i = 1; i < parts->nelts; i++) {
+        const char *name = acl_array_at(parts, i);
+        int is_bold = *name == '*';
+        const char *value = apr_table_get(filling->values, name + is_bold);
+
+        if (!is_name(name + is_bold)) {
+            return acl_error(pool, ACL_ERR_INVALID,
+                             "|%.40s is not the name of a value", name);
+        }
+        value = escape(value ? value : "", pool);
+        acl_array_add(values, is_bold
+                                  ? apr_pstrcat(pool, "<strong><bdi>", value,
+                                                "</bdi></strong>", NULL)
+                                  : value);
+    }
+    text = escape(acl_translate(filling->catalogue, text), pool);
+    emit(filling, acl_message_fill(text, values, pool));
+    return NULL;
+}
+
 /* TAG is what stands between the braces. */
 static acl_error_t *follow_tag(filling_t *filling, const char *tag)
 {
@@ -66,7 +102,10 @@ static acl_error_t *follow_tag(filling_t *filling, const char *tag)
     const char *value = apr_table_get(filling->values, name);
     int is_set = value && *value;
 
-    if (!*name || name[strspn(name, NAME_LETTERS)]) {
+    if (apr_cstr_skip_prefix(tag, "_ ")) {
+        return translate(filling, tag + strlen("_ "));
+    }
+    if (!is_name(name)) {
         return acl_error(filling->pool, ACL_ERR_INVALID,
                          "{{%.40s}} is not a placeholder", tag);
     }
@@ -86,10 +125,12 @@ static acl_error_t *follow_tag(filling_t *filling, const char *tag)
 }
 
 acl_error_t *acl_template_fill(const char **html, const char *template,
-                               const apr_table_t *values, apr_pool_t *pool)
+                               const apr_table_t *values,
+                               const acl_catalogue_t *catalogue,
+                               apr_pool_t *pool)
 {
-    filling_t filling = {values, acl_array_make(pool), acl_array_make(pool), 0,
-                         pool};
+    filling_t filling = {
+        values, catalogue, acl_array_make(pool), acl_array_make(pool), 0, pool};
     const char *open;
 
     while ((open = strstr(template, "{{"))) {

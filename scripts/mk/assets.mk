@@ -1,7 +1,9 @@
-# Builds the pages, scripts, styles and the API's description into the module.
+# Builds the pages, scripts, styles, translations and the API's description into
+# the module.
 
 ASSETS := $(sort $(shell find mod_acl/web -type f \( -name '*.html' \
-	-o -name '*.css' -o -name '*.js' -o -name '*.json' -o -name '*.svg' \)))
+	-o -name '*.css' -o -name '*.js' -o -name '*.json' -o -name '*.svg' \
+	-o -name '*.po' \)))
 
 # A folder's time tells when a file in it was removed.
 $(BUILD)/assets.inc: scripts/embed $(ASSETS) $(sort $(dir $(ASSETS)))

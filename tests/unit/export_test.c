@@ -59,7 +59,7 @@ static void carries_a_second_factor(void **state)
     const char *factor;
 
     (void)state;
-    assert_ok(acl_factor_offer(&offer, "site", "al", fixture_pool));
+    assert_ok(acl_factor_offer(&offer, "site", "al", NULL, fixture_pool));
     assert_ok(acl_factor_make(&factor, &codes, offer.secret, fixture_pool));
     assert_ok(acl_factor_put(change, "al", factor, fixture_pool));
     assert_ok(acl_change_commit(change, fixture_pool));

@@ -157,7 +157,8 @@ static void an_offer_keeps_names_apart_from_its_syntax(void **state)
     acl_factor_offer_t offer;
 
     (void)state;
-    assert_ok(acl_factor_offer(&offer, "lab:8443", "a&b <é>", fixture_pool));
+    assert_ok(
+        acl_factor_offer(&offer, "lab:8443", "a&b <é>", NULL, fixture_pool));
     assert_string_equal(
         offer.uri,
         apr_pstrcat(fixture_pool,

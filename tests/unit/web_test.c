@@ -9,7 +9,7 @@ static const char *fill(const char *template, const char *name)
     const char *html;
 
     apr_table_setn(values, "name", name);
-    assert_ok(acl_template_fill(&html, template, values, fixture_pool));
+    assert_ok(acl_template_fill(&html, template, values, NULL, fixture_pool));
     return html;
 }
 
@@ -44,7 +44,7 @@ static void malformed_templates_fail(void **state)
     (void)state;
     for (int i = 0; i < ACL_COUNT(cases); i++) {
         assert_fails(acl_template_fill(&html, cases[i][0],
-                                       apr_table_make(fixture_pool, 1),
+                                       apr_table_make(fixture_pool, 1), NULL,
                                        fixture_pool),
                      ACL_ERR_INVALID, cases[i][1]);
     }

@@ -129,6 +129,7 @@ static int answer_with(request_rec *r, const acl_authz_result_t *authz,
     }
     request.method = first->method;
     request.identity = authz->identity;
+    request.refused = authz->access;
     make(answer, &request, acl_url_as_sent(first));
     acl_store_release(request.authn->view);
     return arrange(r, answer);

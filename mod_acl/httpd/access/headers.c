@@ -12,6 +12,8 @@
 enum {
     USER,
     CLASS,
+    NAME,
+    EMAIL,
     GROUPS,
     NETWORKS,
     RESOURCE,
@@ -28,6 +30,8 @@ static const struct {
 } facts[FACT_COUNT] = {
     [USER] = {NULL, "X-Acl-User"},
     [CLASS] = {"ACL_CLASS", "X-Acl-Class"},
+    [NAME] = {"ACL_NAME", "X-Acl-Name"},
+    [EMAIL] = {"ACL_EMAIL", "X-Acl-Email"},
     [GROUPS] = {"ACL_GROUPS", "X-Acl-Groups"},
     [NETWORKS] = {"ACL_NETWORKS", "X-Acl-Networks"},
     [RESOURCE] = {"ACL_RESOURCE", "X-Acl-Resource"},
@@ -252,6 +256,8 @@ acl_error_t *acl_headers_export(request_rec *r, const acl_authz_result_t *authz,
     const char *values[FACT_COUNT] = {
         [USER] = access->user,
         [CLASS] = access->caller_class,
+        [NAME] = access->name,
+        [EMAIL] = access->email,
         [GROUPS] = access->groups,
         [NETWORKS] = access->networks,
         [RESOURCE] = exported_result ? exported_result->resource : NULL,

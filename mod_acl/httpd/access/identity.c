@@ -48,6 +48,7 @@ acl_error_t *acl_identity_authn_request(acl_authn_request_t **authn,
         .jar = exchange->jar,
         .authorization = exchange->authorization,
         .path = acl_request_state_of(first)->incoming.path,
+        .query = first->args,
         .log = acl_log_event,
         .log_baton = first,
     };

@@ -6,12 +6,6 @@
 
 enum { DEFAULT_STALENESS_MILLIS = 1000 };
 
-#define INHERIT_NUMBER(member)                                                 \
-    (merged->member =                                                          \
-         inner->member != ACL_INHERIT ? inner->member : outer->member)
-#define INHERIT_POINTER(member)                                                \
-    (merged->member = inner->member ? inner->member : outer->member)
-
 void *acl_server_conf_create(apr_pool_t *pool, server_rec *s)
 {
     acl_server_conf_t *host = apr_palloc(pool, sizeof(*host));
@@ -27,6 +21,7 @@ void *acl_server_conf_create(apr_pool_t *pool, server_rec *s)
                     .login_window = ACL_INHERIT,
                     .failure_millis = ACL_INHERIT},
     };
+    acl_login_conf_init(&host->login);
     return host;
 }
 
@@ -41,20 +36,20 @@ static void merge_hosts(acl_server_conf_t *merged,
     merged->console_origin = console->console_origin;
     merged->site_origin = console->site_origin;
     merged->needs_store = inner->needs_store;
-    INHERIT_POINTER(grant_all);
-    INHERIT_POINTER(location);
-    INHERIT_NUMBER(staleness_millis);
-    INHERIT_POINTER(prefix);
-    INHERIT_NUMBER(console);
-    INHERIT_POINTER(login_page);
-    INHERIT_POINTER(refusal_page);
-    INHERIT_NUMBER(account.session_idle);
-    INHERIT_NUMBER(account.session_lifetime);
-    INHERIT_NUMBER(account.recent_login);
-    INHERIT_NUMBER(account.login_attempts);
-    INHERIT_NUMBER(account.login_window);
-    INHERIT_NUMBER(account.failure_millis);
-    INHERIT_POINTER(account.cookie);
+    ACL_INHERIT_POINTER(grant_all);
+    ACL_INHERIT_POINTER(location);
+    ACL_INHERIT_NUMBER(staleness_millis);
+    ACL_INHERIT_POINTER(prefix);
+    ACL_INHERIT_NUMBER(console);
+    ACL_INHERIT_POINTER(login_page);
+    ACL_INHERIT_POINTER(refusal_page);
+    ACL_INHERIT_NUMBER(account.session_idle);
+    ACL_INHERIT_NUMBER(account.session_lifetime);
+    ACL_INHERIT_NUMBER(account.recent_login);
+    ACL_INHERIT_NUMBER(account.login_attempts);
+    ACL_INHERIT_NUMBER(account.login_window);
+    ACL_INHERIT_NUMBER(account.failure_millis);
+    ACL_INHERIT_POINTER(account.cookie);
 }
 
 void *acl_server_conf_merge(apr_pool_t *pool, void *outer, void *inner)
@@ -62,6 +57,8 @@ void *acl_server_conf_merge(apr_pool_t *pool, void *outer, void *inner)
     acl_server_conf_t *merged = apr_pcalloc(pool, sizeof(*merged));
 
     merge_hosts(merged, outer, inner);
+    acl_login_conf_merge(&merged->login, &((acl_server_conf_t *)outer)->login,
+                         &((acl_server_conf_t *)inner)->login);
     return merged;
 }
 
@@ -110,18 +107,18 @@ void *acl_dir_conf_create(apr_pool_t *pool, char *path)
 static void merge_sections(acl_dir_conf_t *merged, const acl_dir_conf_t *outer,
                            const acl_dir_conf_t *inner)
 {
-    INHERIT_NUMBER(mandatory);
-    INHERIT_NUMBER(observe);
-    INHERIT_NUMBER(preflight);
-    INHERIT_NUMBER(force_authn);
-    INHERIT_NUMBER(identity_headers);
-    INHERIT_NUMBER(ticket);
-    INHERIT_NUMBER(encoded_slashes);
-    INHERIT_NUMBER(webdav);
-    INHERIT_NUMBER(has_require);
-    INHERIT_NUMBER(replaces);
-    INHERIT_NUMBER(body_limit);
-    INHERIT_POINTER(group_sources);
+    ACL_INHERIT_NUMBER(mandatory);
+    ACL_INHERIT_NUMBER(observe);
+    ACL_INHERIT_NUMBER(preflight);
+    ACL_INHERIT_NUMBER(force_authn);
+    ACL_INHERIT_NUMBER(identity_headers);
+    ACL_INHERIT_NUMBER(ticket);
+    ACL_INHERIT_NUMBER(encoded_slashes);
+    ACL_INHERIT_NUMBER(webdav);
+    ACL_INHERIT_NUMBER(has_require);
+    ACL_INHERIT_NUMBER(replaces);
+    ACL_INHERIT_NUMBER(body_limit);
+    ACL_INHERIT_POINTER(group_sources);
 }
 
 /* NOLINTNEXTLINE(misc-no-recursion): as deep as sections overlap. */

@@ -6,12 +6,20 @@
 #include <http_config.h>
 
 #include "authn/request.h"
+#include "httpd/config/login.h"
 
 /* The one symbol that the shared object exports. */
 extern module __attribute__((visibility("default"))) acl_module;
 
 /* The value of a number or switch that no directive has set. */
 enum { ACL_INHERIT = -1 };
+
+/* For functions that make MERGED out of OUTER and INNER. */
+#define ACL_INHERIT_NUMBER(member)                                             \
+    (merged->member =                                                          \
+         inner->member != ACL_INHERIT ? inner->member : outer->member)
+#define ACL_INHERIT_POINTER(member)                                            \
+    (merged->member = inner->member ? inner->member : outer->member)
 
 /* After acl_server_conf_complete(), nothing in it is unset. */
 typedef struct acl_server_conf_t {
@@ -24,6 +32,7 @@ typedef struct acl_server_conf_t {
     const char *login_page;  /* the operator's template, or NULL */
     const char *refusal_page; /* likewise */
     acl_account_settings_t account;
+    acl_login_conf_t login;
     /* The first directive here that is useless without a store, or NULL. */
     const ap_directive_t *needs_store;
     /* A section that says `AuthMerging And` and `Require all granted`. It is

@@ -21,11 +21,11 @@ enum {
     MAX_DURATION_DAYS = 3650,
     MAX_STALENESS_SECONDS = 3600,
     MAX_ATTEMPTS = 1000000,
-    MAX_PAGE_BYTES = 1024 * 1024
+    MAX_FILE_BYTES = 1024 * 1024
 };
 
-static const char *complain(cmd_parms *cmd, const char *text,
-                            const char *wanted)
+const char *acl_directive_complain(cmd_parms *cmd, const char *text,
+                                   const char *wanted)
 {
     return apr_psprintf(cmd->pool, "%s: \"%s\" is not %s", cmd->cmd->name, text,
                         wanted);
@@ -36,7 +36,7 @@ static int consists_of(const char *text, const char *characters)
     return *text && !text[strspn(text, characters)];
 }
 
-static void *host_slot(cmd_parms *cmd)
+void *acl_directive_host_slot(cmd_parms *cmd)
 {
     return (char *)acl_server_conf_of(cmd->server) + (apr_size_t)cmd->info;
 }
@@ -72,13 +72,15 @@ static apr_int64_t read_quantity(const char *text, const unit_t *units,
     return 0;
 }
 
-static const char *read_duration(int *seconds, cmd_parms *cmd, const char *text)
+const char *acl_directive_read_duration(int *seconds, cmd_parms *cmd,
+                                        const char *text)
 {
     *seconds = (int)read_quantity(text, second_units,
                                   MAX_DURATION_DAYS * ACL_SECONDS_PER_DAY);
-    return *seconds ? NULL
-                    : complain(cmd, text,
-                               "a time from 1s to 3650d, such as 30min or 12h");
+    return *seconds
+               ? NULL
+               : acl_directive_complain(
+                   cmd, text, "a time from 1s to 3650d, such as 30min or 12h");
 }
 
 /* Directives of a virtual host */
@@ -86,7 +88,7 @@ static const char *read_duration(int *seconds, cmd_parms *cmd, const char *text)
 static const char *set_duration(cmd_parms *cmd, void *section, const char *text)
 {
     (void)section;
-    return read_duration(host_slot(cmd), cmd, text);
+    return acl_directive_read_duration(acl_directive_host_slot(cmd), cmd, text);
 }
 
 static const char *set_store(cmd_parms *cmd, void *section, const char *text)
@@ -107,7 +109,9 @@ static const char *set_staleness(cmd_parms *cmd, void *section,
 
     (void)section;
     acl_server_conf_of(cmd->server)->staleness_millis = millis;
-    return millis ? NULL : complain(cmd, text, "a time from 1ms to 3600s");
+    return millis
+               ? NULL
+               : acl_directive_complain(cmd, text, "a time from 1ms to 3600s");
 }
 
 static const char *set_prefix(cmd_parms *cmd, void *section, const char *text)
@@ -117,15 +121,14 @@ static const char *set_prefix(cmd_parms *cmd, void *section, const char *text)
     (void)section;
     if (!consists_of(text, LETTERS_AND_DIGITS "/_-.~")
         || acl_path_canonical(&prefix, text, cmd->pool) || !prefix[1]) {
-        return complain(cmd, text,
-                        "a path below / of letters, digits and \"_-.~\"");
+        return acl_directive_complain(
+            cmd, text, "a path below / of letters, digits and \"_-.~\"");
     }
     acl_server_conf_of(cmd->server)->prefix = prefix;
     return NULL;
 }
 
-/* TEXT as "scheme://host[:port]", or NULL if it is less or more. */
-static const char *read_origin(const char *text, apr_pool_t *pool)
+const char *acl_directive_read_origin(const char *text, apr_pool_t *pool)
 {
     apr_uri_t uri;
 
@@ -147,10 +150,12 @@ static const char *set_console(cmd_parms *cmd, void *section, const char *text,
 
     (void)section;
     host->console = ap_cstr_casecmp(text, "On") == 0;
-    host->console_origin = read_origin(text, cmd->pool);
-    host->site_origin = site ? read_origin(site, cmd->pool) : NULL;
+    host->console_origin = acl_directive_read_origin(text, cmd->pool);
+    host->site_origin =
+        site ? acl_directive_read_origin(site, cmd->pool) : NULL;
     if (site && !(host->console && host->site_origin)) {
-        return complain(cmd, site, "the site's origin, following On");
+        return acl_directive_complain(cmd, site,
+                                      "the site's origin, following On");
     }
     if (host->console || host->console_origin) {
         acl_server_conf_need_store(cmd);
@@ -158,8 +163,9 @@ static const char *set_console(cmd_parms *cmd, void *section, const char *text,
     }
     return ap_cstr_casecmp(text, "Off") == 0
                ? NULL
-               : complain(cmd, text,
-                          "On, Off or an origin such as https://acl.example");
+               : acl_directive_complain(
+                   cmd, text,
+                   "On, Off or an origin such as https://acl.example");
 }
 
 static const char *set_throttle(cmd_parms *cmd, void *section,
@@ -171,59 +177,62 @@ static const char *set_throttle(cmd_parms *cmd, void *section,
     account->login_attempts =
         (int)read_quantity(attempts, no_units, MAX_ATTEMPTS);
     if (!account->login_attempts) {
-        return complain(cmd, attempts, "a number from 1 to 1000000");
+        return acl_directive_complain(cmd, attempts,
+                                      "a number from 1 to 1000000");
     }
-    return read_duration(&account->login_window, cmd, window);
+    return acl_directive_read_duration(&account->login_window, cmd, window);
 }
 
 static const char *set_cookie(cmd_parms *cmd, void *section, const char *name)
 {
     (void)section;
     if (!consists_of(name, LETTERS_AND_DIGITS "_-") || !apr_isalpha(*name)) {
-        return complain(cmd, name,
-                        "a letter followed by letters, digits and \"_-\"");
+        return acl_directive_complain(
+            cmd, name, "a letter followed by letters, digits and \"_-\"");
     }
     acl_server_conf_of(cmd->server)->account.cookie = name;
     return NULL;
 }
 
-static apr_status_t read_page(const char **page, const char *name,
-                              apr_pool_t *pool, apr_pool_t *scratch)
+const char *acl_directive_read_file(const char **content, apr_size_t *size,
+                                    cmd_parms *cmd, const char *name)
 {
+    const char *path = ap_server_root_relative(cmd->temp_pool, name);
+    char *text = apr_palloc(cmd->temp_pool, MAX_FILE_BYTES + 1);
+    apr_status_t status = APR_EBADPATH;
     apr_file_t *file;
-    apr_size_t size = 0;
-    char *text = apr_palloc(scratch, MAX_PAGE_BYTES + 1);
-    apr_status_t status =
-        apr_file_open(&file, name, APR_FOPEN_READ, APR_OS_DEFAULT, scratch);
 
-    if (status != APR_SUCCESS) {
-        return status;
+    if (path) {
+        status = apr_file_open(&file, path, APR_FOPEN_READ, APR_OS_DEFAULT,
+                               cmd->temp_pool);
     }
-    status = apr_file_read_full(file, text, MAX_PAGE_BYTES + 1, &size);
-    apr_file_close(file);
+    if (status == APR_SUCCESS) {
+        status = apr_file_read_full(file, text, MAX_FILE_BYTES + 1, size);
+        apr_file_close(file);
+    }
     if (APR_STATUS_IS_EOF(status)) {
-        *page = apr_pstrmemdup(pool, text, size);
-        return APR_SUCCESS;
+        *content = apr_pstrmemdup(cmd->pool, text, *size);
+        return NULL;
     }
-    return status == APR_SUCCESS ? APR_FROM_OS_ERROR(EFBIG) : status;
+    status = status == APR_SUCCESS ? APR_FROM_OS_ERROR(EFBIG) : status;
+    return apr_psprintf(cmd->pool, "%s: cannot read %s: %pm", cmd->cmd->name,
+                        name, &status);
 }
 
 static const char *set_page(cmd_parms *cmd, void *section, const char *text)
 {
-    const char *name = ap_server_root_relative(cmd->temp_pool, text);
-    const char **page = host_slot(cmd);
-    apr_status_t status =
-        name ? read_page(page, name, cmd->pool, cmd->temp_pool) : APR_EBADPATH;
+    const char **page = acl_directive_host_slot(cmd);
+    apr_size_t size;
+    const char *unread = acl_directive_read_file(page, &size, cmd, text);
     const acl_error_t *fault;
     const char *html;
 
     (void)section;
-    if (status != APR_SUCCESS) {
-        return apr_psprintf(cmd->pool, "%s: cannot read %s: %pm",
-                            cmd->cmd->name, text, &status);
+    if (unread) {
+        return unread;
     }
     fault = acl_template_fill(&html, *page, apr_table_make(cmd->temp_pool, 0),
-                              cmd->temp_pool);
+                              NULL, cmd->temp_pool);
     return fault ? apr_psprintf(cmd->pool, "%s: %s: %s", cmd->cmd->name, text,
                                 fault->message)
                  : NULL;
@@ -273,7 +282,7 @@ static const char *set_preflight(cmd_parms *cmd, void *config, const char *text)
             return NULL;
         }
     }
-    return complain(cmd, text, "On, Off or Application");
+    return acl_directive_complain(cmd, text, "On, Off or Application");
 }
 
 static const char *set_body_limit(cmd_parms *cmd, void *config,
@@ -284,7 +293,8 @@ static const char *set_body_limit(cmd_parms *cmd, void *config,
     section->body_limit = read_quantity(text, byte_units, APR_INT64_MAX);
     return section->body_limit
                ? NULL
-               : complain(cmd, text, "a size such as 65536, 512K, 20M or 2G");
+               : acl_directive_complain(
+                   cmd, text, "a size such as 65536, 512K, 20M or 2G");
 }
 
 static const char *add_group_source(cmd_parms *cmd, void *config,
@@ -295,16 +305,17 @@ static const char *add_group_source(cmd_parms *cmd, void *config,
     acl_group_source_t *source = apr_pcalloc(cmd->pool, sizeof(*source));
 
     if (ap_cstr_casecmpn(variable, "HTTP_", strlen("HTTP_")) == 0) {
-        return complain(cmd, variable, "safe: clients set such variables");
+        return acl_directive_complain(cmd, variable,
+                                      "safe: clients set such variables");
     }
     if (separator && !*separator) {
-        return complain(cmd, separator, "a separator");
+        return acl_directive_complain(cmd, separator, "a separator");
     }
     if (pattern) {
         source->pattern = ap_pregcomp(cmd->pool, pattern, AP_REG_EXTENDED);
         if (!source->pattern || source->pattern->re_nsub < 1) {
-            return complain(cmd, pattern,
-                            "a regular expression that captures the name");
+            return acl_directive_complain(
+                cmd, pattern, "a regular expression that captures the name");
         }
     }
     source->variable = variable;
@@ -341,6 +352,29 @@ const command_rec acl_directives[] = {
                   "the failed logins that are tolerated, and in what time"),
     AP_INIT_TAKE1("AclCookieName", set_cookie, NULL, RSRC_CONF,
                   "the name of the session cookie"),
+    AP_INIT_TAKE1("AclRemember", acl_login_set_time, HOST_SLOT(login.remember),
+                  RSRC_CONF, "how long \"stay logged in\" lasts, or Off"),
+    AP_INIT_TAKE1("AclSecondFactor", acl_login_set_second_factor, NULL,
+                  RSRC_CONF,
+                  "Always or WhenNeeded: when a second factor is asked for"),
+    AP_INIT_TAKE1("AclTrustBrowser", acl_login_set_time,
+                  HOST_SLOT(login.trust_browser), RSRC_CONF,
+                  "how long a browser may skip the second factor, or Off"),
+    AP_INIT_TAKE1("AclLoginHost", acl_login_set_host, NULL, RSRC_CONF,
+                  "the origin where people log in, or Off"),
+    AP_INIT_ITERATE("AclLoginFor", acl_login_add_receiver, NULL, RSRC_CONF,
+                    "origins on other servers whose AclLoginHost this is"),
+    AP_INIT_ITERATE("AclFramedBy", acl_login_add_framer, NULL, RSRC_CONF,
+                    "origins that show this site in a frame, or Off"),
+    AP_INIT_TAKE12(
+        "AclMailer", acl_login_set_mailer, NULL, RSRC_CONF,
+        "a program like sendmail and perhaps its time limit, or Off"),
+    AP_INIT_TAKE1("AclMailFrom", acl_login_set_mail_from, NULL, RSRC_CONF,
+                  "the address that mails come from"),
+    AP_INIT_ITERATE("AclLanguages", acl_login_add_language, NULL, RSRC_CONF,
+                    "the languages that are offered, the usual one first"),
+    AP_INIT_ITERATE("AclCatalogue", acl_login_add_catalogue, NULL, RSRC_CONF,
+                    "PO files that add or change translations"),
     AP_INIT_FLAG("AclMandatory", set_mandatory, NULL, IN_ANY_SECTION,
                  "whether the policy decides even where Require skips it"),
     AP_INIT_FLAG("AclObserve", set_switch, SECTION_SLOT(observe),

@@ -261,4 +261,5 @@ void acl_stores_register(void)
     ap_hook_post_config(post_config, NULL, NULL, APR_HOOK_MIDDLE);
     ap_hook_post_perdir_config(open_store_late, NULL, NULL, APR_HOOK_LAST);
     ap_hook_child_init(child_init, NULL, NULL, APR_HOOK_MIDDLE);
+    acl_login_conf_register();
 }

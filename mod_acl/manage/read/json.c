@@ -384,7 +384,8 @@ json_t *acl_json_credential(const void *item, apr_pool_t *pool)
                              acl_json_string, pool)
             : json_null(),
         "target", text_or_null(credential->target, pool), "mfa",
-        *credential->factor != '\0', "address", credential->address, "created",
+        *credential->factor && credential->factor_use != ACL_FACTOR_DEFERRED,
+        "address", credential->address, "created",
         acl_json_time(credential->created, pool), "used",
         acl_json_time(credential->used, pool), "until",
         acl_json_time(credential->expires, pool));

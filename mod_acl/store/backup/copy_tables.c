@@ -22,6 +22,8 @@ static const table_t tables[] = {
      ACL_COPY_NO_SESSIONS},
     {ACL_PART_POLICY, 2, "registered", "path", ACL_COPY_NO_SESSIONS},
     {ACL_PART_POLICY, 1, "global_role", "name", ACL_COPY_NO_SESSIONS},
+    {ACL_PART_POLICY, 3, "account_key", "name, about, statement",
+     ACL_COPY_NO_SESSIONS},
     {ACL_PART_POLICY, 3, "source", "name", ACL_COPY_NO_SESSIONS},
     {ACL_PART_POLICY, 5, "revision", "generation", ACL_COPY_NO_SESSIONS},
     {ACL_PART_POLICY, 5, "changeset", "id", ACL_COPY_NO_SESSIONS},

@@ -1,3 +1,4 @@
+#include "store/policy/account_keys.h"
 #include "store/policy/writer.h"
 
 #include <assert.h>
@@ -188,6 +189,7 @@ acl_error_t *acl_writer_put(acl_writer_t *writer, const acl_statement_t *before,
     ACL_TRY(before ? replace(writer->view->db, before, old_options, after,
                              new_options, pool)
                    : insert(writer, after, new_options, pool));
+    ACL_TRY(acl_account_keys_update(writer->view->db, before, after, pool));
     touch(writer, statement);
     if (old_options && new_options && strcmp(old_options, new_options) == 0) {
         return NULL;

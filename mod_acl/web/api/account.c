@@ -2,6 +2,7 @@
 #include "authn/own_account.h"
 #include "credential/totp.h"
 #include "web/api/call.h"
+#include "web/mail/letters.h"
 
 /* The request, after it has given up its connection to the store, since hashing
  * a password is slow. */
@@ -24,6 +25,16 @@ static acl_error_t *conclude(acl_api_call_t *call, const acl_login_t *login,
     return error->code == ACL_ERR_CREDENTIALS
                ? acl_api_refuse(call, 403, "wrong_credentials", error->message)
                : error;
+}
+
+/* Like conclude(), after an attempt to change WHAT. */
+static acl_error_t *conclude_change(acl_api_call_t *call, acl_changed_t what,
+                                    const acl_login_t *login,
+                                    acl_error_t *error)
+{
+    ACL_TRY(conclude(call, login, error));
+    acl_mail_change(call->request, login->user, what);
+    return NULL;
 }
 
 static acl_error_t *log_in_again(acl_api_call_t *call, apr_pool_t *pool)
@@ -55,21 +66,19 @@ static acl_error_t *change_password(acl_api_call_t *call, apr_pool_t *pool)
     if (call->identity.factor_deferred) {
         return acl_api_require_recent(call);
     }
-    return conclude(call, &login,
-                    acl_own_password_change(&login, released_request(call),
-                                            acl_api_text(call, "old_password"),
-                                            acl_api_text(call, "new_password"),
-                                            pool));
+    return conclude_change(
+        call, ACL_CHANGED_PASSWORD, &login,
+        acl_own_password_change(&login, released_request(call),
+                                acl_api_text(call, "old_password"),
+                                acl_api_text(call, "new_password"), pool));
 }
 
 static acl_error_t *offer_factor(acl_api_call_t *call, apr_pool_t *pool)
 {
-    const char *origin = call->request->origin;
-    const char *host = strrchr(origin, '/');
     acl_factor_offer_t offer;
 
-    ACL_TRY(acl_factor_offer(&offer, host ? host + 1 : origin,
-                             call->identity.caller.user, pool));
+    ACL_TRY(acl_factor_offer(&offer, acl_web_host_of(call->request->origin),
+                             call->identity.caller.user, NULL, pool));
     call->result = json_pack("{ss ss ss}", "secret", offer.secret, "uri",
                              offer.uri, "qr_svg", offer.qr_svg);
     return NULL;
@@ -80,11 +89,11 @@ static acl_error_t *enrol_factor(acl_api_call_t *call, apr_pool_t *pool)
     apr_array_header_t *codes = NULL;
     acl_login_t login = {0};
 
-    ACL_TRY(
-        conclude(call, &login,
-                 acl_own_factor_enrol(&login, &codes, released_request(call),
-                                      acl_api_text(call, "secret"),
-                                      acl_api_text(call, "code"), pool)));
+    ACL_TRY(conclude_change(
+        call, ACL_CHANGED_FACTOR, &login,
+        acl_own_factor_enrol(&login, &codes, released_request(call),
+                             acl_api_text(call, "secret"),
+                             acl_api_text(call, "code"), pool)));
     call->result = json_pack("{so}", "recovery_codes",
                              acl_json_array(codes, acl_json_string, pool));
     return NULL;
@@ -94,8 +103,8 @@ static acl_error_t *remove_factor(acl_api_call_t *call, apr_pool_t *pool)
 {
     acl_login_t login = {0};
 
-    return conclude(
-        call, &login,
+    return conclude_change(
+        call, ACL_CHANGED_FACTOR, &login,
         acl_own_factor_remove(&login, released_request(call), pool));
 }
 

@@ -1,303 +1,239 @@
-/* The pages for logging in and out, and for opening links. */
+/* The pages for logging in and out. */
+#include <apr_cstr.h>
 #include <apr_strings.h>
 
-#include "authn/own_account.h"
-#include "authn/share_link.h"
+#include "authn/passkey.h"
 #include "web/login/render.h"
-#include "manage/edit/credential.h"
 
 #define CHECK_URL "/login/check"
 
-/* A request for one of these pages. */
-typedef struct call_t {
-    acl_html_page_t *page;
-    const acl_authn_request_t *authn;
-    apr_table_t *params; /* of the form, or for a GET of the query */
-    const char *next;
-    apr_pool_t *pool;
-} call_t;
-
-static const char *param(const call_t *call, const char *name)
+acl_error_t *acl_html_page_show_login(acl_html_page_t *page)
 {
-    const char *value = apr_table_get(call->params, name);
+    const acl_web_settings_t *settings = page->request->settings;
+    const char *own = apr_cstr_skip_prefix(page->next, settings->prefix);
+    const char *receiver = acl_html_page_receiver(page);
+    acl_relying_party_t party;
 
-    return value ? value : "";
+    if (own && apr_cstr_skip_prefix(own, ACL_UNSENT_URL)) {
+        acl_html_page_set(
+            page, "notice",
+            N_("What you sent was not saved, because you were not "
+               "logged in. Log in, then send it again."));
+    }
+    if (receiver) {
+        acl_html_page_set(page, "site", acl_web_host_of(receiver));
+    }
+    if (settings->mailer) {
+        acl_html_page_set(
+            page, "reset_url",
+            apr_pstrcat(page->pool, settings->prefix, "/reset", NULL));
+    }
+    acl_html_page_set_flag(page, "remember", page->authn->settings->remember);
+    acl_html_page_set_flag(page, "remembered", page->authn->wants_remember);
+    acl_html_page_set_flag(page, "passkeys",
+                           acl_web_relying_party(&party, page->request));
+    return acl_html_page_show(page, "login", N_("Log in"),
+                              settings->login_page);
 }
 
-static acl_error_t *begin(call_t *call, acl_web_response_t *response,
-                          const acl_web_request_t *request)
+/* A form that sends `check` leads through a page that notices if the browser
+ * has dropped the cookie. Scripts go straight on. */
+acl_error_t *acl_html_page_proceed(acl_html_page_t *page,
+                                   const acl_login_t *login)
 {
-    acl_authn_request_t *authn =
-        apr_pmemdup(request->pool, request->authn, sizeof(*authn));
-
-    authn->agent = apr_table_get(request->headers, "User-Agent");
-    call->page = acl_html_page_make(response, request);
-    call->authn = authn;
-    call->pool = request->pool;
-    ACL_TRY(acl_web_is_read(request) ? acl_web_query(&call->params, request)
-                                     : acl_web_form(&call->params, request));
-    call->next = acl_html_page_set_next(call->page, param(call, "next"));
-    return NULL;
-}
-
-static void set_cookie(const call_t *call, const char *header)
-{
-    apr_table_addn(call->page->response->headers, "Set-Cookie", header);
-}
-
-static acl_error_t *show_message(const call_t *call, const char *title,
-                                 const char *advice)
-{
-    acl_html_page_set(call->page, "advice", advice);
-    return acl_html_page_show(call->page, "message", title, NULL);
-}
-
-static acl_error_t *show_code(const call_t *call, const char *pending)
-{
-    acl_html_page_set(call->page, "pending", pending);
-    acl_html_page_set(call->page, "check", param(call, "check"));
-    acl_html_page_set(call->page, "login_url",
-                      acl_html_page_url(call->page, "/login", call->next));
-    return acl_html_page_show(call->page, "code", "Enter your code", NULL);
-}
-
-/* A form asks with `check` to be told if the browser drops the cookie. Scripts
- * go straight on. */
-static acl_error_t *proceed(const call_t *call, const acl_login_t *login)
-{
-    const char *check =
-        *param(call, "check")
-            ? acl_html_page_url(call->page, CHECK_URL, call->next)
-            : NULL;
+    const char *check = *acl_html_page_param(page, "check")
+                            ? acl_html_page_url(page, CHECK_URL, page->next)
+                            : NULL;
 
     if (login->pending) {
-        return show_code(call, login->pending);
+        return acl_html_page_show_second_step(page, login->pending);
     }
-    set_cookie(call, login->cookie);
-    acl_web_redirect(call->page->response, check ? check : call->next);
+    acl_html_page_set_cookie(page, login->cookie);
+    acl_html_page_set_cookie(page, login->trust_cookie);
+    acl_web_redirect(page->response, check ? check : page->next);
     return NULL;
 }
 
-/* It never redirects by itself, so no mistake elsewhere can make a loop. */
+/* It never redirects to `next` by itself, so no mistake elsewhere can make a
+ * loop. */
 static acl_error_t *get_login(acl_web_response_t *response,
                               const acl_web_request_t *request)
 {
-    const char *notice = NULL;
-    call_t call;
+    const char *user = request->identity->caller.user;
+    acl_html_page_t *page;
+    int is_again;
+    int is_out;
 
-    ACL_TRY(begin(&call, response, request));
-    if (*param(&call, "again") && request->identity->caller.user) {
-        notice = "Please log in again, to confirm that it is you.";
-        acl_html_page_set(call.page, "user",
-                          apr_table_get(call.page->values, "current"));
-        acl_html_page_set(call.page, "current", NULL);
+    ACL_TRY(acl_html_page_begin(&page, response, request));
+    is_again = *acl_html_page_param(page, "again") && user;
+    is_out = *acl_html_page_param(page, "out") && !user;
+    if (request->settings->login.host) {
+        return acl_html_page_leave_for_login_host(page, is_again ? "again"
+                                                        : is_out ? "out"
+                                                        : user   ? "other"
+                                                                 : "");
+    }
+    if (is_again) {
+        acl_html_page_set(
+            page, "notice",
+            N_("Please log in again, to confirm that it is you."));
+        acl_html_page_set(page, "user", apr_table_get(page->values, "current"));
+        acl_html_page_set(page, "current", NULL);
+    }
+    else if (is_out) {
+        acl_html_page_set(page, "notice", N_("You have logged out."));
     }
     else if (request->identity->session_ended) {
-        notice = "Your session has ended.";
+        acl_html_page_set(page, "notice", N_("Your session has ended."));
     }
-    else if (*param(&call, "out") && !request->identity->caller.user) {
-        notice = "You have logged out.";
-    }
-    acl_html_page_set(call.page, "notice", notice);
-    return acl_html_page_show_login(call.page);
+    return acl_html_page_show_login(page);
 }
 
-/* Phones add a blank after a word that they complete, and no name has one. */
-static const char *typed_name(const call_t *call)
+/* The form's `pending` as authn/passkey.h wants it: NULL in the first step. */
+static const char *pending_of(const acl_html_page_t *page)
 {
-    const char *name = param(call, "user");
-    apr_size_t size;
+    const char *pending = acl_html_page_param(page, "pending");
 
-    name += strspn(name, " ");
-    size = strlen(name);
-    while (size > 0 && name[size - 1] == ' ') {
-        size--;
+    if (!*pending) {
+        return NULL;
     }
-    return apr_pstrmemdup(call->pool, name, size);
+    return strcmp(pending, ACL_PENDING_SESSION) == 0 ? "" : pending;
+}
+
+static acl_error_t *take_step(acl_login_t *login, const acl_html_page_t *page)
+{
+    const char *passkey = acl_html_page_param(page, "passkey");
+    const char *pending = pending_of(page);
+    acl_relying_party_t party;
+
+    if (*passkey) {
+        ACL_TRY(acl_web_require_passkeys(&party, page->request));
+        return acl_passkey_login(login, page->authn, &party, pending, passkey,
+                                 page->pool);
+    }
+    if (pending) {
+        return acl_login_code(login, page->authn, pending,
+                              acl_html_page_param(page, "code"), page->pool);
+    }
+    return acl_login(login, page->authn, acl_html_page_typed_name(page),
+                     acl_html_page_param(page, "password"), page->pool);
 }
 
 static acl_error_t *post_login(acl_web_response_t *response,
                                const acl_web_request_t *request)
 {
+    acl_login_t login = {0};
+    acl_html_page_t *page;
     const char *pending;
     acl_error_t *error;
-    acl_login_t login = {0};
-    call_t call;
 
-    ACL_TRY(begin(&call, response, request));
-    pending = param(&call, "pending");
-    error = *pending ? acl_login_code(&login, call.authn, pending,
-                                      param(&call, "code"), call.pool)
-                     : acl_login(&login, call.authn, typed_name(&call),
-                                 param(&call, "password"), call.pool);
+    ACL_TRY(acl_html_page_begin(&page, response, request));
+    pending = acl_html_page_param(page, "pending");
+    error = take_step(&login, page);
     if (!error) {
-        return proceed(&call, &login);
+        return acl_html_page_proceed(page, &login);
     }
     if (error->code == ACL_ERR_NOT_FOUND) {
         error->code = ACL_ERR_CREDENTIALS;
         pending = "";
     }
-    acl_html_page_fail(call.page, error, login.retry_after);
-    acl_html_page_set(call.page, "user", typed_name(&call));
-    return *pending ? show_code(&call, pending)
-                    : acl_html_page_show_login(call.page);
+    acl_html_page_fail(page, error, login.retry_after);
+    acl_html_page_set(page, "user", acl_html_page_typed_name(page));
+    return *pending ? acl_html_page_show_second_step(page, pending)
+                    : acl_html_page_show_login(page);
+}
+
+/* Gives assets/passkey-login.js the options for navigator.credentials.get(). */
+static acl_error_t *post_challenge(acl_web_response_t *response,
+                                   const acl_web_request_t *request)
+{
+    acl_relying_party_t party;
+    acl_html_page_t *page;
+    json_t *options;
+    acl_error_t *error;
+
+    ACL_TRY(acl_html_page_begin(&page, response, request));
+    ACL_TRY(acl_web_require_passkeys(&party, request));
+    ACL_TRY(acl_passkey_begin_login(&options, page->authn, &party,
+                                    pending_of(page), page->pool));
+    error = acl_web_send_json(response, options, page->pool);
+    json_decref(options);
+    return error;
 }
 
 static acl_error_t *get_check(acl_web_response_t *response,
                               const acl_web_request_t *request)
 {
-    call_t call;
+    acl_html_page_t *page;
 
-    ACL_TRY(begin(&call, response, request));
+    ACL_TRY(acl_html_page_begin(&page, response, request));
     if (request->identity->caller.user) {
-        acl_web_redirect(response, call.next);
+        acl_web_redirect(response, page->next);
         return NULL;
     }
-    call.page->status = 403;
-    acl_html_page_set(call.page, "login_url",
-                      acl_html_page_url(call.page, "/login", call.next));
-    return show_message(&call, "Cookies are blocked",
-                        "Your browser did not send back the cookie that keeps "
-                        "you logged in. Allow cookies for this site, or clear "
-                        "those that it has, and log in again.");
+    page->status = 403;
+    acl_html_page_set(page, "login_url",
+                      acl_html_page_url(page, ACL_LOGIN_URL, page->next));
+    return acl_html_page_show_message(
+        page, N_("Cookies are blocked"),
+        N_("Your browser did not send back the cookie that keeps you logged "
+           "in. Allow cookies for this site, or clear those that it has, and "
+           "log in again."));
 }
 
 static acl_error_t *get_unsent(acl_web_response_t *response,
                                const acl_web_request_t *request)
 {
-    call_t call;
+    acl_html_page_t *page;
 
-    ACL_TRY(begin(&call, response, request));
-    return acl_html_page_show(call.page, "unsent", "Please send it again",
-                              NULL);
+    ACL_TRY(acl_html_page_begin(&page, response, request));
+    return acl_html_page_show(page, "unsent", N_("Please send it again"), NULL);
 }
 
 static acl_error_t *get_logout(acl_web_response_t *response,
                                const acl_web_request_t *request)
 {
-    call_t call;
+    acl_html_page_t *page;
 
-    ACL_TRY(begin(&call, response, request));
-    acl_html_page_set(call.page, "after", param(&call, "next"));
-    return acl_html_page_show(call.page, "logout", "Log out", NULL);
+    ACL_TRY(acl_html_page_begin(&page, response, request));
+    acl_html_page_set(page, "after", acl_html_page_param(page, "next"));
+    return acl_html_page_show(page, "logout", N_("Log out"), NULL);
 }
 
+/* A trusted browser stays trusted, since that is what it was asked to be. */
 static acl_error_t *post_logout(acl_web_response_t *response,
                                 const acl_web_request_t *request)
 {
+    static const acl_cookie_kind_t kinds[] = {ACL_COOKIE_SESSION,
+                                              ACL_COOKIE_LINKS};
     acl_cookie_t cookies[ACL_COOKIE_COUNT];
-    call_t call;
+    acl_html_page_t *page;
 
-    ACL_TRY(begin(&call, response, request));
-    ACL_TRY(acl_logout(call.authn, call.pool));
-    acl_cookies_read(cookies, call.authn);
-    for (int kind = 0; kind <= ACL_COOKIE_LINKS; kind++) {
-        if (cookies[kind].text) {
-            set_cookie(&call,
-                       acl_cookie_header(call.authn, kind, NULL, call.pool));
+    ACL_TRY(acl_html_page_begin(&page, response, request));
+    ACL_TRY(acl_logout(page->authn, page->pool));
+    acl_cookies_read(cookies, page->authn);
+    for (int i = 0; i < ACL_COUNT(kinds); i++) {
+        if (cookies[kinds[i]].text) {
+            acl_html_page_set_cookie(
+                page,
+                acl_cookie_header(page->authn, kinds[i], NULL, page->pool));
         }
     }
     acl_web_redirect(response,
-                     *param(&call, "next")
-                         ? call.next
-                         : apr_pstrcat(call.pool, request->settings->prefix,
-                                       "/login?out=1", NULL));
+                     *acl_html_page_param(page, "next")
+                         ? page->next
+                         : apr_pstrcat(page->pool, request->settings->prefix,
+                                       ACL_LOGIN_URL "?out=1", NULL));
     return NULL;
-}
-
-static acl_error_t *show_dead_link(const call_t *call, acl_error_t *error)
-{
-    if (error->code != ACL_ERR_NOT_FOUND) {
-        return error;
-    }
-    acl_html_page_fail(call->page, error, 0);
-    return show_message(call, "This link no longer works",
-                        "Ask whoever sent it for a new one.");
-}
-
-static acl_error_t *get_link(acl_web_response_t *response,
-                             const acl_web_request_t *request)
-{
-    const char *cookie;
-    const char *target;
-    acl_error_t *error;
-    call_t call;
-
-    ACL_TRY(begin(&call, response, request));
-    error = acl_share_link_open(&cookie, &target, call.authn,
-                                param(&call, "key"), call.pool);
-    if (error) {
-        return show_dead_link(&call, error);
-    }
-    set_cookie(&call, cookie);
-    acl_web_redirect(response, target);
-    return NULL;
-}
-
-static acl_error_t *show_invitation(const call_t *call)
-{
-    const acl_credential_t *invitation;
-    acl_error_t *error =
-        acl_login_invitee(&invitation, call->authn, param(call, "key"),
-                          acl_invitation_check_maker, call->pool);
-
-    if (error) {
-        return show_dead_link(call, error);
-    }
-    acl_html_page_set(call->page, "key", param(call, "key"));
-    acl_html_page_set(call->page, "user", invitation->user);
-    return acl_html_page_show(call->page, "invitation",
-                              *invitation->stamp ? "Choose a new password"
-                                                 : "Choose your password",
-                              NULL);
-}
-
-/* Looking uses nothing up, since mail filters open links too. */
-static acl_error_t *get_invitation(acl_web_response_t *response,
-                                   const acl_web_request_t *request)
-{
-    call_t call;
-
-    ACL_TRY(begin(&call, response, request));
-    return show_invitation(&call);
-}
-
-static acl_error_t *post_invitation(acl_web_response_t *response,
-                                    const acl_web_request_t *request)
-{
-    const char *repeated;
-    acl_error_t *error;
-    acl_login_t login = {0};
-    call_t call;
-
-    ACL_TRY(begin(&call, response, request));
-    repeated = apr_table_get(call.params, "repeated");
-    error =
-        repeated && strcmp(repeated, param(&call, "password")) != 0
-            ? acl_error(call.pool, ACL_ERR_INVALID, "the two passwords differ")
-            : acl_login_accept(&login, call.authn, param(&call, "key"),
-                               param(&call, "password"),
-                               acl_invitation_check_maker, call.pool);
-    if (!error) {
-        acl_html_page_set(call.page, "elsewhere", "yes");
-        return proceed(&call, &login);
-    }
-    acl_html_page_fail(call.page, error, 0);
-    if (error->code == ACL_ERR_FORBIDDEN) {
-        return show_message(&call, "You cannot log in now", NULL);
-    }
-    return show_invitation(&call);
 }
 
 const acl_web_page_t acl_web_login_pages[] = {
-    {"GET", "/login", get_login},
-    {"POST", "/login", post_login},
+    {"GET", ACL_LOGIN_URL, get_login},
+    {"POST", ACL_LOGIN_URL, post_login},
+    {"POST", "/login/challenge", post_challenge},
     {"GET", CHECK_URL, get_check},
     {"GET", ACL_UNSENT_URL, get_unsent},
     {"GET", "/logout", get_logout},
     {"POST", "/logout", post_logout},
-    {"GET", "/link", get_link},
-    {"GET", "/invitation", get_invitation},
-    {"POST", "/invitation", post_invitation},
     {NULL, NULL, NULL},
 };

@@ -17,7 +17,8 @@
 void acl_web_challenge(acl_web_response_t *response,
                        const acl_web_request_t *request, const char *url);
 
-/* A 403 that says who REQUEST is from, and offers to switch account. */
+/* A 403 that says who REQUEST is from, and what they can do about it. If only a
+ * deferred second factor is missing, a navigation is led to give that. */
 void acl_web_refuse(acl_web_response_t *response,
                     const acl_web_request_t *request, const char *url);
 
