@@ -237,6 +237,9 @@ static acl_error_t *read_all(reading_t *reading, acl_cli_t *cli)
     do {
         apr_pool_clear(scratch);
         ACL_TRY(read_page(reading, scratch));
+        if (reading->page.partial && !reading->page.after) {
+            acl_cli_warn("%s", reading->page.partial);
+        }
         reading->page.after = apr_pstrdup(cli->pool, reading->page.next);
         if (reading->rows) {
             acl_cli_progress("Reading", reading->count, 0);

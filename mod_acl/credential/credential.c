@@ -140,8 +140,15 @@ static acl_error_t *keep_refused(apr_array_header_t *credentials,
     for (int i = 0; i < credentials->nelts; i++) {
         acl_credential_t *credential = acl_array_at(credentials, i);
         acl_account_t account;
+        acl_error_t *error =
+            acl_account_read(&account, view, credential->user, pool);
 
-        ACL_TRY(acl_account_read(&account, view, credential->user, pool));
+        /* An application's database that is down must not stop changes to the
+         * policy. Each use of a credential checks it again. */
+        if (error && error->is_lookup) {
+            break;
+        }
+        ACL_TRY(error);
         if (!acl_account_accepts_credential(&account, credential)) {
             APR_ARRAY_IDX(credentials, kept++, void *) = credential;
         }

@@ -4,7 +4,9 @@
 #include <apr_strings.h>
 
 #include "credential/password_hash.h"
+#include "engine/lookup/rule.h"
 #include "manage/read/allowed_resources.h"
+#include "store/lookup/lookup.h"
 #include "store/policy/query.h"
 #include "util/name.h"
 
@@ -21,7 +23,10 @@ static acl_error_t *check_admin(acl_doctor_t *doctor, acl_view_t *view)
     int groups_are_vouched =
         acl_doctor_setting(doctor, "AclGroupsFrom", NULL) != NULL;
     apr_array_header_t *people;
+    const acl_rules_t *rules;
 
+    ACL_TRY(acl_view_rules(&rules, view, doctor->pool));
+    groups_are_vouched |= acl_lookup_giving(rules, ACL_KIND_MEMBER) != NULL;
     ACL_TRY(acl_who(&people, view, &now, "admin", "/", doctor->pool));
     for (int i = 0; i < people->nelts; i++) {
         const acl_who_t *who = acl_array_at(people, i);
@@ -49,7 +54,8 @@ static acl_error_t *check_grants(acl_doctor_t *doctor, acl_view_t *view)
     do {
         ACL_TRY(acl_cursor_next(&grant, cursor, doctor->pool));
     } while (grant && acl_grant_has_ended(grant, acl_time_now()));
-    if (!grant && !rules->allows->nelts && !rules->grant_patterns) {
+    if (!grant && !rules->allows->nelts && !rules->grant_patterns
+        && !acl_lookup_giving(rules, ACL_KIND_GRANT)) {
         acl_doctor_report(
             doctor, ACL_DOCTOR_WARNING, "nothing-granted",
             "The policy grants nothing, so every request is refused.",
@@ -97,8 +103,28 @@ static acl_error_t *check_hashes(acl_doctor_t *doctor, acl_view_t *view)
     return NULL;
 }
 
+static acl_error_t *check_lookups(acl_doctor_t *doctor, acl_view_t *view)
+{
+    apr_array_header_t *failures;
+
+    ACL_TRY(acl_lookups_try(&failures, view, NULL, doctor->pool));
+    for (int i = 0; i < failures->nelts; i++) {
+        const acl_lookup_failure_t *failure = acl_array_at(failures, i);
+
+        acl_doctor_report(
+            doctor, ACL_DOCTOR_ERROR, "lookup-fails",
+            acl_doctor_text(doctor, "Requests get 500 or 503, since %s.",
+                            failure->message),
+            "Correct the lookup or its database line, or start the database.");
+    }
+    /* The other checks would stop at the same failure. */
+    view->skips_lookups = failures->nelts > 0;
+    return NULL;
+}
+
 acl_error_t *acl_doctor_check_policy(acl_doctor_t *doctor, acl_view_t *view)
 {
+    ACL_TRY(check_lookups(doctor, view));
     ACL_TRY(check_grants(doctor, view));
     ACL_TRY(check_admin(doctor, view));
     return check_hashes(doctor, view);

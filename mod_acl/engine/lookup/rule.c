@@ -321,3 +321,35 @@ int acl_lookups_describe_paths(const acl_rules_t *rules)
     }
     return 0;
 }
+
+/* Only the database knows a query's columns, but it has to spell their names,
+ * unless it selects all those of a table. */
+const acl_lookup_rule_t *acl_lookup_giving(const acl_rules_t *rules,
+                                           acl_kind_t kind)
+{
+    for (int i = 0; i < rules->lookups->nelts; i++) {
+        const acl_lookup_rule_t *rule = acl_array_at(rules->lookups, i);
+        const char *text = rule->statement->text;
+
+        if (!rule->is_listing
+            && rule->is_about_users == (kind != ACL_KIND_GRANT)
+            && (strcasestr(text, kind == ACL_KIND_MEMBER ? "group" : "role")
+                || strchr(text, '*'))) {
+            return rule;
+        }
+    }
+    return NULL;
+}
+
+const char *acl_lookup_giving_notice(const acl_rules_t *rules, acl_kind_t kind,
+                                     apr_pool_t *pool)
+{
+    const acl_lookup_rule_t *rule = acl_lookup_giving(rules, kind);
+
+    return rule ? apr_psprintf(pool,
+                               "this answer is partial: it leaves out any %s "
+                               "that the lookup at %s gives",
+                               acl_kind_name(kind),
+                               acl_statement_where(rule->statement, pool))
+                : NULL;
+}

@@ -61,4 +61,14 @@ const char *acl_lookup_partial_notice(const acl_rules_t *rules,
 /* Whether any lookup of RULES is about paths. */
 int acl_lookups_describe_paths(const acl_rules_t *rules);
 
+/* A lookup that may give statements of KIND, which is GRANT, MEMBER or
+ * COLLEAGUE, or NULL. These are found only from their path or their user, so
+ * any other list of them is partial. */
+const acl_lookup_rule_t *acl_lookup_giving(const acl_rules_t *rules,
+                                           acl_kind_t kind);
+
+/* A sentence that says so, or NULL if there is no such lookup. */
+const char *acl_lookup_giving_notice(const acl_rules_t *rules, acl_kind_t kind,
+                                     apr_pool_t *pool);
+
 #endif

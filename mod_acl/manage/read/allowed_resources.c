@@ -3,6 +3,7 @@
 #include <apr_strings.h>
 
 #include "manage/read/allowed_resources_skip.h"
+#include "store/lookup/lookup.h"
 #include "store/policy/query.h"
 #include "util/path.h"
 
@@ -30,8 +31,8 @@ static acl_error_t *next_batch(apr_array_header_t **paths, lister_t *lister,
         ACL_TRY(
             acl_store_is_registered(&registered, view, lister->after, pool));
     }
-    ACL_TRY(acl_store_paths(paths, view, lister->list->top, lister->after, NULL,
-                            lister->batch_size, pool));
+    ACL_TRY(acl_lookups_paths(paths, view, lister->list->top, lister->after,
+                              NULL, lister->batch_size, pool));
     lister->finished = (*paths)->nelts < lister->batch_size;
     if (registered) {
         acl_array_add(*paths, lister->after);

@@ -1,11 +1,12 @@
 #include "manage/read/allowed_resources_skip.h"
 
+#include "engine/lookup/rule.h"
+#include "engine/pattern_resource.h"
 #include "store/policy/query.h"
 #include "util/name.h"
 #include "util/path.h"
-#include "util/set.h"
 #include "util/pattern.h"
-#include "engine/pattern_resource.h"
+#include "util/set.h"
 
 enum { FIRST_BUDGET = 32 };
 
@@ -81,7 +82,7 @@ acl_error_t *acl_shortcuts_make(acl_shortcuts_t **shortcuts,
         &global, evaluator, acl_graph_make(evaluator->view, rules, pool),
         NULL));
     if (evaluator->caller.link_maker || strchr(action, ':')
-        || has_pattern_links(rules)
+        || has_pattern_links(rules) || acl_lookups_describe_paths(rules)
         || acl_effective_grants_find(global, rules, "admin", ACL_HELD_GLOBALLY)
         || acl_effective_grants_find(global, rules, action,
                                      ACL_HELD_GLOBALLY)) {

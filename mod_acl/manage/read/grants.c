@@ -3,13 +3,15 @@
 #include <apr_strings.h>
 
 #include "engine/decide.h"
+#include "engine/lookup/rule.h"
+#include "engine/pattern_resource.h"
 #include "manage/read/pager.h"
 #include "manage/rights/admin_scope.h"
 #include "manage/rights/grant_rules.h"
+#include "store/lookup/lookup.h"
 #include "store/policy/scan.h"
 #include "util/name.h"
 #include "util/path.h"
-#include "engine/pattern_resource.h"
 #include "util/pattern.h"
 
 /* After this many hidden grants in a row, skip to the actor's next path. */
@@ -76,7 +78,7 @@ static acl_error_t *describe(acl_grant_info_t *access,
                            .state = state_of(grant, admin->now),
                            .name = holder->merged ? holder->merged->name : NULL,
                            .colleagues = acl_array_make(pool)};
-    if (access->state == ACL_ACCESS_ENDED) {
+    if (access->state == ACL_ACCESS_ENDED || grant->looked_up) {
         return NULL;
     }
     ACL_TRY(acl_grant_is_covered(&access->may_change, admin, ACL_SEE_ACTION,
@@ -209,6 +211,42 @@ static acl_error_t *scan(listing_t *listing, apr_pool_t *pool)
                     pool);
 }
 
+/* Goes through the looked-up grants on the path of the listing's query, after
+ * the stored ones. They have no ids, so they are numbered from -1 downwards. */
+static acl_error_t *scan_looked_up(listing_t *listing, apr_pool_t *pool)
+{
+    const acl_query_t *query = &listing->query;
+    const apr_array_header_t *statements;
+
+    ACL_TRY(acl_lookups_statements(&statements, listing->admin->view,
+                                   query->about, pool));
+    for (int i = 0; statements && i < statements->nelts; i++) {
+        acl_statement_t grant = *(acl_statement_t *)acl_array_at(statements, i);
+
+        grant.id = -1 - i;
+        if (grant.kind == ACL_KIND_GRANT
+            && (!query->after || grant.id < query->after->id)
+            && (!query->other || strcmp(query->other, grant.other) == 0)
+            && (!query->role || strcmp(query->role, grant.role) == 0)
+            && (!query->source || strcmp(query->source, grant.source) == 0)
+            && (!query->search || strcasestr(grant.other, query->search)
+                || strcasestr(grant.about, query->search))) {
+            ACL_TRY(consider(listing, &grant, pool));
+        }
+    }
+    return NULL;
+}
+
+static acl_error_t *scan_place(listing_t *listing, apr_pool_t *pool)
+{
+    if (!listing->query.after || listing->query.after->id >= 0) {
+        ACL_TRY(scan(listing, pool));
+    }
+    return listing->pager.page->next
+               ? NULL
+               : acl_scan_outcome(scan_looked_up(listing, pool));
+}
+
 /* Adds to PLACES the other paths, and then the patterns, whose grants reach
  * PATH. */
 static acl_error_t *add_places_above(apr_array_header_t *places,
@@ -257,7 +295,7 @@ static acl_error_t *list_on_resource(listing_t *listing, const char *path,
         listing->query.about = acl_array_at(places, i);
         if (!listing->query.after
             || strcmp(listing->query.after->about, listing->query.about) == 0) {
-            ACL_TRY(scan(listing, pool));
+            ACL_TRY(scan_place(listing, pool));
             listing->query.after = NULL;
         }
     }
@@ -332,6 +370,8 @@ static acl_error_t *list_within(listing_t *listing, const char *top,
     acl_query_t *query = &listing->query;
 
     ACL_TRY(acl_admin_scope_require(listing->admin, NULL, pool));
+    listing->pager.page->partial =
+        acl_lookup_giving_notice(listing->rules, ACL_KIND_GRANT, pool);
     if (query->other) {
         /* A subject's grants come by role, with the patterns among them. */
         query->about_prefix = listing->rules->grant_patterns ? NULL : top;

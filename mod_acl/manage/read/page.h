@@ -15,6 +15,8 @@ typedef struct acl_page_t {
     /* Set by the function that lists. */
     apr_array_header_t *items;
     const char *next; /* opaque and safe in a URL; NULL on the last page */
+    /* Why lookups may know of more than this list can find, or NULL. */
+    const char *partial;
 } acl_page_t;
 
 #endif

@@ -3,11 +3,13 @@
 #include <apr_strings.h>
 
 #include "engine/decide.h"
+#include "engine/lookup/rule.h"
+#include "engine/pattern_resource.h"
 #include "manage/read/pager.h"
 #include "manage/rights/admin_scope.h"
+#include "store/lookup/lookup.h"
 #include "store/policy/scan.h"
 #include "util/path.h"
-#include "engine/pattern_resource.h"
 #include "util/pattern.h"
 #include "util/set.h"
 
@@ -52,8 +54,7 @@ static acl_error_t *describe(acl_resource_info_t **described,
         info->own_type = resource->record->merged->type;
         info->own_status = resource->record->merged->status;
     }
-    ACL_TRY(
-        acl_store_is_registered(&info->registered, admin->view, path, pool));
+    ACL_TRY(acl_view_is_registered(&info->registered, admin->view, path, pool));
     ACL_TRY(acl_view_children(&children, admin->view, path, NULL, 1, pool));
     info->has_children = children->nelts > 0;
     ACL_TRY(acl_admin_allows(&info->may_share, admin, "share", path, pool));
@@ -272,8 +273,8 @@ static acl_error_t *step_search(listing_t *listing, apr_pool_t *scratch)
     acl_list_t range = {.top = listing->top, .limit = BATCH};
     apr_array_header_t *paths;
 
-    ACL_TRY(acl_store_paths(&paths, listing->admin->view, listing->top,
-                            listing->after, search, BATCH, scratch));
+    ACL_TRY(acl_lookups_paths(&paths, listing->admin->view, listing->top,
+                              listing->after, search, BATCH, scratch));
     for (int i = 0; i < paths->nelts; i++) {
         const char *path = acl_array_at(paths, i);
         int manages = listing->sees_all;
@@ -310,7 +311,10 @@ static acl_error_t *begin(listing_t *listing, acl_page_t *page,
     }
     ACL_TRY(acl_admin_scope_require(admin, NULL, pool));
     ACL_TRY(acl_admin_is_full(&listing->sees_all, admin, listing->top, pool));
-    return make_graph(&listing->graph, admin, pool);
+    ACL_TRY(make_graph(&listing->graph, admin, pool));
+    page->partial =
+        acl_lookup_partial_notice(listing->graph->rules, listing->top, pool);
+    return NULL;
 }
 
 static acl_error_t *fill(listing_t *listing,

@@ -2,10 +2,12 @@
 
 #include <apr_strings.h>
 
+#include "engine/lookup/rule.h"
 #include "manage/read/pager.h"
 #include "manage/rights/admin_scope.h"
 #include "manage/rights/scope_subjects.h"
 #include "manage/rights/subject_rights.h"
+#include "store/lookup/lookup.h"
 #include "store/policy/scan.h"
 #include "util/name.h"
 
@@ -38,17 +40,19 @@ static acl_error_t *describe(const acl_subject_info_t **described,
                              apr_pool_t *pool)
 {
     acl_subject_info_t *info = apr_palloc(pool, sizeof(*info));
+    const acl_statement_t *password;
     const acl_record_t *record;
 
     subject = apr_pstrdup(pool, subject);
     ACL_TRY(acl_view_record(&record, admin->view, subject, pool));
+    password = acl_record_find(record, ACL_KIND_PASSWORD);
     *info = (acl_subject_info_t){
         .subject = subject,
         .name = name_of(subject, record->merged),
         .merged = record->merged,
         .sources = acl_array_make(pool),
         .groups = acl_array_make(pool),
-        .has_password = acl_record_find(record, ACL_KIND_PASSWORD) != NULL,
+        .has_password = password && password->secret,
         .has_factor = acl_record_find(record, ACL_KIND_FACTOR) != NULL};
     for (int i = 0; i < record->count; i++) {
         const acl_statement_t *statement = &record->statements[i];
@@ -114,6 +118,8 @@ typedef struct listing_t {
     const acl_admin_ctx_t *admin;
     int hidden;
     const acl_scope_subjects_t *in_scope; /* NULL until it pays */
+    const apr_array_header_t *listed; /* the users that lookups list, or NULL */
+    int listed_done;                  /* how many of them were considered */
 } listing_t;
 
 static acl_error_t *is_visible(int *visible, listing_t *listing,
@@ -135,24 +141,67 @@ static acl_error_t *is_visible(int *visible, listing_t *listing,
                                                      : NULL;
 }
 
+static acl_error_t *consider(listing_t *listing, const char *subject,
+                             apr_pool_t *scratch)
+{
+    const acl_subject_info_t *info;
+    int visible;
+
+    if (acl_strings_equal(listing->pager.after, subject)) {
+        return NULL; /* declared by another source too */
+    }
+    ACL_TRY(is_visible(&visible, listing, subject, scratch));
+    if (!visible) {
+        return NULL;
+    }
+    ACL_TRY(describe(&info, listing->admin, subject, listing->pager.pool));
+    return acl_pager_add(&listing->pager, info, subject);
+}
+
+/* Considers the listed users who sort before BEFORE, or with NULL all that are
+ * left. Only their names are searched. */
+static acl_error_t *consider_listed(listing_t *listing, const char *before,
+                                    apr_pool_t *scratch)
+{
+    const acl_pager_t *pager = &listing->pager;
+
+    for (; listing->listed && listing->listed_done < listing->listed->nelts;
+         listing->listed_done++) {
+        const char *subject =
+            acl_array_at(listing->listed, listing->listed_done);
+
+        if (before && strcmp(subject, before) >= 0) {
+            break;
+        }
+        if ((!pager->after || strcmp(subject, pager->after) > 0)
+            && (!pager->search
+                || strcasestr(name_of(subject, NULL), pager->search))) {
+            ACL_TRY(consider(listing, subject, scratch));
+        }
+    }
+    return NULL;
+}
+
 static acl_error_t *consider_subject(void *baton,
                                      const acl_statement_t *declared,
                                      apr_pool_t *scratch)
 {
-    listing_t *listing = baton;
-    const acl_subject_info_t *info;
-    int visible;
+    ACL_TRY(consider_listed(baton, declared->about, scratch));
+    return consider(baton, declared->about, scratch);
+}
 
-    if (acl_strings_equal(listing->pager.after, declared->about)) {
-        return NULL; /* declared by another source too */
-    }
-    ACL_TRY(is_visible(&visible, listing, declared->about, scratch));
-    if (!visible) {
-        return NULL;
-    }
-    ACL_TRY(
-        describe(&info, listing->admin, declared->about, listing->pager.pool));
-    return acl_pager_add(&listing->pager, info, declared->about);
+/* Notes on PAGE whether lookups know statements of KIND that it cannot show. */
+static acl_error_t *note_if_partial(acl_page_t *page,
+                                    const acl_admin_ctx_t *admin,
+                                    acl_kind_t kind, apr_pool_t *pool)
+{
+    const acl_rules_t *rules;
+
+    ACL_TRY(acl_view_rules(&rules, admin->view, pool));
+    page->partial = kind == ACL_KIND_USER
+                        ? acl_lookup_partial_notice(rules, NULL, pool)
+                        : acl_lookup_giving_notice(rules, kind, pool);
+    return NULL;
 }
 
 static acl_error_t *list_parties(acl_page_t *page, const acl_admin_ctx_t *admin,
@@ -171,7 +220,13 @@ static acl_error_t *list_parties(acl_page_t *page, const acl_admin_ctx_t *admin,
         query.after =
             acl_statement_make(kind, listing.pager.after, NULL, NULL, pool);
     }
-    return acl_scan(admin->view, &query, consider_subject, &listing, pool);
+    if (kind == ACL_KIND_USER) {
+        ACL_TRY(note_if_partial(page, admin, kind, pool));
+        ACL_TRY(acl_lookups_users(&listing.listed, admin->view, pool));
+    }
+    ACL_TRY(acl_scan(admin->view, &query, consider_subject, &listing, pool));
+    return page->next ? NULL
+                      : acl_scan_outcome(consider_listed(&listing, NULL, pool));
 }
 
 acl_error_t *acl_users_list(acl_page_t *page, const acl_admin_ctx_t *admin,
@@ -192,6 +247,7 @@ acl_error_t *acl_members_list(acl_page_t *page, const acl_admin_ctx_t *admin,
     acl_query_t query = {.kind = ACL_KIND_MEMBER};
 
     ACL_TRY(find_group(&query.other, admin, group, pool));
+    ACL_TRY(note_if_partial(page, admin, query.kind, pool));
     return acl_page_of_statements(page, admin->view, &query, pool);
 }
 
@@ -204,6 +260,7 @@ acl_error_t *acl_colleagues_list(acl_page_t *page, const acl_admin_ctx_t *admin,
 
     ACL_TRY(acl_name_check("user", owner, pool));
     ACL_TRY(acl_subject_require(admin, query.other, pool));
+    ACL_TRY(note_if_partial(page, admin, query.kind, pool));
     return acl_page_of_statements(page, admin->view, &query, pool);
 }
 

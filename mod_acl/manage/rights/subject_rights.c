@@ -3,6 +3,7 @@
 #include <apr_hash.h>
 
 #include "engine/decide.h"
+#include "engine/lookup/rule.h"
 #include "manage/rights/admin_scope.h"
 #include "manage/rights/escalation.h"
 #include "manage/rights/grant_rules.h"
@@ -203,6 +204,12 @@ acl_error_t *acl_subject_require(const acl_admin_ctx_t *admin,
 
     ACL_TRY(acl_scan_first(&found, admin->view, &about, pool));
     if (!found && user) {
+        const acl_record_t *record;
+
+        ACL_TRY(acl_view_record(&record, admin->view, subject, pool));
+        found = record->count ? record->statements : NULL;
+    }
+    if (!found && user) {
         ACL_TRY(acl_scan_first(&found, admin->view, &naming, pool));
         ACL_TRY(acl_admin_can_assume(&visible, admin, subject, pool));
     }
@@ -304,9 +311,21 @@ static acl_error_t *require_some_manager(int *is_free,
                                          const acl_admin_ctx_t *admin,
                                          apr_pool_t *pool)
 {
+    const acl_rules_t *rules;
+
     ACL_TRY(acl_admin_is_full(is_free, admin, "/", pool));
-    return *is_free ? NULL
-                    : acl_admin_scope_require(admin, ACL_MANAGE_USERS, pool);
+    if (*is_free) {
+        return NULL;
+    }
+    ACL_TRY(acl_admin_scope_require(admin, ACL_MANAGE_USERS, pool));
+    ACL_TRY(acl_view_rules(&rules, admin->view, pool));
+    /* Whoever takes an account over, or joins a group, gets its grants. */
+    return acl_lookup_giving(rules, ACL_KIND_GRANT)
+               ? acl_error(pool, ACL_ERR_FORBIDDEN,
+                           "grants are looked up in an application's database, "
+                           "where nobody can list all of one person's, so only "
+                           "an admin manages users and groups")
+               : NULL;
 }
 
 acl_error_t *acl_subject_require_manager(const acl_admin_ctx_t *admin,

@@ -21,6 +21,12 @@ acl_error_t *acl_lookups_children(apr_array_header_t **paths, acl_view_t *view,
 acl_error_t *acl_lookups_is_registered(int *registered, acl_view_t *view,
                                        const char *path, apr_pool_t *pool);
 
+/* The STATEMENTS that the lookups make about the path or subject ABOUT, ordered
+ * by kind; NULL if no lookup fits it. */
+acl_error_t *acl_lookups_statements(const apr_array_header_t **statements,
+                                    acl_view_t *view, const char *about,
+                                    apr_pool_t *pool);
+
 /* As acl_store_paths(), with the paths that `lookup list` lines find. */
 acl_error_t *acl_lookups_paths(apr_array_header_t **paths, acl_view_t *view,
                                const char *top, const char *after,

@@ -50,10 +50,46 @@ static acl_error_t *run(apr_array_header_t *statements, acl_view_t *view,
                           statements->pool);
 }
 
-/* The STATEMENTS that the lookups make about ABOUT, or NULL if none fits it. */
-static acl_error_t *look_up(const apr_array_header_t **statements,
-                            acl_view_t *view, const char *about,
-                            apr_pool_t *pool)
+/* Orders by kind, with the store's statements first, as they were. */
+static int by_kind(const void *left_item, const void *right_item)
+{
+    const acl_statement_t *left = *(const acl_statement_t *const *)left_item;
+    const acl_statement_t *right = *(const acl_statement_t *const *)right_item;
+    int order = (int)left->kind - (int)right->kind;
+
+    order = order ? order : left->looked_up - right->looked_up;
+    if (order || !left->looked_up) {
+        return order ? order : (left > right) - (left < right);
+    }
+    order = strcmp(left->other, right->other);
+    order = order ? order : strcmp(left->role, right->role);
+    return order ? order : left->line - right->line;
+}
+
+/* Sorts the looked-up STATEMENTS, and keeps one of each: the rows of a join
+ * repeat what they have in common. */
+static void drop_repeats(apr_array_header_t *statements)
+{
+    const acl_statement_t *last = NULL;
+    int count = statements->nelts;
+
+    qsort(statements->elts, (apr_size_t)count, sizeof(void *), by_kind);
+    statements->nelts = 0;
+    for (int i = 0; i < count; i++) {
+        const acl_statement_t *statement = acl_array_at(statements, i);
+
+        if (!last || acl_statement_compare(statement, last) != 0
+            || strcmp(statement->role, last->role) != 0
+            || !acl_statement_options_equal(statement, last)) {
+            acl_array_add(statements, statement);
+        }
+        last = statement;
+    }
+}
+
+acl_error_t *acl_lookups_statements(const apr_array_header_t **statements,
+                                    acl_view_t *view, const char *about,
+                                    apr_pool_t *pool)
 {
     const acl_rules_t *rules;
     apr_array_header_t *found;
@@ -80,6 +116,7 @@ static acl_error_t *look_up(const apr_array_header_t **statements,
                 pool));
         }
     }
+    drop_repeats(found);
     acl_lookup_keep(view, about, found);
     *statements = found;
     return NULL;
@@ -140,32 +177,6 @@ static acl_error_t *find_password(const acl_statement_t **password,
     return NULL;
 }
 
-/* Orders by kind, with the store's statements first, as they were. */
-static int by_kind(const void *left_item, const void *right_item)
-{
-    const acl_statement_t *left = *(const acl_statement_t *const *)left_item;
-    const acl_statement_t *right = *(const acl_statement_t *const *)right_item;
-    int order = (int)left->kind - (int)right->kind;
-
-    order = order ? order : left->looked_up - right->looked_up;
-    if (order || !left->looked_up) {
-        return order ? order : (left > right) - (left < right);
-    }
-    order = strcmp(left->other, right->other);
-    order = order ? order : strcmp(left->role, right->role);
-    return order ? order : left->line - right->line;
-}
-
-/* A join repeats what its rows have in common. */
-static int repeats(const acl_statement_t *statement,
-                   const acl_statement_t *previous)
-{
-    return statement->looked_up && previous->looked_up
-           && acl_statement_compare(statement, previous) == 0
-           && strcmp(statement->role, previous->role) == 0
-           && acl_statement_options_equal(statement, previous);
-}
-
 /* Whether the looked-up STATEMENT belongs in STORED, which is the record for
  * SUBJECT alone unless that is NULL. */
 static int belongs(const acl_statement_t *statement, const acl_record_t *stored,
@@ -190,9 +201,6 @@ static acl_error_t *fill(acl_record_t *record, const apr_array_header_t *sorted,
     for (int i = 0; i < sorted->nelts; i++) {
         const acl_statement_t *statement = acl_array_at(sorted, i);
 
-        if (i > 0 && repeats(statement, acl_array_at(sorted, i - 1))) {
-            continue;
-        }
         statements[record->count++] = *statement;
         if (statement->looked_up && acl_kind_merges(statement->kind)) {
             if (!merged) {
@@ -217,7 +225,7 @@ acl_error_t *acl_lookups_record(const acl_record_t **record, acl_view_t *view,
     acl_record_t *made;
 
     ACL_TRY(acl_store_record(&stored, view, about, subject, pool));
-    ACL_TRY(look_up(&added, view, about, pool));
+    ACL_TRY(acl_lookups_statements(&added, view, about, pool));
     *record = stored;
     if (!added || added->nelts == 0) {
         return NULL;
@@ -245,7 +253,7 @@ acl_error_t *acl_lookups_is_registered(int *registered, acl_view_t *view,
 {
     const apr_array_header_t *added;
 
-    ACL_TRY(look_up(&added, view, path, pool));
+    ACL_TRY(acl_lookups_statements(&added, view, path, pool));
     *registered = added && added->nelts > 0;
     return *registered ? NULL
                        : acl_store_is_registered(registered, view, path, pool);

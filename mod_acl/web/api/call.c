@@ -36,6 +36,9 @@ acl_store_t *acl_api_leave_view(acl_api_call_t *call)
 acl_error_t *acl_api_answer_page(acl_api_call_t *call, acl_json_fn *form)
 {
     call->result = acl_json_page(&call->page, form, call->pool);
+    if (call->page.partial) {
+        json_object_set_new(call->result, "partial", json_true());
+    }
     return NULL;
 }
 

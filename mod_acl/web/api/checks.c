@@ -1,6 +1,7 @@
 /* The API: what callers may ask about themselves, and admins about anyone. */
 #include "credential/account.h"
 #include "credential/totp.h"
+#include "engine/lookup/rule.h"
 #include "manage/read/allowed_resources.h"
 #include "policy/expect.h"
 #include "util/name.h"
@@ -139,6 +140,8 @@ static acl_error_t *list(acl_api_call_t *call, apr_pool_t *pool)
         page->next =
             acl_path_print(acl_array_at(page->items, page->limit - 1), pool);
     }
+    page->partial =
+        acl_lookup_partial_notice(evaluator->rules, query.top, pool);
     ACL_TRY(acl_api_answer_page(call, acl_json_path));
     json_object_set_new(call->result, "unregistered",
                         json_boolean(unregistered.allowed));

@@ -3,14 +3,14 @@
 import { afterTyping, fill, h, turns } from './dom.js';
 import { input } from './form.js';
 import { icon } from './icons.js';
-import { button, errorNotice, noMatch } from './parts.js';
+import { button, errorNotice, hint, noMatch } from './parts.js';
 import { remember } from './router.js';
 
 /** @import { Content } from './dom.js' */
 
 /**
  * @template Item
- * @typedef {{ items: Item[], next?: string | null }} Page
+ * @typedef {{ items: Item[], next?: string | null, partial?: boolean }} Page
  */
 
 /**
@@ -65,10 +65,13 @@ function paged({ load, empty }, { frame, body, row }) {
       return;
     }
     const hadFocus = element.contains(document.activeElement);
-    const { items, next } = page;
+    const { items, next, partial } = page;
     const rows = items.map(row);
     body.replaceChildren(...(after ? body.children : []), ...rows);
-    fill(element, body.children.length ? frame : !next && empty(), next && button('Show more', () => show(next)));
+    fill(element,
+      body.children.length ? frame : !next && !partial && empty(),
+      next && button('Show more', () => show(next)),
+      partial && hint('This list is partial: an application’s database may hold more.'));
     if (hadFocus) {
       const place = (after && rows[0]) || element;
       place.tabIndex = -1;
