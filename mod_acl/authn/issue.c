@@ -12,6 +12,7 @@
 #include "util/limits.h"
 #include "util/name.h"
 #include "util/path.h"
+#include "engine/host.h"
 
 #define DAYS(count) ((count)*ACL_SECONDS_PER_DAY)
 
@@ -104,15 +105,35 @@ static acl_error_t *set_actions(draft_t *draft, apr_pool_t *pool)
     return NULL;
 }
 
-static acl_error_t *set_target(draft_t *draft, apr_pool_t *pool)
+/* PATH without as many segments as the root of its host has. PATH may have
+ * another Unicode spelling than the canonical path of DRAFT. */
+static const char *url_path_of(const char *path, const draft_t *draft,
+                               const acl_rules_t *rules)
+{
+    const acl_host_t *host =
+        acl_host_serving(rules, draft->credential->path, NULL);
+
+    for (const char *at = host && host->root[1] ? host->root : ""; *at; at++) {
+        if (*at == '/') {
+            path += 1 + strcspn(path + 1, "/");
+        }
+    }
+    return *path ? path : "/";
+}
+
+static acl_error_t *set_target(draft_t *draft, acl_view_t *view,
+                               apr_pool_t *pool)
 {
     const char *target = draft->params->target;
 
     if (!target) {
+        const acl_rules_t *rules;
+
+        ACL_TRY(acl_view_rules(&rules, view, pool));
         /* The file is found only under the Unicode spelling that it has. */
         ACL_TRY(acl_path_tidy(
             &target, draft->params->path ? draft->params->path : "/", pool));
-        target = apr_pescape_path(pool, target, 1);
+        target = apr_pescape_path(pool, url_path_of(target, draft, rules), 1);
     }
     if (!acl_url_is_local(target) || acl_text_fault(target)
         || strlen(target) > ACL_MAX_PATH) {
@@ -255,11 +276,13 @@ acl_error_t *acl_share_link_create(acl_issued_t *issued, acl_store_t *store,
     start(&draft, ACL_CREDENTIAL_LINK, pool);
     ACL_TRY(set_label(&draft, pool));
     ACL_TRY(set_path(&draft, pool));
-    ACL_TRY(set_target(&draft, pool));
     ACL_TRY(set_expiry(&draft, DAYS(30), pool));
     ACL_TRY(set_account(&account, &draft, actor->caller->user, pool));
     ACL_TRY(acl_store_view(&view, store, pool));
-    error = check_maker(view, actor->caller, draft.credential->path, pool);
+    error = set_target(&draft, view, pool);
+    error =
+        error ? error
+              : check_maker(view, actor->caller, draft.credential->path, pool);
     acl_store_release(view);
     return error ? error : finish(&draft, pool);
 }

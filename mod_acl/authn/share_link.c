@@ -49,15 +49,18 @@ static acl_error_t *find_in_query(acl_credential_lookup_t *found,
                       pool);
 }
 
-/* Whether LINK is meant for the URL path PATH. Behind a route, the link's own
- * path is not a URL's, so its target is compared too. */
+/* Whether LINK is meant for the URL path PATH. Behind a route or a `host` line,
+ * the link's own path is not a URL's, so its target is compared too. */
 static int suits(const acl_credential_t *link, const char *path,
                  apr_pool_t *pool)
 {
-    apr_size_t size = strcspn(link->target, "?#");
+    const char *target =
+        apr_pstrmemdup(pool, link->target, strcspn(link->target, "?#"));
 
-    return acl_path_within(acl_nfc(path, pool), link->path)
-           || (strncmp(path, link->target, size) == 0 && !path[size]);
+    path = acl_nfc(path, pool);
+    return acl_path_within(path, link->path)
+           || (!acl_path_parse(&target, target, pool)
+               && acl_path_within(path, target));
 }
 
 acl_error_t *acl_share_link_pick(const acl_credential_t **link,

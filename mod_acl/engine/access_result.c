@@ -105,7 +105,8 @@ static acl_error_t *judge_publicity(acl_access_result_t *access,
                                     const question_t *question,
                                     apr_pool_t *pool)
 {
-    const acl_caller_t nobody = {.now = evaluator->caller.now};
+    const acl_caller_t nobody = {.host = evaluator->caller.host,
+                                 .now = evaluator->caller.now};
     acl_url_decision_t outcome = {.allowed = 1};
     acl_evaluator_t *visitor;
 
@@ -138,8 +139,7 @@ static acl_error_t *judge_request(acl_access_result_t *access,
     access->resource = outcome.resource;
     access->action = outcome.action;
     access->is_routed = outcome.route != NULL;
-    access->route_prefix_length =
-        outcome.route ? strlen(outcome.route->prefix) : 0;
+    access->route_prefix_length = acl_url_named_length(&outcome, evaluator);
     if (outcome.allowed) {
         return judge_publicity(access, evaluator, &question, pool);
     }

@@ -225,10 +225,11 @@ static acl_error_t *test_rule(decide_ctx_t *ctx, const acl_allow_t *rule)
 
 static acl_error_t *judge_action(decide_ctx_t *ctx, const char *action)
 {
-    const apr_array_header_t *allows = ctx->evaluator->rules->allows;
+    const apr_array_header_t *allows = acl_rules_allows(
+        ctx->evaluator->rules, action, ctx->resource->type, ctx->graph->pool);
     acl_decision_t *decision = ctx->decision;
 
-    for (int i = 0; i < allows->nelts && !decision->allowed; i++) {
+    for (int i = 0; allows && i < allows->nelts && !decision->allowed; i++) {
         if (acl_allow_matches(acl_array_at(allows, i), action, ctx->resource)) {
             ACL_TRY(test_rule(ctx, acl_array_at(allows, i)));
         }

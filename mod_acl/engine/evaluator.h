@@ -16,6 +16,9 @@ typedef struct acl_caller_t {
     const apr_array_header_t
         *groups; /* names that another module vouches for */
     acl_address_t address;
+    /* The ServerName of the virtual host that they ask, or NULL. It matters
+     * only for URLs: see engine/host.h. */
+    const char *host;
     int mfa;
     acl_time_t now;
     const acl_scope_t *scope; /* of the token that USER came with, or NULL */

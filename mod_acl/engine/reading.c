@@ -4,6 +4,7 @@
 #include <apr_strings.h>
 
 #include "util/path.h"
+#include "engine/host.h"
 
 #define INDEX_SCRIPT "/index.php"
 
@@ -83,6 +84,41 @@ apr_array_header_t *acl_readings_by_name(const char *path, apr_pool_t *pool)
 
 /* Deciding about them */
 
+static const char *root_of(const acl_evaluator_t *evaluator)
+{
+    return acl_host_root(evaluator->rules, evaluator->caller.host);
+}
+
+/* acl_decide_url() on the resource that REQUEST's path is on the caller's host.
+ */
+static acl_error_t *decide_on_host(acl_url_decision_t *outcome,
+                                   acl_evaluator_t *evaluator,
+                                   const acl_request_t *request,
+                                   apr_pool_t *pool)
+{
+    acl_request_t placed = *request;
+    unsigned version;
+
+    do {
+        ACL_TRY(acl_evaluator_renew(evaluator, pool));
+        version = evaluator->version;
+        placed.path =
+            acl_host_resource(root_of(evaluator), request->path, pool);
+        ACL_TRY(acl_decide_url(outcome, evaluator, &placed, pool));
+    } while (version != evaluator->view->version);
+    return NULL;
+}
+
+apr_size_t acl_url_named_length(const acl_url_decision_t *outcome,
+                                const acl_evaluator_t *evaluator)
+{
+    apr_size_t named = outcome->route ? strlen(outcome->route->prefix) : 0;
+    const char *root = root_of(evaluator);
+    apr_size_t skipped = root[1] ? strlen(root) : 0;
+
+    return named > skipped ? named - skipped : 0;
+}
+
 static int is_named(const acl_resource_t *resource)
 {
     return resource->record->count || resource->record->partial;
@@ -129,7 +165,7 @@ acl_decide_reading(acl_url_decision_t *outcome, acl_evaluator_t *evaluator,
             .resource = request->path};
         return NULL;
     }
-    ACL_TRY(acl_decide_url(outcome, evaluator, &other, pool));
+    ACL_TRY(decide_on_host(outcome, evaluator, &other, pool));
     if (outcome->allowed || outcome->needs_body) {
         return NULL;
     }
@@ -156,7 +192,8 @@ acl_error_t *acl_decide_request(acl_url_decision_t *outcome,
     const apr_array_header_t *readings;
     acl_allowed_url_t allowed;
 
-    ACL_TRY(acl_decide_url(outcome, evaluator, request, pool));
+    *outcome = (acl_url_decision_t){0};
+    ACL_TRY(decide_on_host(outcome, evaluator, request, pool));
     readings = outcome->allowed && request->exists != ACL_YES
                    ? acl_readings_by_name(request->path, pool)
                    : NULL;
@@ -171,8 +208,7 @@ acl_error_t *acl_decide_request(acl_url_decision_t *outcome,
     allowed = (acl_allowed_url_t){
         .resource = outcome->resource,
         .is_routed = outcome->route != NULL,
-        .route_prefix_length =
-            outcome->route ? strlen(outcome->route->prefix) : 0,
+        .route_prefix_length = acl_url_named_length(outcome, evaluator),
     };
     for (int i = 0; i < readings->nelts && outcome->allowed; i++) {
         acl_url_decision_t other;

@@ -50,8 +50,13 @@ acl_decide_reading(acl_url_decision_t *outcome, acl_evaluator_t *evaluator,
                    const acl_request_t *request, const acl_reading_t *reading,
                    const acl_allowed_url_t *allowed, apr_pool_t *pool);
 
-/* Decides as the gate does: by acl_decide_url(), and then, unless REQUEST is
- * known to name a file, by each of acl_readings_by_name(). */
+/* How many bytes of the URL's path the route of OUTCOME spells out. */
+apr_size_t acl_url_named_length(const acl_url_decision_t *outcome,
+                                const acl_evaluator_t *evaluator);
+
+/* Decides as the gate does: by acl_decide_url() below the root of the caller's
+ * host, and then, unless REQUEST is known to name a file, by each of
+ * acl_readings_by_name(). */
 acl_error_t *acl_decide_request(acl_url_decision_t *outcome,
                                 acl_evaluator_t *evaluator,
                                 const acl_request_t *request, apr_pool_t *pool);

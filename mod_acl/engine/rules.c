@@ -12,6 +12,12 @@ static const void *look_up(apr_hash_t *by_name, const char *name)
     return name ? apr_hash_get(by_name, name, APR_HASH_KEY_STRING) : NULL;
 }
 
+static int by_index(const void *left, const void *right)
+{
+    return (*(const acl_allow_t *const *)left)->index
+           - (*(const acl_allow_t *const *)right)->index;
+}
+
 const acl_role_t *acl_rules_role(const acl_rules_t *rules, const char *name)
 {
     return look_up(rules->roles_by_name, name);
@@ -28,15 +34,30 @@ const acl_type_t *acl_rules_type(const acl_rules_t *rules, const char *name)
     return look_up(rules->types_by_name, name);
 }
 
+const apr_array_header_t *acl_rules_allows(const acl_rules_t *rules,
+                                           const char *action, const char *type,
+                                           apr_pool_t *pool)
+{
+    apr_hash_t *by_type =
+        rules->allows->nelts
+            ? apr_hash_get(rules->allows_by_action, action, APR_HASH_KEY_STRING)
+            : NULL;
+    const apr_array_header_t *untyped = by_type ? look_up(by_type, "") : NULL;
+    const apr_array_header_t *typed = by_type ? look_up(by_type, type) : NULL;
+    apr_array_header_t *both;
+
+    if (!untyped || !typed) {
+        return typed ? typed : untyped;
+    }
+    both = apr_array_append(pool, typed, untyped);
+    qsort(both->elts, (apr_size_t)both->nelts, sizeof(void *), by_index);
+    return both;
+}
+
 int acl_network_contains(const acl_network_t *network,
                          const acl_address_t *address)
 {
-    for (int i = 0; i < network->ranges->nelts; i++) {
-        if (acl_range_contains(acl_array_at(network->ranges, i), address)) {
-            return 1;
-        }
-    }
-    return 0;
+    return acl_address_set_contains(network->addresses, address);
 }
 
 int acl_role_has(const acl_role_t *role, const char *right)

@@ -4,7 +4,7 @@
 #define ACL_ENGINE_RULES_H
 
 #include "engine/pattern_index.h"
-#include "util/address.h"
+#include "util/address_set.h"
 
 typedef enum {
     ACL_REACH_TREE, /* the default: the resource and what descends from it */
@@ -29,7 +29,8 @@ typedef struct acl_network_t {
     const char *name; /* folded */
     const char *spelling;
     const char *subject;
-    apr_array_header_t *ranges; /* acl_range_t * */
+    const acl_address_set_t *addresses;
+    acl_address_t example; /* one of them */
 } acl_network_t;
 
 typedef struct acl_default_grant_t {
@@ -67,6 +68,7 @@ typedef struct acl_allow_t {
     apr_array_header_t *types;    /* NULL for any */
     apr_array_header_t *statuses; /* NULL for any */
     apr_array_header_t *terms;    /* acl_term_t * */
+    int index;                    /* in the `allows` of the rules */
     const acl_statement_t *statement;
 } acl_allow_t;
 
@@ -100,6 +102,7 @@ typedef struct acl_rules_t {
     apr_array_header_t *routes;    /* acl_route_t *, see engine/route/route.h */
     apr_array_header_t *databases; /* acl_database_t *, see engine/lookup/ */
     apr_array_header_t *lookups;   /* acl_lookup_rule_t *, likewise */
+    apr_array_header_t *hosts;     /* acl_host_t *, see engine/host.h */
     int grant_days;                /* 0 if not set */
     /* The statements about patterns, which `statements` leaves out. They are
      * also in two indexes, each of which is NULL if it would be empty. */
@@ -109,6 +112,8 @@ typedef struct acl_rules_t {
     struct apr_hash_t *roles_by_name;
     struct apr_hash_t *networks_by_name;
     struct apr_hash_t *types_by_name;
+    struct apr_hash_t *hosts_by_name;
+    struct apr_hash_t *allows_by_action; /* for acl_rules_allows() */
 } acl_rules_t;
 
 /* Compiles STATEMENTS, which are rules or are about patterns, and must outlive
@@ -123,6 +128,13 @@ const acl_role_t *acl_rules_role(const acl_rules_t *rules, const char *name);
 const acl_network_t *acl_rules_network(const acl_rules_t *rules,
                                        const char *name);
 const acl_type_t *acl_rules_type(const acl_rules_t *rules, const char *name);
+
+/* The `allow` rules (acl_allow_t *) that name ACTION and either TYPE, which may
+ * be NULL, or no type at all. They come in their order. NULL if there are none.
+ */
+const apr_array_header_t *acl_rules_allows(const acl_rules_t *rules,
+                                           const char *action, const char *type,
+                                           apr_pool_t *pool);
 
 int acl_network_contains(const acl_network_t *network,
                          const acl_address_t *address);

@@ -12,6 +12,7 @@
 #include "engine/route/route.h"
 #include "util/name.h"
 #include "util/pattern.h"
+#include "engine/host.h"
 
 enum { MOST_GRANT_DAYS = 36500 };
 
@@ -29,6 +30,9 @@ typedef struct line_t {
     const acl_statement_t *statement; /* NULL for a built-in role */
     apr_array_header_t *words;        /* those after the keyword */
     apr_pool_t *pool;
+    /* An array of acl_range_t for each network, by name. The hash's pool is
+     * destroyed when all lines are compiled. */
+    apr_hash_t *ranges;
 } line_t;
 
 static const char *word_at(const line_t *line, int index)
@@ -52,30 +56,47 @@ static acl_error_t *unknown_option(const line_t *line, const char *word,
         apr_cstr_split(known, " ", 0, line->pool), line->pool);
 }
 
+/* The words of a network are temporary, since there may be very many. */
 static acl_error_t *compile_network(const line_t *line)
 {
+    apr_pool_t *scratch = apr_hash_pool_get(line->ranges);
+    const char *name = acl_name_fold(word_at(line, 0), scratch);
+    apr_array_header_t *ranges =
+        apr_hash_get(line->ranges, name, APR_HASH_KEY_STRING);
     apr_pool_t *pool = line->pool;
-    const char *name = acl_name_fold(word_at(line, 0), pool);
-    acl_network_t *network =
-        apr_hash_get(line->rules->networks_by_name, name, APR_HASH_KEY_STRING);
 
     ACL_TRY(acl_name_check("network", name, pool));
-    if (!network) {
-        network = apr_palloc(pool, sizeof(*network));
-        *network = (acl_network_t){name, word_at(line, 0),
-                                   acl_subject_make(ACL_NET_PREFIX, name, pool),
-                                   acl_array_make(pool)};
+    if (!ranges) {
+        acl_network_t *network = apr_palloc(pool, sizeof(*network));
+
+        *network = (acl_network_t){
+            .name = apr_pstrdup(pool, name),
+            .spelling = apr_pstrdup(pool, word_at(line, 0)),
+            .subject = acl_subject_make(ACL_NET_PREFIX, name, pool)};
         acl_array_add(line->rules->networks, network);
-        apr_hash_set(line->rules->networks_by_name, name, APR_HASH_KEY_STRING,
-                     network);
+        apr_hash_set(line->rules->networks_by_name, network->name,
+                     APR_HASH_KEY_STRING, network);
+        ranges = apr_array_make(scratch, 1, sizeof(acl_range_t));
+        apr_hash_set(line->ranges, name, APR_HASH_KEY_STRING, ranges);
     }
     for (int i = 1; i < line->words->nelts; i++) {
-        acl_range_t *range = apr_palloc(pool, sizeof(*range));
-
-        ACL_TRY(acl_range_parse(range, word_at(line, i), pool));
-        acl_array_add(network->ranges, range);
+        ACL_TRY(
+            acl_range_parse(apr_array_push(ranges), word_at(line, i), scratch));
     }
     return NULL;
+}
+
+static void finish_networks(acl_rules_t *rules, apr_hash_t *ranges_by_name,
+                            apr_pool_t *pool)
+{
+    for (int i = 0; i < rules->networks->nelts; i++) {
+        acl_network_t *network = acl_array_at(rules->networks, i);
+        const apr_array_header_t *ranges =
+            apr_hash_get(ranges_by_name, network->name, APR_HASH_KEY_STRING);
+
+        network->addresses = acl_address_set_make(ranges, pool);
+        network->example = APR_ARRAY_IDX(ranges, 0, acl_range_t).first;
+    }
 }
 
 static acl_error_t *parse_right(acl_right_t *right, const char *word,
@@ -261,13 +282,44 @@ static acl_error_t *compile_type(const line_t *line)
     return NULL;
 }
 
+/* Files ALLOW under ACTION and TYPE, which is "" for a rule without types. */
+static void index_allow(const line_t *line, const acl_allow_t *allow,
+                        const char *action, const char *type)
+{
+    apr_hash_t *by_type = apr_hash_get(line->rules->allows_by_action, action,
+                                       APR_HASH_KEY_STRING);
+    apr_array_header_t *allows;
+
+    if (!by_type) {
+        by_type = apr_hash_make(line->pool);
+        apr_hash_set(line->rules->allows_by_action, action, APR_HASH_KEY_STRING,
+                     by_type);
+    }
+    allows = apr_hash_get(by_type, type, APR_HASH_KEY_STRING);
+    if (!allows) {
+        allows = acl_array_make(line->pool);
+        apr_hash_set(by_type, type, APR_HASH_KEY_STRING, allows);
+    }
+    if (!allows->nelts || acl_array_at(allows, allows->nelts - 1) != allow) {
+        acl_array_add(allows, allow);
+    }
+}
+
 static acl_error_t *compile_allow(const line_t *line)
 {
     acl_allow_t *allow = apr_pcalloc(line->pool, sizeof(*allow));
 
     allow->statement = line->statement;
+    allow->index = line->rules->allows->nelts;
     acl_array_add(line->rules->allows, allow);
-    return acl_allow_parse(allow, line->words, line->pool);
+    ACL_TRY(acl_allow_parse(allow, line->words, line->pool));
+    for (int i = 0; i < allow->actions->nelts; i++) {
+        for (int j = 0; j < (allow->types ? allow->types->nelts : 1); j++) {
+            index_allow(line, allow, acl_array_at(allow->actions, i),
+                        allow->types ? acl_array_at(allow->types, j) : "");
+        }
+    }
+    return NULL;
 }
 
 static acl_error_t *compile_delegation(const line_t *line)
@@ -376,6 +428,12 @@ static acl_error_t *compile_lookup(const line_t *line)
                                  line->words, line->statement, line->pool);
 }
 
+static acl_error_t *compile_host(const line_t *line)
+{
+    return acl_host_compile(line->rules, line->words, line->statement,
+                            line->pool);
+}
+
 static const struct {
     acl_error_t *(*compile)(const line_t *line);
     int least_words;
@@ -395,6 +453,7 @@ static const struct {
                              "[strict=yes]"},
     [ACL_KIND_DATABASE] = {compile_database, 2, 0, ACL_DATABASE_USAGE},
     [ACL_KIND_LOOKUP] = {compile_lookup, 4, 0, ACL_LOOKUP_USAGE},
+    [ACL_KIND_HOST] = {compile_host, 3, 3, "host NAME at PATH"},
     [ACL_KIND_SET] = {compile_set, 2, 2, "set grant-days N"},
     [ACL_KIND_ROUTE] = {compile_route, 3, 0,
                         "route [METHOD,...] PATTERN to PATH [action=ACTION]"},
@@ -402,15 +461,17 @@ static const struct {
 
 static acl_error_t *compile(acl_rules_t *rules,
                             const acl_statement_t *statement, const char *text,
-                            apr_pool_t *pool)
+                            apr_hash_t *ranges, apr_pool_t *pool)
 {
     acl_kind_t kind = statement ? statement->kind : ACL_KIND_ROLE;
-    line_t line = {rules, statement, NULL, pool};
+    line_t line = {rules, statement, NULL, pool, ranges};
 
     if ((int)kind >= ACL_COUNT(forms) || !forms[kind].compile) {
         return acl_error(pool, ACL_ERR_INVALID, "this is not a rule");
     }
-    ACL_TRY(acl_words_split(&line.words, text ? text : "", pool));
+    ACL_TRY(acl_words_split(&line.words, text ? text : "",
+                            kind == ACL_KIND_NETWORK ? apr_hash_pool_get(ranges)
+                                                     : pool));
     if (line.words->nelts < forms[kind].least_words
         || (forms[kind].most_words
             && line.words->nelts > forms[kind].most_words)) {
@@ -466,11 +527,34 @@ static void take_statements(acl_rules_t *rules,
     }
 }
 
+static acl_error_t *compile_all(acl_rules_t *rules, apr_hash_t *ranges,
+                                apr_pool_t *pool)
+{
+    for (int i = 0; i < ACL_COUNT(built_in_roles); i++) {
+        ACL_TRY(compile(rules, NULL, built_in_roles[i], ranges, pool));
+    }
+    for (int i = 0; i < rules->statements->nelts; i++) {
+        const acl_statement_t *statement = acl_array_at(rules->statements, i);
+        acl_error_t *error =
+            compile(rules, statement, statement->text, ranges, pool);
+
+        if (error) {
+            return acl_error_wrap(pool, error,
+                                  acl_statement_where(statement, pool));
+        }
+    }
+    finish_networks(rules, ranges, pool);
+    acl_lookup_rules_link(rules, pool);
+    return NULL;
+}
+
 acl_error_t *acl_rules_compile(const acl_rules_t **compiled,
                                const apr_array_header_t *statements,
                                apr_pool_t *pool)
 {
     acl_rules_t *rules = apr_palloc(pool, sizeof(*rules));
+    apr_pool_t *scratch;
+    acl_error_t *error;
 
     *rules = (acl_rules_t){.statements = acl_array_make(pool),
                            .patterns = acl_array_make(pool),
@@ -483,25 +567,21 @@ acl_error_t *acl_rules_compile(const acl_rules_t **compiled,
                            .sees = acl_array_make(pool),
                            .role_checks = acl_array_make(pool),
                            .routes = acl_array_make(pool),
+                           .hosts = acl_array_make(pool),
+                           .hosts_by_name = apr_hash_make(pool),
+                           .allows_by_action = apr_hash_make(pool),
                            .databases = acl_array_make(pool),
                            .lookups = acl_array_make(pool),
                            .roles_by_name = apr_hash_make(pool),
                            .networks_by_name = apr_hash_make(pool),
                            .types_by_name = apr_hash_make(pool)};
     take_statements(rules, statements, pool);
-    for (int i = 0; i < ACL_COUNT(built_in_roles); i++) {
-        ACL_TRY(compile(rules, NULL, built_in_roles[i], pool));
+    /* Unlike a subpool, this gives its memory back to the system. */
+    if (apr_pool_create_unmanaged(&scratch) != APR_SUCCESS) {
+        return acl_error(pool, ACL_ERR_SYSTEM, "out of memory");
     }
-    for (int i = 0; i < rules->statements->nelts; i++) {
-        const acl_statement_t *statement = acl_array_at(rules->statements, i);
-        acl_error_t *error = compile(rules, statement, statement->text, pool);
-
-        if (error) {
-            return acl_error_wrap(pool, error,
-                                  acl_statement_where(statement, pool));
-        }
-    }
-    acl_lookup_rules_link(rules, pool);
+    error = compile_all(rules, apr_hash_make(scratch), pool);
+    apr_pool_destroy(scratch);
     *compiled = rules;
-    return NULL;
+    return error;
 }

@@ -39,6 +39,7 @@ typedef enum {
     ACL_KIND_ROLE_CHECK = 8,
     ACL_KIND_SET = 9,
     ACL_KIND_ROUTE = 10,
+    ACL_KIND_HOST = 15,
     ACL_KIND_DATABASE = 18,
     ACL_KIND_LOOKUP = 19,
     ACL_KIND_USER = 20,

@@ -6,11 +6,13 @@
 #include "engine/decide.h"
 #include "util/name.h"
 #include "util/path.h"
+#include "engine/host.h"
 
-/* The options, in the order of their names. Only a request has the last. */
-enum { USER, IP, AT, MFA, BODY, OPTION_COUNT };
+/* The options, in the order of their names. Only a request has the last two. */
+enum { USER, IP, AT, MFA, BODY, HOST, OPTION_COUNT };
 
-static const char *const option_names[] = {"user", "ip", "at", "mfa", "body"};
+static const char *const option_names[] = {"user", "ip",   "at",
+                                           "mfa",  "body", "host"};
 
 static acl_error_t *unknown_option(const char *word, int count,
                                    apr_pool_t *pool)
@@ -25,6 +27,11 @@ static acl_error_t *unknown_option(const char *word, int count,
     if (acl_word_option(word, option_names[BODY])) {
         return acl_error(pool, ACL_ERR_INVALID,
                          "body= goes with a method such as POST");
+    }
+    if (acl_word_option(word, option_names[HOST])) {
+        return acl_error(pool, ACL_ERR_INVALID,
+                         "host= goes with a method such as GET and a URL; a "
+                         "path is the same on every host");
     }
     for (int i = 0; i < count; i++) {
         acl_array_add(known, option_names[i]);
@@ -68,6 +75,9 @@ static acl_error_t *make_caller(acl_caller_t *caller, const char *const *values,
     }
     if (values[IP]) {
         ACL_TRY(acl_address_parse(&caller->address, values[IP], pool));
+    }
+    if (values[HOST]) {
+        ACL_TRY(acl_host_name_parse(&caller->host, values[HOST], pool));
     }
     if (values[AT]) {
         ACL_TRY(acl_time_parse(&caller->now, values[AT], ACL_DAY_START, pool));

@@ -1,7 +1,7 @@
 /* Questions put to a policy, as `expect` lines and aclctl word them:
  *
  *   ACTION PATH [user=NAME] [ip=ADDRESS] [at=TIME] [mfa=yes]
- *   METHOD URL  [the same] [body=FORM]
+ *   METHOD URL  [the same] [body=FORM] [host=NAME]
  */
 #ifndef ACL_POLICY_EXPECT_H
 #define ACL_POLICY_EXPECT_H

@@ -9,6 +9,7 @@
 #include "policy/print.h"
 #include "policy/text.h"
 #include "util/path.h"
+#include "engine/host.h"
 
 /* The PATH that httpd makes of a URL's before any module sees it: with "." and
  * ".." resolved, and decoded. By default it refuses an encoded slash. */
@@ -65,6 +66,26 @@ static acl_error_t *judge_request(acl_url_decision_t *outcome,
     return acl_decide_request(outcome, evaluator, &request, pool);
 }
 
+static void tell_host(apr_array_header_t *reasons,
+                      const acl_evaluator_t *evaluator)
+{
+    const char *name = evaluator->caller.host;
+    const acl_host_t *host = acl_host_find(evaluator->rules, name);
+    apr_pool_t *pool = reasons->pool;
+
+    if (host) {
+        acl_array_add(reasons,
+                      apr_psprintf(pool, "The host %s is at %s (%s).", name,
+                                   acl_path_word(host->root, pool),
+                                   acl_statement_where(host->statement, pool)));
+    }
+    else if (name) {
+        acl_array_add(
+            reasons,
+            apr_psprintf(pool, "No host line names %s, so it is at /.", name));
+    }
+}
+
 static apr_array_header_t *reasons_for(const acl_url_decision_t *outcome,
                                        const acl_evaluator_t *evaluator,
                                        apr_pool_t *pool)
@@ -79,6 +100,7 @@ static apr_array_header_t *reasons_for(const acl_url_decision_t *outcome,
         reasons = acl_explain(&outcome->decision, evaluator, outcome->action,
                               outcome->resource, pool);
     }
+    tell_host(reasons, evaluator);
     if (outcome->route) {
         const acl_statement_t *route = outcome->route->statement;
 

@@ -6,8 +6,8 @@
 
 enum {
     MAX_KEY = 2048,
-    /* Up to this many ranges are quicker to test than a miss is to judge. */
-    FEW_RANGES = 16
+    /* Up to this many networks are quicker to test than a miss is to decide. */
+    FEW_NETWORKS = 16
 };
 
 struct acl_result_cache_t {
@@ -77,18 +77,14 @@ static void add_strings(result_key_t *key, const apr_array_header_t *strings)
 static void add_whereabouts(result_key_t *key, const acl_rules_t *rules,
                             const acl_address_t *address)
 {
-    int ranges = 0;
-
+    if (rules->networks->nelts > FEW_NETWORKS) {
+        add_byte(key, address->family);
+        add_bytes(key, address->bytes, sizeof(address->bytes));
+        return;
+    }
     for (int i = 0; i < rules->networks->nelts; i++) {
-        const acl_network_t *network = acl_array_at(rules->networks, i);
-
-        ranges += network->ranges->nelts;
-        if (ranges > FEW_RANGES) {
-            add_byte(key, address->family);
-            add_bytes(key, address->bytes, sizeof(address->bytes));
-            return;
-        }
-        add_byte(key, acl_network_contains(network, address));
+        add_byte(key, acl_network_contains(acl_array_at(rules->networks, i),
+                                           address));
     }
 }
 
@@ -102,6 +98,7 @@ static void make_key(result_key_t *key, const acl_rules_t *rules,
     add_string(key, request->action);
     add_string(key, request->content_type);
     add_byte(key, request->exists);
+    add_string(key, rules->hosts->nelts ? caller->host : NULL);
     add_string(key, caller->user);
     add_strings(key, caller->groups);
     add_byte(key, caller->mfa != 0);

@@ -171,9 +171,11 @@ const acl_cli_command_t acl_cli_check_commands[] = {
          "without user= it asks for a visitor, and without ip= for someone in "
          "no network.\n"
          "With an HTTP method in capitals for ACTION, PATH is a URL and goes "
-         "through the routes; body= adds a urlencoded form.",
+         "through the routes; body= adds a urlencoded form, and host= names "
+         "the virtual host by its ServerName.",
      .examples = "check view /private user=alice\n"
                  "check GET '/tools/gene.php?id=7' ip=10.1.2.3\n"
+                 "check GET /start host=wiki.example.org user=alice\n"
                  "check grant:editor /docs user=bob at=2030-01-31",
      .least = 2,
      .most = ACL_CLI_MANY,

@@ -37,6 +37,11 @@ void acl_doctor_check_server(acl_doctor_t *doctor);
 /* For a store that is a file, and exists. */
 void acl_doctor_check_files(acl_doctor_t *doctor);
 
+/* The ServerName of HOST, in lower case and without scheme or port; or "". */
+const char *acl_doctor_host_name(const acl_doctor_t *doctor,
+                                 const acl_directive_t *host);
+
+acl_error_t *acl_doctor_check_hosts(acl_doctor_t *doctor, acl_view_t *view);
 acl_error_t *acl_doctor_check_policy(acl_doctor_t *doctor, acl_view_t *view);
 acl_error_t *acl_doctor_check_front_controllers(acl_doctor_t *doctor,
                                                 acl_view_t *view);

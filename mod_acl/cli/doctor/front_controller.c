@@ -10,6 +10,7 @@
 #include "util/name.h"
 #include "util/path.h"
 #include "util/set.h"
+#include "engine/host.h"
 
 typedef struct front_t {
     const char *script; /* its URL */
@@ -104,8 +105,7 @@ static acl_caller_t holder_of(const acl_statement_t *grant,
         caller.groups = groups;
     }
     if (network) {
-        caller.address =
-            ((const acl_range_t *)acl_array_at(network->ranges, 0))->first;
+        caller.address = network->example;
     }
     return caller;
 }
@@ -186,6 +186,8 @@ static acl_error_t *check_host(acl_doctor_t *doctor, const front_t *blank,
     const char *root =
         setting ? acl_server_path(server, acl_directive_word(setting, 0))
                 : NULL;
+    const char *top =
+        acl_host_root(blank->rules, acl_doctor_host_name(doctor, host));
     const apr_array_header_t *lines =
         root ? apr_array_append(doctor->pool, server->directives,
                                 acl_server_read_htaccess(server, root))
@@ -195,10 +197,14 @@ static acl_error_t *check_host(acl_doctor_t *doctor, const front_t *blank,
         const acl_directive_t *line = acl_array_at(lines, i);
         front_t front = *blank;
 
-        if ((!line->host || line->host == host)
-            && read_front(&front, server, line, root)
-            && acl_set_add(seen, acl_doctor_text(doctor, "%s\n%s", front.script,
-                                                 front.scope))) {
+        if ((line->host && line->host != host)
+            || !read_front(&front, server, line, root)) {
+            continue;
+        }
+        front.script = acl_host_resource(top, front.script, doctor->pool);
+        front.scope = acl_host_resource(top, front.scope, doctor->pool);
+        if (acl_set_add(seen, acl_doctor_text(doctor, "%s\n%s", front.script,
+                                              front.scope))) {
             ACL_TRY(check_front(doctor, &front, line));
         }
     }

@@ -15,6 +15,7 @@
 #include "store/backup/backup.h"
 #include "util/name.h"
 #include "util/path.h"
+#include "engine/host.h"
 
 /* What else can become of a line. */
 typedef enum {
@@ -39,8 +40,9 @@ static const struct {
 
 typedef struct replay_t {
     acl_view_t *draft;
-    acl_view_t *present; /* NULL to go by the log's statuses */
-    const char *host;    /* NULL for all */
+    acl_view_t *present;     /* NULL to go by the log's statuses */
+    const char *host;        /* NULL for all */
+    const char *server_name; /* for lines that name no host; may be NULL */
     const char *prefix;
     const acl_log_formats_t *formats;
     acl_time_t now;
@@ -106,15 +108,18 @@ static acl_tristate_t logged_verdict(const acl_access_line_t *line)
     return line->status < 400 ? ACL_YES : ACL_UNSET;
 }
 
-static acl_error_t *needs_body(int *needs, acl_view_t *view, const char *method,
-                               const char *path, apr_pool_t *pool)
+static acl_error_t *needs_body(int *needs, acl_view_t *view,
+                               const acl_access_line_t *line, const char *path,
+                               apr_pool_t *pool)
 {
-    const acl_request_t request = {
-        .method = method, .path = path, .content_type = ACL_FORM_URLENCODED};
+    acl_request_t request = {.method = line->method,
+                             .content_type = ACL_FORM_URLENCODED};
     const acl_rules_t *rules;
 
-    if (view && strcmp(method, "POST") == 0) {
+    if (view && strcmp(line->method, "POST") == 0) {
         ACL_TRY(acl_view_rules(&rules, view, pool));
+        request.path =
+            acl_host_resource(acl_host_root(rules, line->host), path, pool);
         *needs |= acl_request_needs_body(rules, &request);
     }
     return NULL;
@@ -126,7 +131,7 @@ static acl_error_t *compare(replay_t *replay, const acl_access_line_t *line,
     acl_check_t question = {.is_request = 1,
                             .action = line->method,
                             .path = line->url,
-                            .caller = {.now = replay->now}};
+                            .caller = {.host = line->host, .now = replay->now}};
     acl_check_result_t before = {.allowed = logged_verdict(line) == ACL_YES};
     acl_check_result_t after;
 
@@ -173,8 +178,8 @@ static acl_error_t *replay_request(replay_t *replay,
         replay->counts[OWN_PAGE]++;
         return NULL;
     }
-    ACL_TRY(needs_body(&lacks_body, replay->draft, line->method, path, pool));
-    ACL_TRY(needs_body(&lacks_body, replay->present, line->method, path, pool));
+    ACL_TRY(needs_body(&lacks_body, replay->draft, line, path, pool));
+    ACL_TRY(needs_body(&lacks_body, replay->present, line, path, pool));
     if (lacks_body) {
         replay->counts[NEEDS_BODY]++;
         return NULL;
@@ -195,6 +200,7 @@ static acl_error_t *replay_line(const char **fault, void *baton, char *text,
     if (*fault) {
         return NULL;
     }
+    line.host = line.host ? line.host : replay->server_name;
     if (replay->host && !acl_word_is(line.host, replay->host)) {
         replay->counts[OTHER_HOST]++;
     }
@@ -242,7 +248,8 @@ static acl_error_t *print_replay(const replay_t *replay,
 static acl_error_t *run_replay(acl_cli_t *cli, apr_pool_t *pool)
 {
     const char *prefix = acl_cli_option(cli, "prefix");
-    replay_t replay = {.host = acl_cli_option(cli, "host")};
+    replay_t replay = {.host = acl_cli_option(cli, "host"),
+                       .server_name = acl_cli_option(cli, "server-name")};
     acl_logfile_t log = {.visit = replay_line, .baton = &replay};
 
     if (strcmp(acl_cli_argument(cli, 0), "-") == 0) {
@@ -292,6 +299,9 @@ const acl_cli_command_t acl_cli_replay_commands[] = {
          {"against-store", NULL,
           "Compare with the store's present policy, not with the logged "
           "statuses."},
+         {"server-name", "NAME",
+          "The virtual host of the lines that name none, if the policy has a "
+          "host line for it."},
          {"host", "NAME", "Only the requests for this virtual host."},
          {"source", "NAME", "The source that DRAFT replaces, as for apply."},
          ACL_CLI_ENCODING_OPTION,

@@ -18,6 +18,7 @@ typedef struct authz_ctx_t {
     acl_authz_result_t *authz; /* the result so far */
     acl_view_t *view;
     apr_pool_t *pool;
+    acl_caller_t caller;
     acl_request_t request; /* its path and query change with each URL */
     const char *last_path; /* of the URL that was checked last */
     apr_size_t last_named; /* how much of that path a route spelled out */
@@ -86,13 +87,13 @@ static acl_error_t *ask(const acl_access_result_t **access,
         acl_access_result_t *fresh = apr_palloc(ctx->pool, sizeof(*fresh));
 
         *access = fresh;
-        return acl_access_check_reading(
-            fresh, ctx->view, &ctx->authz->identity->caller, &ctx->request,
-            ctx->reading, ctx->allowed, ctx->pool);
+        return acl_access_check_reading(fresh, ctx->view, &ctx->caller,
+                                        &ctx->request, ctx->reading,
+                                        ctx->allowed, ctx->pool);
     }
     return acl_access_check_cached(
         access, acl_server_conf_of(ctx->r->server)->site->result_cache,
-        ctx->view, &ctx->authz->identity->caller, &ctx->request, ctx->pool);
+        ctx->view, &ctx->caller, &ctx->request, ctx->pool);
 }
 
 /* A request whose body the application may discard has two readings, and
@@ -254,6 +255,16 @@ static acl_request_t describe(request_rec *r, const char *action,
     return request;
 }
 
+/* The host is the one that httpd chose, by its configured name. */
+static acl_caller_t caller_on_host(const request_rec *r,
+                                   const acl_identity_t *identity)
+{
+    acl_caller_t caller = identity->caller;
+
+    caller.host = r->server->server_hostname;
+    return caller;
+}
+
 /* Fills in AUTHZ from the URLs of R or, if there are READINGS, from those. */
 static void make_result(acl_authz_result_t *authz, request_rec *r,
                         const apr_array_header_t *readings, apr_pool_t *pool)
@@ -271,6 +282,7 @@ static void make_result(acl_authz_result_t *authz, request_rec *r,
 
     authz->method = ctx.request.method;
     if (!authz->error) {
+        ctx.caller = caller_on_host(r, authz->identity);
         authz->error =
             readings ? check_readings(&ctx, readings) : check_urls(&ctx);
     }
@@ -347,9 +359,10 @@ static acl_error_t *begin_webdav(request_rec *r,
                                  const acl_authz_result_t *authz)
 {
     const acl_dir_conf_t *section = acl_dir_conf_of(r);
+    const acl_caller_t caller = caller_on_host(r, authz->identity);
     acl_dav_gate_t gate = {
         .store = acl_server_conf_of(r->server)->site->store,
-        .caller = &authz->identity->caller,
+        .caller = apr_pmemdup(r->pool, &caller, sizeof(caller)),
         .actions = required_actions(r, authz->identity),
         .declared = section->webdav > 0,
         .observing = section->observe > 0,

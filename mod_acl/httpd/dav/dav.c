@@ -12,6 +12,7 @@
 #include "httpd/log.h"
 #include "util/file_spelling.h"
 #include "util/path.h"
+#include "engine/host.h"
 
 /* In the request's pool: the path of the Destination that was allowed. */
 #define CLEARED_KEY "acl-dav-cleared"
@@ -126,6 +127,18 @@ static acl_error_t *judge_routed(const dav_request_t *dav,
                      dav->r->method);
 }
 
+/* TREE, whose path is a URL's, as a resource below the root of this host. */
+static acl_tree_t on_host(const dav_request_t *dav,
+                          const acl_evaluator_t *evaluator, acl_tree_t tree)
+{
+    const char *root = acl_host_root(evaluator->rules, evaluator->caller.host);
+
+    if (tree.path) {
+        tree.path = acl_host_resource(root, tree.path, dav->r->pool);
+    }
+    return tree;
+}
+
 static acl_error_t *judge_as(int *changes, const dav_request_t *dav,
                              acl_evaluator_t *evaluator, acl_dav_name_t name)
 {
@@ -133,8 +146,8 @@ static acl_error_t *judge_as(int *changes, const dav_request_t *dav,
     acl_dav_op_t op = dav->pending.op;
 
     *changes = 0;
-    op.source = dav->source.as[name];
-    op.target = dav->target.as[name];
+    op.source = on_host(dav, evaluator, dav->source.as[name]);
+    op.target = on_host(dav, evaluator, dav->target.as[name]);
     op.is_object = !takes_tree(dav);
     if (is_routed(dav, evaluator->rules, &op.source)
         || is_routed(dav, evaluator->rules, &op.target)) {
@@ -227,7 +240,7 @@ static acl_error_t *guard_existing(const dav_request_t *dav,
 
 static acl_error_t *consult_policy(dav_request_t *dav, apr_pool_t *pool)
 {
-    const acl_dav_op_t *op = &dav->pending.op;
+    acl_dav_op_t *op = &dav->pending.op;
     acl_view_t *view;
     acl_evaluator_t *evaluator;
 
@@ -237,11 +250,19 @@ static acl_error_t *consult_policy(dav_request_t *dav, apr_pool_t *pool)
     }
     ACL_TRY(acl_evaluator_make(&evaluator, view, dav->gate->caller, pool));
     if (!op->source.path) {
-        const acl_tree_t *made = &dav->source.as[ACL_DAV_SERVED];
+        acl_tree_t made =
+            on_host(dav, evaluator, dav->source.as[ACL_DAV_SERVED]);
 
-        ACL_TRY(guard_existing(dav, evaluator, made));
-        return expect_creation(dav, evaluator, made);
+        ACL_TRY(guard_existing(dav, evaluator, &made));
+        return expect_creation(dav, evaluator, &made);
     }
+    if (!op->source.path[1] && takes_tree(dav)
+        && (op->verb == ACL_TREE_DELETE || op->verb == ACL_TREE_MOVE)) {
+        return acl_error(pool, ACL_ERR_CONFLICT,
+                         "the whole site cannot be deleted or moved");
+    }
+    op->source = on_host(dav, evaluator, op->source);
+    op->target = on_host(dav, evaluator, op->target);
     ACL_TRY(check_op(dav, evaluator));
     if (dav->changes_policy && !dav->is_webdav) {
         return acl_error(pool, ACL_ERR_CONFLICT,
@@ -258,7 +279,7 @@ static acl_actor_t describe_actor(const dav_request_t *dav)
 {
     apr_pool_t *pool = dav->r->pool;
     const acl_caller_t *caller = dav->gate->caller;
-    const char *target = dav->pending.op.target.path;
+    const char *target = dav->target.as[ACL_DAV_SERVED].path;
 
     return (acl_actor_t){
         .caller = apr_pmemdup(pool, caller, sizeof(*caller)),
@@ -331,8 +352,8 @@ static acl_error_t *begin_writing(dav_request_t *dav)
         ACL_TRY(acl_error_wrap(pool, begin_pending(dav),
                                "the policy must follow the content"));
     }
-    apr_pool_userdata_setn(dav->pending.op.target.path, CLEARED_KEY, NULL,
-                           pool);
+    apr_pool_userdata_setn(dav->target.as[ACL_DAV_SERVED].path, CLEARED_KEY,
+                           NULL, pool);
     return NULL;
 }
 

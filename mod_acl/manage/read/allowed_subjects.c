@@ -46,11 +46,6 @@ static acl_error_t *try_caller(int *passes, survey_t *survey,
     return NULL;
 }
 
-static acl_address_t address_in(const acl_network_t *network)
-{
-    return ((const acl_range_t *)acl_array_at(network->ranges, 0))->first;
-}
-
 static acl_error_t *try_subject(survey_t *survey, const char *subject)
 {
     const char *user = acl_subject_name(subject, ACL_USER_PREFIX);
@@ -70,7 +65,7 @@ static acl_error_t *try_subject(survey_t *survey, const char *subject)
         const acl_network_t *network = acl_array_at(survey->networks, i);
         int passes_there;
 
-        caller.address = address_in(network);
+        caller.address = network->example;
         ACL_TRY(try_caller(&passes_there, survey, caller,
                            (acl_who_t){subject, 0, network->spelling}));
     }
@@ -90,7 +85,7 @@ static acl_error_t *try_visitors(survey_t *survey, const acl_rules_t *rules)
          i++) {
         const acl_network_t *network = acl_array_at(rules->networks, i);
 
-        caller.address = address_in(network);
+        caller.address = network->example;
         ACL_TRY(try_caller(&passes, survey, caller,
                            (acl_who_t){network->subject, 0, NULL}));
         if (!passes) {

@@ -5,6 +5,7 @@
 #include "store/sql_builder.h"
 #include "store/policy/accounts.h"
 #include "util/name.h"
+#include "store/policy/network_load.h"
 
 /* A path with more statements than this is crowded. */
 enum { MOST_STATEMENTS = 256 };
@@ -198,8 +199,12 @@ acl_error_t *acl_rules_load(const acl_rules_t **rules, acl_db_t *db,
     apr_array_header_t *statements;
     apr_array_header_t *patterns;
 
-    ACL_TRY(acl_db_statements(
-        &statements, db, ACL_SQL(SELECT_ABOUT, ACL_TEXT(ACL_RULES)), pool));
+    ACL_TRY(acl_db_statements(&statements, db,
+                              ACL_SQL(SELECT_ABOUT " AND kind > $2",
+                                      ACL_TEXT(ACL_RULES),
+                                      ACL_NUMBER(ACL_KIND_NETWORK)),
+                              pool));
+    ACL_TRY(acl_networks_load(statements, db));
     ACL_TRY(acl_db_statements(
         &patterns, db,
         ACL_SQL("SELECT " ACL_STATEMENT_COLUMNS

@@ -52,7 +52,8 @@ static acl_error_t *create_resource(acl_api_call_t *call, apr_pool_t *pool)
 static acl_error_t *unregister_resource(acl_api_call_t *call, apr_pool_t *pool)
 {
     const acl_dav_op_t order = {.verb = ACL_TREE_DELETE,
-                                .source.path = acl_api_text(call, "path")};
+                                .source.path = acl_api_text(call, "path"),
+                                .is_object = 1};
     acl_dav_txn_t *txn;
 
     ACL_TRY(acl_dav_txn_begin(&txn, acl_api_leave_view(call), &call->actor,
