@@ -2,6 +2,8 @@
 # the goals below install theirs before anything is built.
 
 PACKAGES_deps := build
+PACKAGES_check := build server test
+PACKAGES_test-debian13 := in-debian
 PACKAGES_test := build server test browser demo
 PACKAGES_test-sanitized := build server test demo
 PACKAGES_test-postgresql := build server test

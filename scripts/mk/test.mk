@@ -7,12 +7,19 @@ SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
 SANITIZED := $(BUILD)/sanitized
 SANITIZED_TESTS := $(filter-out tests/browser/ tests/package/ tests/recipes/,$(wildcard tests/*/))
 
-.PHONY: test test-programs test-recipes test-sanitized
+# About a minute: the unit tests, and one pass over the gate and the commands.
+QUICK_TESTS := tests/unit tests/http/gate.t tests/http/urls.t tests/account/login.t \
+	tests/cli/manage.t tests/policy/apply.t
+
+.PHONY: check test test-programs test-recipes test-sanitized
 
 $(UNIT_TESTS): %: %.o $(UNIT_SUPPORT) $(BUILD)/libacl.a
 	$(LINK) -o $@ $^ $(ACL_LIBS) -lcmocka
 
 test-programs: all $(UNIT_TESTS)
+
+check: test-programs
+	@BUILD=$(BUILD) ACL_TEST_SEEDS=10 tests/TEST --variant event $(QUICK_TESTS)
 
 test: test-programs
 	@BUILD=$(BUILD) tests/TEST $(TESTS)
@@ -22,7 +29,7 @@ test-recipes: all
 
 # httpd itself is not instrumented, so the sanitizer's runtime is preloaded.
 test-sanitized: $(BUILD)/tests/lib/shallow_bind.so
-	$(MAKE) BUILD=$(SANITIZED) CFLAGS="-O1 -g -fno-omit-frame-pointer $(SANITIZE)" \
+	@$(MAKE) --no-print-directory BUILD=$(SANITIZED) CFLAGS="-O1 -g -fno-omit-frame-pointer $(SANITIZE)" \
 		test-programs
 	@BUILD=$(SANITIZED) UBSAN_OPTIONS=print_stacktrace=1 \
 		ASAN_OPTIONS=verify_asan_link_order=0 \

@@ -20,7 +20,10 @@ for file in "$ROOT"/conf/examples/*.acl "$samples"/cases/*.acl; do
     is "${OUT##*$'\n'}" "$count passed, 0 failed" "$name, exported"
 done
 
-[[ -d $samples/imports ]] || done_testing
+if [[ ! -d $samples/imports ]]; then
+    note "Not run: the further cases and import samples, since there is no $samples"
+    done_testing
+fi
 
 store_make imports
 policy <<<'grant viewer / to anyone'
