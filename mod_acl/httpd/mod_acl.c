@@ -165,7 +165,7 @@ static int check_script(request_rec *r, const acl_request_state_t *state)
     if (!state->admitted) {
         return acl_script_readings_check_ungated(r);
     }
-    return is_reviewable(r, state)
+    return state->admitted->status == OK
                ? overturn(r, acl_gate_check_readings(r, state->admitted))
                : DECLINED;
 }

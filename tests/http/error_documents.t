@@ -78,8 +78,6 @@ masked 403 GET /members/elsewhere
 masked 410 GET /members/gone
 masked 301 GET /members/moved
 masked 403 GET /members/../static/missing
-masked 404 GET //static/members
-masked 404 GET /static/%256dembers
 expect 200 as=alice GET /members/
 body_is 'the closed page'
 log_has '^/members/a\?b=members GET /members/a\?b=members HTTP/1.1 403$' "$SERVER_ROOT/logs/urls.log"
@@ -90,6 +88,12 @@ body_is 'page /index.php after /members/?a=1'
 note 'a front controller that is reached by ErrorDocument 404 keeps working'
 expect 200 GET /static/news
 body_is 'page /static/news after '
+
+for path in //static/members /static/index.php/members; do
+    request GET "$path"
+    like "$STATUS" '^40[14]$' "$REQUEST: is refused"
+    body_lacks 'the closed page'
+done
 
 note 'and it passes its routes with the query that the client sent'
 error_document /routed.php

@@ -6,17 +6,17 @@
 
 static ap_filter_rec_t *status_filter;
 
-/* Whether an application may be told of the URL that FAILED was about. Many
- * errors arise before the gate is asked, such as the 404 for an encoded slash.
- * Others, such as the 404 of a missing file, arise where httpd's reading of the
- * URL was the only one that mattered, and a script may have another. */
+/* Whether an application may be told the URL of FAILED. It may not if the gate
+ * has refused that URL or was never asked, as with the 404 for an encoded
+ * slash, or if httpd has resolved dot segments that a script would still see.
+ */
 static int may_be_shown(const request_rec *failed,
                         const acl_exchange_t *exchange)
 {
     const acl_request_state_t *state = acl_request_state_find(failed);
 
     return state && state->admitted_uri && !exchange->refusal
-           && acl_urls_is_plainly_spelled(exchange->first);
+           && !acl_urls_check_raw(exchange->first);
 }
 
 /* Rewrite rules and SetEnvIf may have copied any part of the URL into a

@@ -1,41 +1,21 @@
 #include "httpd/access/script_readings.h"
 
 #include <apr_strings.h>
+#include <http_log.h>
 #include <http_request.h>
 #include <util_script.h>
 
 #include "httpd/access/deny.h"
 
-static apr_array_header_t *made(apr_array_header_t **readings, apr_pool_t *pool)
-{
-    if (!*readings) {
-        *readings = acl_array_make(pool);
-    }
-    return *readings;
-}
+APLOG_USE_MODULE(acl);
 
-static void add(apr_array_header_t **readings, const char *path,
-                apr_pool_t *pool)
-{
-    acl_reading_t *reading = apr_pcalloc(pool, sizeof(*reading));
+/* Each of these returns PATH as some script may rewrite it, or PATH itself. */
+typedef const char *respell_fn(const char *path, apr_pool_t *pool);
 
-    reading->path = path;
-    acl_array_add(made(readings, pool), reading);
-}
-
-static void add_by_name(apr_array_header_t **readings, const char *path,
-                        apr_pool_t *pool)
-{
-    const apr_array_header_t *found = acl_readings_by_name(path, pool);
-
-    if (found) {
-        apr_array_cat(made(readings, pool), found);
-    }
-}
-
-/* Returns PATH percent-decoded once more. As in PHP, a "%" without two hex
- * digits stands for itself. So does %00, which would end the string. */
-static char *decoded_again(const char *path, apr_pool_t *pool)
+/* A path is decoded twice if it is rewritten into a query, or if a script
+ * decodes its PATH_INFO. As in PHP, a "%" without two hex digits stands for
+ * itself. So does %00 here, since it would end the string. */
+static const char *decoded(const char *path, apr_pool_t *pool)
 {
     char *copy = apr_pstrdup(pool, path);
     char *end = copy;
@@ -56,108 +36,143 @@ static char *decoded_again(const char *path, apr_pool_t *pool)
     return copy;
 }
 
-/* Adds what scripts make of the PATH that the client FIRST asked for. */
-static void add_spellings(apr_array_header_t **readings, const char *path,
-                          const request_rec *first)
+static const char *with_forward_slashes(const char *path, apr_pool_t *pool)
 {
-    apr_pool_t *pool = first->pool;
-    const char *spellings[2] = {path};
+    char *copy = apr_pstrdup(pool, path);
 
-    /* PHP's parse_url() takes the first segment of //a/b for a host name. */
-    if (acl_url_as_sent(first)[1] == '/') {
-        spellings[1] = strchr(path + strspn(path, "/"), '/');
+    for (char *at = copy; (at = strchr(at, '\\'));) {
+        *at = '/';
     }
-    for (int i = 0; i < ACL_COUNT(spellings) && spellings[i]; i++) {
-        /* A path is decoded twice if it is rewritten into a query, or if a
-         * script decodes its PATH_INFO. */
-        const char *twice = strchr(spellings[i], '%')
-                                ? decoded_again(spellings[i], pool)
-                                : spellings[i];
+    return copy;
+}
 
-        if (spellings[i] != path) {
-            add(readings, spellings[i], pool);
+static const char *with_dots_resolved(const char *path, apr_pool_t *pool)
+{
+    char *copy = apr_pstrdup(pool, path);
+
+    ap_normalize_path(copy, AP_NORMALIZE_MERGE_SLASHES);
+    return copy;
+}
+
+/* A script that does not resolve /closed/../open goes by how it starts. */
+static const char *before_dots(const char *path, apr_pool_t *pool)
+{
+    const char *dots = strstr(path, "/..");
+
+    while (dots && dots[strlen("/..")] && dots[strlen("/..")] != '/') {
+        dots = strstr(dots + 1, "/..");
+    }
+    return dots ? apr_pstrmemdup(pool, path, (apr_size_t)(dots - path) + 1)
+                : path;
+}
+
+/* Whether any of the functions above could change PATH. */
+static int has_other_spellings(const char *path)
+{
+    return strpbrk(path, "%;\\") || strstr(path, "/.");
+}
+
+/* The paths that are known to be readings of one request. */
+typedef struct search_t {
+    apr_array_header_t *readings; /* acl_reading_t *, without repeats */
+    apr_pool_t *pool;
+} search_t;
+
+static void add(search_t *search, acl_reading_t reading)
+{
+    for (int i = 0; i < search->readings->nelts; i++) {
+        const acl_reading_t *known = acl_array_at(search->readings, i);
+
+        if (strcmp(known->path, reading.path) == 0
+            && known->is_certain >= reading.is_certain) {
+            return;
         }
-        if (strcmp(twice, spellings[i]) != 0) {
-            add(readings, twice, pool);
-            add_by_name(readings, twice, pool);
-        }
+    }
+    acl_array_add(search->readings,
+                  apr_pmemdup(search->pool, &reading, sizeof(reading)));
+}
+
+static void add_all(search_t *search, const apr_array_header_t *readings)
+{
+    for (int i = 0; readings && i < readings->nelts; i++) {
+        add(search, *(const acl_reading_t *)acl_array_at(readings, i));
     }
 }
 
-/* Adds the readings of R's PATH_INFO, unless the script's name gives them away.
- * A script that an alias mounts under another name is left alone: the rest of
- * the path is then the script's own, like the files of a folder. */
-static void add_path_info(apr_array_header_t **readings, const request_rec *r)
+/* Scripts combine their habits in any order, so each reading is respelled in
+ * turn, until nothing new turns up or there are too many. */
+static void add_consequences(search_t *search)
+{
+    static respell_fn *const respellings[] = {
+        decoded, acl_url_without_parameters, with_forward_slashes,
+        with_dots_resolved, before_dots};
+    const apr_array_header_t *readings = search->readings;
+
+    for (int i = 0; i < readings->nelts && readings->nelts <= ACL_MAX_READINGS;
+         i++) {
+        const acl_reading_t *known = acl_array_at(readings, i);
+        acl_reading_t other = *known;
+
+        for (int n = 0;
+             n < ACL_COUNT(respellings) && has_other_spellings(known->path);
+             n++) {
+            other.path = respellings[n](known->path, search->pool);
+            add(search, other);
+        }
+        add_all(search, acl_readings_by_name(known->path, search->pool));
+    }
+}
+
+/* Adds the readings of R's PATH_INFO, whatever the script is called. A script
+ * that an alias mounts under another name is left alone: the rest of the path
+ * is then the script's own, like the files of a folder. */
+static void add_path_info(search_t *search, const request_rec *r)
 {
     const char *name = r->filename ? strrchr(r->filename, '/') : NULL;
-    const char *path = r->uri;
-    apr_size_t length;
+    apr_size_t length = (apr_size_t)ap_find_path_info(r->uri, r->path_info);
 
-    if (!name || !r->path_info || !*r->path_info || r->finfo.filetype != APR_REG
-        || acl_readings_by_name(apr_pstrcat(r->pool, name, "/path-info", NULL),
-                                r->pool)) {
-        return;
-    }
-    length = (apr_size_t)ap_find_path_info(path, r->path_info);
-    if (length >= strlen(name)
-        && strncmp(path + length - strlen(name), name, strlen(name)) == 0) {
-        acl_readings_add_path_info(made(readings, r->pool), path, length);
+    if (name && length >= strlen(name)
+        && strncmp(r->uri + length - strlen(name), name, strlen(name)) == 0) {
+        apr_array_header_t *readings = acl_array_make(search->pool);
+
+        acl_readings_add_path_info(readings, r->uri, length);
+        add_all(search, readings);
     }
 }
 
-/* Returns the path that the client asked for, if the script of R is told it. */
-static const char *path_asked_for(request_rec *r)
+/* Returns the path in R's REQUEST_URI, decoded but not normalized. */
+static const char *path_as_sent(request_rec *r)
 {
-    const acl_exchange_t *exchange = acl_request_state_of(r)->exchange;
+    const acl_exchange_t *exchange = acl_exchange_find(r);
+    const char *raw =
+        acl_url_as_sent(exchange->masked.request ? r : exchange->first);
+    const char *path = apr_pstrmemdup(r->pool, raw, strcspn(raw, "?"));
 
-    return acl_request_is_error_document(r)
-               ? NULL
-               : acl_request_state_of(exchange->first)->incoming.path;
-}
-
-/* BY_NAME says whether to add what the script's name gives away as well. */
-static apr_array_header_t *readings_of(request_rec *r, int by_name)
-{
-    const char *asked = path_asked_for(r);
-    apr_array_header_t *readings = NULL;
-
-    if (asked) {
-        add_spellings(&readings, asked, acl_exchange_find(r)->first);
-    }
-    if (asked && by_name) {
-        add_by_name(&readings, asked, r->pool);
-    }
-    add_path_info(&readings, r);
-    return readings;
+    return strchr(path, '%') ? decoded(path, r->pool) : path;
 }
 
 apr_array_header_t *acl_script_readings(request_rec *r)
 {
-    /* The engine has gone by names already, unless the URL led to a file. */
-    return readings_of(r, r->finfo.filetype == APR_REG
-                              && !(r->path_info && *r->path_info));
-}
+    const char *path = path_as_sent(r);
+    int has_path_info =
+        r->finfo.filetype == APR_REG && r->path_info && *r->path_info;
+    search_t search = {.pool = r->pool};
 
-/* Adds what the client's path says before its first dot segment. httpd has
- * resolved /closed/../open, but a script may go by how it starts. */
-static void add_unresolved(apr_array_header_t **readings,
-                           const request_rec *first)
-{
-    const char *raw = acl_url_as_sent(first);
-    char *path;
-    char *dots;
-
-    if (!strstr(raw, "/.") && !strchr(raw, '%')) {
-        return;
+    if (!has_path_info && path[1] != '/' && !has_other_spellings(path)
+        && !acl_readings_by_name(path, r->pool)) {
+        return NULL;
     }
-    path = decoded_again(
-        apr_psprintf(first->pool, "%.*s/", (int)strcspn(raw, "?"), raw),
-        first->pool);
-    dots = strstr(path, "/../");
-    if (dots) {
-        dots[1] = '\0';
-        add(readings, path, first->pool);
+    search.readings = acl_array_make(r->pool);
+    add(&search, (acl_reading_t){.path = path});
+    /* PHP's parse_url() takes the first segment of //a/b for a host name. */
+    if (path[1] == '/' && strchr(path + strlen("//"), '/')) {
+        add(&search, (acl_reading_t){.path = strchr(path + strlen("//"), '/')});
     }
+    if (has_path_info) {
+        add_path_info(&search, r);
+    }
+    add_consequences(&search);
+    return search.readings;
 }
 
 /* Only httpd knows whether a path is gated, so a subrequest finds out. */
@@ -179,13 +194,14 @@ static int check_by_subrequest(request_rec *r, const char *path)
 
 int acl_script_readings_check_ungated(request_rec *r)
 {
-    apr_array_header_t *readings = readings_of(r, 1);
+    const apr_array_header_t *readings = acl_script_readings(r);
     int status = DECLINED;
 
-    if (path_asked_for(r)) {
-        add_unresolved(&readings, acl_exchange_find(r)->first);
-    }
     if (readings && readings->nelts > ACL_MAX_READINGS) {
+        ap_log_rerror(APLOG_MARK, APLOG_WARNING, 0, r,
+                      "acl-notice address=%s user=- (" ACL_TOO_MANY_READINGS
+                      ")",
+                      r->useragent_ip);
         return HTTP_FORBIDDEN;
     }
     for (int i = 0; readings && i < readings->nelts && status == DECLINED;

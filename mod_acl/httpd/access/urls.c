@@ -108,9 +108,7 @@ static void add_remote_script(acl_urls_t *urls, const request_rec *r,
     }
 }
 
-/* Returns PATH as a servlet container reads it: each segment ends at its ";".
- */
-static const char *without_parameters(const char *path, apr_pool_t *pool)
+const char *acl_url_without_parameters(const char *path, apr_pool_t *pool)
 {
     char *copy = apr_pstrdup(pool, path);
     char *end = copy;
@@ -162,7 +160,7 @@ static acl_error_t *add_readings(acl_urls_t *urls, acl_url_t url,
     for (int i = 0; i < ACL_COUNT(readings); i++) {
         url.path = readings[i];
         add(urls, url);
-        url.path = without_parameters(readings[i], pool);
+        url.path = acl_url_without_parameters(readings[i], pool);
         add(urls, url);
     }
     return NULL;
@@ -188,15 +186,6 @@ acl_error_t *acl_urls_check_raw(const request_rec *r)
         return ambiguous("cannot be decoded", r->pool);
     }
     return acl_path_canonical(&canonical, path, r->pool);
-}
-
-int acl_urls_is_plainly_spelled(const request_rec *r)
-{
-    const char *raw = acl_url_as_sent(r);
-    const char *percent = strstr(raw, "%25");
-
-    return !acl_urls_check_raw(r) && strncmp(raw, "//", strlen("//")) != 0
-           && (!percent || percent > raw + strcspn(raw, "?"));
 }
 
 /* A front controller that is reached by ErrorDocument gets no query of its own,

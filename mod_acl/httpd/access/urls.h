@@ -48,8 +48,8 @@ acl_error_t *acl_urls_gather(acl_urls_t *urls, request_rec *r,
  * them, but scripts and nocanon backends get the path as it was sent. */
 acl_error_t *acl_urls_check_raw(const request_rec *r);
 
-/* Returns whether R's path was sent in a way that all scripts read alike: with
- * no dot segment, no second leading slash and nothing encoded twice. */
-int acl_urls_is_plainly_spelled(const request_rec *r);
+/* Returns PATH as a servlet container reads it: each segment ends at its ";".
+ */
+const char *acl_url_without_parameters(const char *path, apr_pool_t *pool);
 
 #endif
