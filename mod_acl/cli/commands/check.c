@@ -3,6 +3,7 @@
 
 #include <apr_strings.h>
 
+#include "engine/lookup/rule.h"
 #include "manage/read/allowed_resources.h"
 #include "policy/expect.h"
 #include "util/path.h"
@@ -86,6 +87,20 @@ static acl_error_t *read_action(acl_check_t *question, const acl_cli_t *cli,
                                 : NULL;
 }
 
+/* Warns if lookups know of resources below PATH, or with NULL of users, that no
+ * line lists. */
+static acl_error_t *warn_if_partial(acl_view_t *view, const char *path,
+                                    apr_pool_t *pool)
+{
+    const acl_rules_t *rules;
+
+    ACL_TRY(acl_view_rules(&rules, view, pool));
+    if (acl_lookup_unlisted(rules, path)) {
+        acl_cli_warn("%s", acl_lookup_partial_notice(rules, path, pool));
+    }
+    return NULL;
+}
+
 static acl_error_t *run_list(acl_cli_t *cli, apr_pool_t *pool)
 {
     acl_list_t list = {.limit = ACL_PAGE_MOST};
@@ -99,6 +114,7 @@ static acl_error_t *run_list(acl_cli_t *cli, apr_pool_t *pool)
     ACL_TRY(read_action(&question, cli, pool));
     ACL_TRY(acl_cli_view(&view, cli));
     ACL_TRY(acl_evaluator_make(&evaluator, view, &question.caller, pool));
+    ACL_TRY(warn_if_partial(view, question.path, pool));
     list.action = question.action;
     list.top = question.path;
     apr_pool_create(&scratch, pool);
@@ -143,6 +159,7 @@ static acl_error_t *run_who(acl_cli_t *cli, apr_pool_t *pool)
         return acl_cli_usage(cli, "to ask about one user, use \"check\"", pool);
     }
     ACL_TRY(acl_cli_view(&view, cli));
+    ACL_TRY(warn_if_partial(view, NULL, pool));
     ACL_TRY(acl_who(&people, view, &question.caller, question.action,
                     question.path, pool));
     if (cli->json) {

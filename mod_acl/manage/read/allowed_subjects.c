@@ -4,9 +4,11 @@
 #include <apr_strings.h>
 #include <sodium.h>
 
+#include "engine/lookup/rule.h"
+#include "engine/pattern_resource.h"
+#include "store/lookup/lookup.h"
 #include "store/policy/query.h"
 #include "util/name.h"
-#include "engine/pattern_resource.h"
 
 typedef struct survey_t {
     acl_view_t *view;
@@ -95,12 +97,12 @@ static acl_error_t *try_visitors(survey_t *survey, const acl_rules_t *rules)
     return NULL;
 }
 
-/* Adds the users or groups whose names match a placeholder on the way up from
- * the path. No statement need mention them. */
-static acl_error_t *add_placeholder_names(apr_array_header_t *subjects,
-                                          const survey_t *survey,
-                                          const acl_rules_t *rules,
-                                          const char *prefix)
+/* Adds the users or groups that a pattern's placeholder or a lookup names on
+ * the way up from the path. No stored statement need mention them. */
+static acl_error_t *add_unstored_names(apr_array_header_t *subjects,
+                                       const survey_t *survey,
+                                       const acl_rules_t *rules,
+                                       const char *prefix)
 {
     acl_graph_t *graph = acl_graph_make(survey->view, rules, subjects->pool);
     acl_resource_t *resource;
@@ -113,7 +115,17 @@ static acl_error_t *add_placeholder_names(apr_array_header_t *subjects,
         const acl_step_t *step = acl_array_at(steps, i);
         const apr_array_header_t *grants =
             acl_pattern_statements(graph, step->resource, ACL_KIND_GRANT);
+        const apr_array_header_t *looked_up;
 
+        ACL_TRY(acl_lookups_statements(&looked_up, survey->view,
+                                       step->resource->path, subjects->pool));
+        for (int j = 0; looked_up && j < looked_up->nelts; j++) {
+            const acl_statement_t *statement = acl_array_at(looked_up, j);
+
+            if (acl_subject_name(statement->other, prefix)) {
+                acl_array_add(subjects, statement->other);
+            }
+        }
         for (int j = 0; j < grants->nelts; j++) {
             const apr_array_header_t *named = acl_pattern_named_subjects(
                 graph, step->resource, acl_array_at(grants, j));
@@ -133,8 +145,14 @@ static acl_error_t *try_named(survey_t *survey, const acl_rules_t *rules,
     apr_array_header_t *subjects;
 
     ACL_TRY(acl_store_subjects(&subjects, survey->view, prefix, pool));
-    ACL_TRY(rules->grant_patterns
-                ? add_placeholder_names(subjects, survey, rules, prefix)
+    if (strcmp(prefix, ACL_USER_PREFIX) == 0) {
+        const apr_array_header_t *listed;
+
+        ACL_TRY(acl_lookups_users(&listed, survey->view, pool));
+        apr_array_cat(subjects, listed);
+    }
+    ACL_TRY(rules->grant_patterns || acl_lookups_describe_paths(rules)
+                ? add_unstored_names(subjects, survey, rules, prefix)
                 : NULL);
     for (int i = 0; i < rules->allows->nelts; i++) {
         const acl_allow_t *rule = acl_array_at(rules->allows, i);
