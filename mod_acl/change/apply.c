@@ -9,12 +9,17 @@
 #include <apr_strings.h>
 
 #include "change/apply_password.h"
+#include "change/apply_plan.h"
 #include "change/validate_names.h"
 #include "store/policy/writer.h"
 #include "util/limits.h"
 #include "util/name.h"
 
 enum { PROGRESS_STEP = 4096 };
+
+/* A plan is not worth making for a small file, or for one that differs in more
+ * than one statement in eight. */
+enum { FEWEST_PLANNED = 2000, PLANNED_SHARE = 8 };
 
 /* How alike two statements of a batch must be to count as the same one. Pairs
  * are made in this order, so that the closest are matched first. */
@@ -34,7 +39,8 @@ typedef struct item_t {
 
 /* The arrays hold the item_t that have not been paired yet. */
 typedef struct batch_t {
-    acl_change_t *change;
+    acl_change_t *change; /* NULL while the differences only go into a plan */
+    acl_time_t now;
     const acl_apply_t *apply;
     apr_array_header_t *stored;
     apr_array_header_t *stated;
@@ -105,11 +111,15 @@ static acl_error_t *put(const batch_t *batch, const acl_statement_t *before,
     int same = before && after && acl_statement_options_equal(before, after);
 
     assert(before || after);
+    if (same && before->line == after->line) {
+        return NULL;
+    }
+    if (!batch->change) {
+        acl_apply_plan_note(apply->plan, before, after);
+        return NULL;
+    }
     if (same) {
-        after->id = before->id;
-        return before->line == after->line
-                   ? NULL
-                   : acl_change_put(batch->change, before, after, pool);
+        return acl_change_put(batch->change, before, after, pool);
     }
     if ((after ? after : before)->kind == ACL_KIND_USER) {
         ACL_TRY(acl_stated_password_follow(batch->change, before, after,
@@ -142,10 +152,10 @@ static acl_error_t *withdraw(const batch_t *batch,
     const item_t item = {.statement = &closed};
 
     if (before->kind != ACL_KIND_GRANT
-        || acl_grant_start(before) > batch->change->now) {
+        || acl_grant_start(before) > batch->now) {
         return put(batch, before, NULL);
     }
-    closed.closed = batch->change->now;
+    closed.closed = batch->now;
     closed.line = 0;
     return put(batch, before, &item);
 }
@@ -295,13 +305,13 @@ typedef struct walk_t {
     const acl_statement_t *stored; /* NULL at the end */
     const apr_array_header_t *statements;
     int index;
+    int end; /* the index at which to stop */
 } walk_t;
 
 static const acl_statement_t *next_stated(const walk_t *walk)
 {
-    return walk->index < walk->statements->nelts
-               ? acl_array_at(walk->statements, walk->index)
-               : NULL;
+    return walk->index < walk->end ? acl_array_at(walk->statements, walk->index)
+                                   : NULL;
 }
 
 /* The cursor has passed a batch before it is written, so never meets what
@@ -334,28 +344,116 @@ static acl_error_t *apply_next_batch(batch_t *batch, walk_t *walk)
     return settle(batch, first->kind);
 }
 
+static int is_plan_too_long(const batch_t *batch)
+{
+    return !batch->change
+           && batch->apply->plan->abouts->nelts
+                  > batch->apply->statements->nelts / PLANNED_SHARE;
+}
+
+/* The index of the first statement whose `about` is not before ABOUT or, with
+ * IS_PAST, is after it. */
+static int find_about(const apr_array_header_t *statements, const char *about,
+                      int is_past)
+{
+    int low = 0;
+
+    for (int high = statements->nelts; low < high;) {
+        int middle = low + (high - low) / 2;
+        const acl_statement_t *statement = acl_array_at(statements, middle);
+
+        if (strcmp(statement->about, about) < is_past) {
+            low = middle + 1;
+        }
+        else {
+            high = middle;
+        }
+    }
+    return low;
+}
+
+/* Walks the statements about ABOUT, or all of them if that is NULL. */
+static acl_error_t *apply_range(batch_t *batch, acl_view_t *view,
+                                const char *about, apr_pool_t *pool)
+{
+    const acl_apply_t *apply = batch->apply;
+    const apr_array_header_t *statements = apply->statements;
+    const acl_query_t query = {.source = apply->source, .about = about};
+    walk_t walk = {acl_cursor_make(view, &query, pool), NULL, statements,
+                   about ? find_about(statements, about, 0) : 0,
+                   about ? find_about(statements, about, 1)
+                         : statements->nelts};
+
+    apr_pool_create(&batch->pool, pool);
+    ACL_TRY(acl_cursor_next(&walk.stored, walk.cursor, pool));
+    for (int batches = 1;
+         (walk.stored || next_stated(&walk)) && !is_plan_too_long(batch);
+         batches++) {
+        apr_pool_clear(batch->pool);
+        ACL_TRY(apply_next_batch(batch, &walk));
+        if (apply->progress && batches % PROGRESS_STEP == 0) {
+            apply->progress(apply->baton, walk.index, statements->nelts);
+        }
+    }
+    return NULL;
+}
+
 static acl_error_t *apply_all(acl_change_t *change, const acl_apply_t *apply,
                               apr_pool_t *pool)
 {
-    const acl_query_t query = {.source = apply->source};
     const acl_source_t source = {
         apply->source, apply->file ? apply->file : apply->source, change->now};
-    walk_t walk = {acl_cursor_make(change->view, &query, pool), NULL,
-                   apply->statements, 0};
-    batch_t batch = {.change = change, .apply = apply};
-    int total = apply->statements->nelts;
+    batch_t batch = {.change = change, .now = change->now, .apply = apply};
+    int has_plan = 0;
+    apr_pool_t *scratch;
 
-    apr_pool_create(&batch.pool, pool);
-    ACL_TRY(acl_cursor_next(&walk.stored, walk.cursor, pool));
-    for (int batches = 1; walk.stored || next_stated(&walk); batches++) {
-        apr_pool_clear(batch.pool);
-        ACL_TRY(apply_next_batch(&batch, &walk));
-        if (apply->progress && batches % PROGRESS_STEP == 0) {
-            apply->progress(apply->baton, walk.index, total);
-        }
+    if (apply->plan) {
+        ACL_TRY(acl_apply_plan_update(&has_plan, apply->plan, change->view,
+                                      apply->source, pool));
+    }
+    apr_pool_create(&scratch, pool);
+    for (int i = 0; i < (has_plan ? apply->plan->abouts->nelts : 1); i++) {
+        apr_pool_clear(scratch);
+        ACL_TRY(apply_range(
+            &batch, change->view,
+            has_plan ? acl_array_at(apply->plan->abouts, i) : NULL, scratch));
     }
     ACL_TRY(acl_writer_note_source(change->writer, &source, pool));
     return acl_change_validate(change, pool);
+}
+
+static void sort_statements(const acl_apply_t *apply)
+{
+    apr_array_header_t *statements = apply->statements;
+
+    for (int i = 0; i < statements->nelts; i++) {
+        ((acl_statement_t *)acl_array_at(statements, i))->source =
+            apply->source;
+    }
+    qsort(statements->elts, (apr_size_t)statements->nelts, sizeof(void *),
+          by_batch_and_line);
+}
+
+acl_error_t *acl_apply_prepare(acl_apply_t *apply, acl_store_t *store,
+                               apr_pool_t *pool)
+{
+    batch_t batch = {.now = acl_time_now(), .apply = apply};
+    acl_view_t *view;
+
+    sort_statements(apply);
+    apply->is_sorted = 1;
+    if (apply->statements->nelts < FEWEST_PLANNED) {
+        return NULL;
+    }
+    ACL_TRY(acl_store_view(&view, store, pool));
+    apply->plan = acl_apply_plan_make(pool);
+    /* Without a plan, acl_apply() meets the same error and reports it. */
+    if (acl_store_audit_mark(&apply->plan->mark, view, pool)
+        || apply_range(&batch, view, NULL, pool) || is_plan_too_long(&batch)) {
+        apply->plan = NULL;
+    }
+    acl_store_release(view);
+    return NULL;
 }
 
 static acl_error_t *check_source(const acl_change_t *change, const char *source,
@@ -378,17 +476,13 @@ static acl_error_t *check_source(const acl_change_t *change, const char *source,
 acl_error_t *acl_apply(acl_change_t *change, const acl_apply_t *apply,
                        apr_pool_t *pool)
 {
-    apr_array_header_t *statements = apply->statements;
     const char *place;
     acl_error_t *error;
 
     ACL_TRY(check_source(change, apply->source, pool));
-    for (int i = 0; i < statements->nelts; i++) {
-        ((acl_statement_t *)acl_array_at(statements, i))->source =
-            apply->source;
+    if (!apply->is_sorted) {
+        sort_statements(apply);
     }
-    qsort(statements->elts, (apr_size_t)statements->nelts, sizeof(void *),
-          by_batch_and_line);
     error = apply_all(change, apply, pool);
     if (!error) {
         return NULL;

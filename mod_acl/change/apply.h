@@ -4,6 +4,8 @@
 
 #include "change/change.h"
 
+typedef struct acl_apply_plan_t acl_apply_plan_t;
+
 typedef struct acl_apply_t {
     const char *source; /* any name but "manual" */
     const char *file;   /* for messages and explanations */
@@ -16,7 +18,16 @@ typedef struct acl_apply_t {
                     const acl_statement_t *after, apr_pool_t *scratch);
     void (*progress)(void *baton, int done, int total);
     void *baton;
+    /* Set by acl_apply_prepare(). */
+    int is_sorted;
+    acl_apply_plan_t *plan;
 } acl_apply_t;
+
+/* Does ahead of the change what needs no write lock. It compares a large file
+ * with STORE, so that acl_apply() visits only what differs, and leaves mere
+ * line numbers to acl_apply_renumber(). Calling this is optional. */
+acl_error_t *acl_apply_prepare(acl_apply_t *apply, acl_store_t *store,
+                               apr_pool_t *pool);
 
 /* Applies within the operator's CHANGE and validates the result, which the
  * caller can then test through the change's view, and commit or abandon.
@@ -27,5 +38,11 @@ typedef struct acl_apply_t {
  * if it has not begun. */
 acl_error_t *acl_apply(acl_change_t *change, const acl_apply_t *apply,
                        apr_pool_t *pool);
+
+/* Call this after committing a prepared APPLY. It stores the new line numbers
+ * of unchanged statements in short transactions, with room for other writers.
+ */
+acl_error_t *acl_apply_renumber(const acl_apply_t *apply, acl_store_t *store,
+                                apr_pool_t *pool);
 
 #endif

@@ -5,7 +5,7 @@
 #include <sodium.h>
 
 #include "change/validate_names.h"
-#include "store/policy/query.h"
+#include "store/policy/writer.h"
 
 enum { DIGEST_SIZE = 16, NONCE_SIZE = 8 };
 
@@ -31,11 +31,11 @@ const char *acl_stated_digest(const char *hash, apr_pool_t *pool)
 static acl_error_t *read_account(account_t *account, acl_change_t *change,
                                  const acl_statement_t *user, apr_pool_t *pool)
 {
-    const acl_query_t query = {.about = user->about};
-    apr_array_header_t *statements;
+    const apr_array_header_t *statements;
 
     *account = (account_t){0};
-    ACL_TRY(acl_store_find(&statements, change->view, &query, pool));
+    ACL_TRY(
+        acl_writer_statements(&statements, change->writer, user->about, pool));
     for (int i = 0; i < statements->nelts; i++) {
         const acl_statement_t *statement = acl_array_at(statements, i);
 

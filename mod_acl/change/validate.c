@@ -123,7 +123,13 @@ static acl_error_t *note_addition(acl_validation_t *validation,
     }
     acl_validate_note_cycle_start(validation->cycle_starts, after);
     if (after->kind == ACL_KIND_LINK) {
-        acl_set_add(validation->linked, after->about);
+        int few;
+
+        ACL_TRY(
+            acl_writer_has_few(&few, validation->writer, after->about, pool));
+        if (!few) {
+            acl_set_add(validation->linked, after->about);
+        }
     }
     else if (after->kind == ACL_KIND_MEMBER) {
         acl_set_add(validation->joined, after->about);

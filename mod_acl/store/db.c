@@ -2,12 +2,15 @@
 
 #include <sodium.h>
 
+#include "store/batch.h"
 #include "store/migration.h"
 
 struct acl_db_t {
     const acl_driver_t *driver;
     void *connection; /* NULL once ended */
     int is_watched;   /* servers must take note of its commit */
+    acl_batch_t *batches;
+    apr_pool_t *pool;
 };
 
 static apr_status_t end(void *db)
@@ -32,7 +35,8 @@ acl_error_t *acl_db_begin_any_format(acl_db_t **db, int *format,
     ACL_TRY(store->driver->begin(&connection, format, store->backend, part,
                                  mode, pool));
     *db = apr_palloc(pool, sizeof(**db));
-    **db = (acl_db_t){store->driver, connection, part == ACL_PART_POLICY};
+    **db = (acl_db_t){store->driver, connection, part == ACL_PART_POLICY, NULL,
+                      pool};
     apr_pool_cleanup_register(pool, *db, end, apr_pool_cleanup_null);
     return NULL;
 }
@@ -55,6 +59,40 @@ acl_error_t *acl_db_begin(acl_db_t **db, acl_store_t *store, acl_part_t part,
                      store->name);
 }
 
+/* A failed statement ends the transaction: a database may have rolled part of
+ * it back, and what follows must not be committed without that part. */
+static acl_error_t *run_now(acl_result_t *result, acl_db_t *db, acl_sql_t sql,
+                            apr_pool_t *pool)
+{
+    acl_error_t *error;
+
+    ACL_TRY(check_open(db, pool));
+    error = db->driver->run(result, db->connection, sql, pool);
+    if (error) {
+        acl_db_end(db);
+    }
+    return error;
+}
+
+static acl_error_t *run_insert(acl_db_t *db, acl_sql_t sql, apr_pool_t *pool)
+{
+    return run_now(NULL, db, sql, pool);
+}
+
+static acl_error_t *run(acl_result_t *result, acl_db_t *db, acl_sql_t sql,
+                        apr_pool_t *pool)
+{
+    ACL_TRY(acl_batch_flush(db->batches, run_insert, db, pool));
+    return run_now(result, db, sql, pool);
+}
+
+acl_error_t *acl_db_insert(acl_db_t *db, acl_row_t row, apr_pool_t *pool)
+{
+    ACL_TRY(check_open(db, pool));
+    return acl_batch_add(acl_batch_for(&db->batches, &row, db->pool), &row,
+                         run_insert, db, pool);
+}
+
 void acl_db_announce(acl_db_t *db)
 {
     db->is_watched = 1;
@@ -65,6 +103,7 @@ acl_error_t *acl_db_commit(acl_db_t *db, apr_pool_t *pool)
     acl_error_t *error;
 
     ACL_TRY(check_open(db, pool));
+    ACL_TRY(acl_batch_flush(db->batches, run_insert, db, pool));
     error = db->driver->commit(db->connection, db->is_watched, pool);
     acl_db_end(db);
     return error;
@@ -76,21 +115,6 @@ void acl_db_end(acl_db_t *db)
         db->driver->end(db->connection);
         db->connection = NULL;
     }
-}
-
-/* A failed statement ends the transaction: a database may have rolled part of
- * it back, and what follows must not be committed without that part. */
-static acl_error_t *run(acl_result_t *result, acl_db_t *db, acl_sql_t sql,
-                        apr_pool_t *pool)
-{
-    acl_error_t *error;
-
-    ACL_TRY(check_open(db, pool));
-    error = db->driver->run(result, db->connection, sql, pool);
-    if (error) {
-        acl_db_end(db);
-    }
-    return error;
 }
 
 acl_error_t *acl_db_rows(apr_array_header_t **rows, acl_db_t *db, acl_sql_t sql,

@@ -49,6 +49,18 @@ typedef struct acl_sql_t {
     ((acl_sql_t){(text), (const acl_value_t[]){__VA_ARGS__},                   \
                  ACL_COUNT(((const acl_value_t[]){__VA_ARGS__}))})
 
+/* A row to insert. The two strings must last as long as the transaction. */
+typedef struct acl_row_t {
+    const char *table;
+    const char *on_conflict; /* the whole clause, or NULL */
+    const acl_value_t *values;
+    int count;
+} acl_row_t;
+
+#define ACL_ROW(table, on_conflict, ...)                                       \
+    ((acl_row_t){(table), (on_conflict), (const acl_value_t[]){__VA_ARGS__},   \
+                 ACL_COUNT(((const acl_value_t[]){__VA_ARGS__}))})
+
 /* A transaction on PART. Unless committed, it is rolled back by acl_db_end()
  * or when POOL goes. */
 acl_error_t *acl_db_begin(acl_db_t **db, acl_store_t *store, acl_part_t part,
@@ -77,6 +89,11 @@ acl_error_t *acl_db_row(const acl_value_t **row, acl_db_t *db, acl_sql_t sql,
 /* Runs SQL for its effect. CHANGED, the number of rows, may be NULL. */
 acl_error_t *acl_db_run(apr_int64_t *changed, acl_db_t *db, acl_sql_t sql,
                         apr_pool_t *pool);
+
+/* Inserts ROW before DB runs anything else or commits, and may fail only then.
+ * Rows go to the database in batches, so those that wait together must not
+ * update each other through ON CONFLICT DO UPDATE. */
+acl_error_t *acl_db_insert(acl_db_t *db, acl_row_t row, apr_pool_t *pool);
 
 /* A random positive number that fits a column. */
 apr_int64_t acl_db_nonce(void);

@@ -48,6 +48,7 @@ typedef struct acl_store_view_t {
      */
     struct apr_hash_t *looked_up;
     const acl_rules_t *looked_up_by;
+    acl_cache_t *own_records; /* what a change has read since its last write */
     apr_pool_t *pool;
 } acl_store_view_t;
 

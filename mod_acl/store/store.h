@@ -75,6 +75,14 @@ void acl_store_release(acl_view_t *view);
 /* Takes VIEW's snapshot now, so that it cannot move before its release. */
 acl_error_t *acl_view_begin_snapshot(acl_view_t *view, apr_pool_t *pool);
 
+enum { ACL_MOST_PREFETCHED = 64 };
+
+/* Reads the records of up to that many PATHS in one query, and caches them.
+ * This only saves time: decisions are the same without it. */
+acl_error_t *acl_store_prefetch(acl_view_t *view,
+                                const apr_array_header_t *paths,
+                                apr_pool_t *pool);
+
 /* A number for the policy that VIEW shows, never the same for two policies
  * within this process: the key for remembering answers. */
 apr_uint64_t acl_store_revision(const acl_view_t *view);

@@ -13,8 +13,11 @@
 
 #include "store/lookup/lookup.h"
 #include "store/policy/derived_tables.h"
+#include "store/policy/prefetch.h"
 #include "store/policy/query.h"
 #include "store/policy/record.h"
+
+enum { CHANGE_CACHE_BYTES = 1 << 20 };
 
 struct acl_shared_rules_t {
     const acl_rules_t *rules;
@@ -260,19 +263,43 @@ acl_error_t *acl_db_of_view(acl_db_t **db, acl_view_t *view, apr_pool_t *pool)
 
 /* Records */
 
+/* A change has a cache of its own, whose entries last until its next write. */
+static const acl_record_t *recall(const acl_store_view_t *view, const char *key,
+                                  apr_pool_t *pool)
+{
+    acl_cache_t *cache =
+        view->position.serial ? view->store->records : view->own_records;
+    const cached_record_t *cached =
+        cache ? acl_cache_get(cache, key, strlen(key), pool) : NULL;
+
+    return cached
+                   && (view->writing ? cached->serial == view->base.version
+                                     : cached->serial <= view->position.serial)
+               ? &cached->record
+               : NULL;
+}
+
 static void remember(acl_store_view_t *view, const char *key,
                      const acl_record_t *record, apr_pool_t *pool)
 {
     acl_store_t *store = view->store;
-    cached_record_t *cached =
-        acl_cache_reserve(store->records, key, strlen(key),
-                          sizeof(*cached) + acl_record_size(record), pool);
+    cached_record_t *cached;
+    acl_cache_t *cache;
 
-    cached->serial = view->position.serial;
+    if (view->writing && !view->own_records) {
+        view->own_records = acl_cache_make(CHANGE_CACHE_BYTES, view->pool);
+    }
+    cache = view->position.serial ? store->records : view->own_records;
+    if (!cache) {
+        return;
+    }
+    cached = acl_cache_reserve(cache, key, strlen(key),
+                               sizeof(*cached) + acl_record_size(record), pool);
+    cached->serial = view->writing ? view->base.version : view->position.serial;
     acl_record_copy(&cached->record, record, cached + 1);
     pthread_mutex_lock(&store->mutex);
-    if (is_at_cache(view)) {
-        acl_cache_publish(store->records, cached);
+    if (view->writing || is_at_cache(view)) {
+        acl_cache_publish(cache, cached);
     }
     pthread_mutex_unlock(&store->mutex);
 }
@@ -281,27 +308,40 @@ acl_error_t *acl_store_record(const acl_record_t **record, acl_view_t *base,
                               const char *about, const char *subject,
                               apr_pool_t *pool)
 {
+    static const acl_record_t nothing = {0};
     acl_store_view_t *view = inside(base);
     const char *key =
         subject ? apr_pstrcat(pool, about, "\t", subject, NULL) : about;
     acl_record_t *loaded;
 
-    if (view->position.serial) {
-        const cached_record_t *cached =
-            acl_cache_get(view->store->records, key, strlen(key), pool);
-
-        if (cached && cached->serial <= view->position.serial) {
-            *record = &cached->record;
-            return NULL;
-        }
+    /* No statement can be about acl_path_unnamed_child(). */
+    *record = strchr(about, '\x7f') ? &nothing : recall(view, key, pool);
+    if (*record) {
+        return NULL;
     }
     ACL_TRY(need_snapshot(view, pool));
     ACL_TRY(acl_store_refresh_roles(view, pool));
     ACL_TRY(acl_record_load(&loaded, view->db, about, subject, pool));
-    if (view->position.serial) {
-        remember(view, key, loaded, pool);
-    }
+    remember(view, key, loaded, pool);
     *record = loaded;
+    return NULL;
+}
+
+acl_error_t *acl_store_prefetch(acl_view_t *base,
+                                const apr_array_header_t *paths,
+                                apr_pool_t *pool)
+{
+    acl_store_view_t *view = inside(base);
+    apr_array_header_t *records;
+
+    ACL_TRY(need_snapshot(view, pool));
+    ACL_TRY(acl_records_load(&records, view->db, paths, pool));
+    for (int i = 0; i < records->nelts; i++) {
+        if (acl_array_at(records, i)) {
+            remember(view, acl_array_at(paths, i), acl_array_at(records, i),
+                     pool);
+        }
+    }
     return NULL;
 }
 

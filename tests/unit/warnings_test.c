@@ -109,8 +109,6 @@ static void finds_what_can_never_hold(void **state)
 static void suspects_paths(void **state)
 {
     (void)state;
-    warns("deny * /cafe\u0301 to anyone", "combining accent");
-    warns("resource /a part-of=/cafe%CC%81", "combining accent");
     warns("deny * / to user:rene\u0301", "combining accent");
     warns("deny * \"/my\u00a0docs\" to anyone", "no-break space");
     warns("deny * \"/docs /a\" to anyone", "a blank where none would be seen");

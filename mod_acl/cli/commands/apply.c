@@ -164,26 +164,72 @@ static acl_error_t *check_removed(const run_t *run, acl_view_t *before,
 
 /* CHANGE holds the write lock, so a reader sees the policy just before it. */
 static acl_error_t *apply_and_test(run_t *run, acl_change_t *change,
-                                   apr_pool_t *pool)
+                                   const acl_apply_t *apply, apr_pool_t *pool)
 {
     const acl_policy_t *policy = run->policy;
-    const acl_apply_t apply = {run->source, policy->file,  policy->statements,
-                               observe,     show_progress, run};
     acl_view_t *before;
 
     ACL_TRY(acl_store_view(&before, acl_store_of(change->view), pool));
     ACL_TRY(acl_view_begin_snapshot(before, pool));
-    ACL_TRY(acl_apply(change, &apply, pool));
+    ACL_TRY(acl_apply(change, apply, pool));
     acl_cli_progress("Checking statements", policy->statements->nelts, 0);
     ACL_TRY(check_removed(run, before, pool));
     ACL_TRY(check_origin(run, before, pool));
-    ACL_TRY(acl_policy_warn(run->warnings, change->view, policy, run->source,
-                            pool));
     ACL_TRY(acl_expects_run(&run->failures, change->view, policy->expects,
                             policy->file, pool));
     ACL_TRY(acl_exposures_find(&run->opened, &run->opened_is_complete,
                                run->exposures, before, change->view, pool));
     acl_store_release(before);
+    return NULL;
+}
+
+/* What can wait until the write lock has been given back. */
+static acl_error_t *finish(const run_t *run, const acl_apply_t *apply,
+                           acl_store_t *store, apr_pool_t *pool)
+{
+    acl_view_t *view;
+
+    ACL_TRY(acl_apply_renumber(apply, store, pool));
+    ACL_TRY(acl_store_view(&view, store, pool));
+    ACL_TRY(acl_view_begin_snapshot(view, pool));
+    ACL_TRY(
+        acl_policy_warn(run->warnings, view, run->policy, run->source, pool));
+    acl_store_release(view);
+    return NULL;
+}
+
+static acl_error_t *apply_policy(run_t *run, apr_pool_t *pool)
+{
+    const acl_policy_t *policy = run->policy;
+    acl_apply_t apply = {.source = run->source,
+                         .file = policy->file,
+                         .statements = policy->statements,
+                         .observe = observe,
+                         .progress = show_progress,
+                         .baton = run};
+    const acl_error_t *error;
+    acl_change_t *change;
+    acl_store_t *store;
+
+    ACL_TRY(acl_cli_store(&store, run->cli));
+    ACL_TRY(acl_apply_prepare(&apply, store, pool));
+    ACL_TRY(acl_cli_change(&change, run->cli));
+    run->exposures = acl_exposures_make(change->now, pool);
+    ACL_TRY(apply_and_test(run, change, &apply, pool));
+    if (run->failures->nelts || run->is_dry) {
+        ACL_TRY(acl_policy_warn(run->warnings, change->view, policy,
+                                run->source, pool));
+        acl_change_abandon(change);
+        return NULL;
+    }
+    ACL_TRY(acl_change_commit(change, pool));
+    error = finish(run, &apply, store, pool);
+    if (error) {
+        acl_warning_add(run->warnings, 0,
+                        "the file is applied, but its warnings or line numbers "
+                        "may be incomplete: %s",
+                        error->message);
+    }
     return NULL;
 }
 
@@ -373,9 +419,8 @@ static void report(const run_t *run, apr_pool_t *pool)
     }
 }
 
-acl_error_t *acl_cli_apply(acl_cli_t *cli, acl_change_t *change,
-                           const acl_policy_t *policy, const char *source,
-                           apr_array_header_t *warnings,
+acl_error_t *acl_cli_apply(acl_cli_t *cli, const acl_policy_t *policy,
+                           const char *source, apr_array_header_t *warnings,
                            const apr_array_header_t *next_steps)
 {
     apr_pool_t *pool = cli->pool;
@@ -384,7 +429,6 @@ acl_error_t *acl_cli_apply(acl_cli_t *cli, acl_change_t *change,
                  .source = source,
                  .is_dry = acl_cli_option(cli, "dry-run") != NULL,
                  .differences = acl_array_make(pool),
-                 .exposures = acl_exposures_make(change->now, pool),
                  .warnings = warnings,
                  .next_steps = next_steps};
 
@@ -393,13 +437,7 @@ acl_error_t *acl_cli_apply(acl_cli_t *cli, acl_change_t *change,
             warnings, 0,
             "the file states nothing, which leaves the source empty");
     }
-    ACL_TRY(apply_and_test(&run, change, pool));
-    if (run.failures->nelts || run.is_dry) {
-        acl_change_abandon(change);
-    }
-    else {
-        ACL_TRY(acl_change_commit(change, pool));
-    }
+    ACL_TRY(apply_policy(&run, pool));
     cli->status = run.failures->nelts ? ACL_EXIT_NO : ACL_EXIT_OK;
     if (cli->json) {
         return report_json(&run, pool);
@@ -413,15 +451,12 @@ static acl_error_t *run_apply(acl_cli_t *cli, apr_pool_t *pool)
     const char *file = acl_cli_argument(cli, 0);
     const char *source = acl_cli_source(cli, "", file);
     acl_policy_t *policy;
-    acl_change_t *change;
 
     acl_cli_progress("Reading", 0, 0);
     ACL_TRY(
         acl_policy_read(&policy, file, acl_cli_option(cli, "encoding"), pool));
     cli->actor.note = apr_pstrcat(pool, "apply ", source, NULL);
-    ACL_TRY(acl_cli_change(&change, cli));
-    return acl_cli_apply(cli, change, policy, source, acl_array_make(pool),
-                         NULL);
+    return acl_cli_apply(cli, policy, source, acl_array_make(pool), NULL);
 }
 
 const acl_cli_command_t acl_cli_apply_commands[] = {

@@ -26,13 +26,12 @@
 const char *acl_cli_source(const acl_cli_t *cli, const char *prefix,
                            const char *file);
 
-/* Applies POLICY as SOURCE within CHANGE, tests the result, commits it unless
+/* Applies POLICY as SOURCE in one change, tests the result, commits it unless
  * a test fails, it removes too much or this is a --dry-run, and reports.
  * WARNINGS (acl_warning_t *) are those found so far, and grow. NEXT_STEPS,
  * which may be NULL, are lines that end the report. */
-acl_error_t *acl_cli_apply(acl_cli_t *cli, acl_change_t *change,
-                           const acl_policy_t *policy, const char *source,
-                           apr_array_header_t *warnings,
+acl_error_t *acl_cli_apply(acl_cli_t *cli, const acl_policy_t *policy,
+                           const char *source, apr_array_header_t *warnings,
                            const apr_array_header_t *next_steps);
 
 /* Each prints the items (acl_warning_t *, acl_failure_t *) of FILE or, with

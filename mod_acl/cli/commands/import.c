@@ -20,13 +20,13 @@ typedef acl_error_t *reader_fn(acl_import_t *import, const char *file);
 static acl_error_t *apply(acl_cli_t *cli, acl_import_t *import,
                           const char *source)
 {
-    acl_change_t *change;
+    acl_view_t *view;
 
     cli->actor.note = apr_pstrcat(cli->pool, "import ", source, NULL);
-    ACL_TRY(acl_cli_change(&change, cli));
-    ACL_TRY(acl_import_check_accounts(import, change->view, source));
-    return acl_cli_apply(cli, change, import->policy, source, import->warnings,
-                         NULL);
+    ACL_TRY(acl_cli_view(&view, cli));
+    ACL_TRY(acl_import_check_accounts(import, view, source));
+    acl_store_release(view);
+    return acl_cli_apply(cli, import->policy, source, import->warnings, NULL);
 }
 
 static acl_error_t *import_file(acl_cli_t *cli, reader_fn *read,

@@ -61,7 +61,6 @@ static acl_error_t *print_draft(const acl_cli_t *cli, const acl_draft_t *draft)
 static acl_error_t *finish(acl_cli_t *cli, const acl_draft_t *draft)
 {
     acl_policy_t *policy;
-    acl_change_t *change;
 
     ACL_TRY(acl_policy_parse(&policy, acl_draft_text(draft), draft->source,
                              cli->pool));
@@ -70,8 +69,7 @@ static acl_error_t *finish(acl_cli_t *cli, const acl_draft_t *draft)
     }
     acl_store_release(draft->view);
     cli->actor.note = apr_pstrcat(cli->pool, "import ", draft->source, NULL);
-    ACL_TRY(acl_cli_change(&change, cli));
-    return acl_cli_apply(cli, change, policy, draft->source, draft->warnings,
+    return acl_cli_apply(cli, policy, draft->source, draft->warnings,
                          draft->next_steps);
 }
 

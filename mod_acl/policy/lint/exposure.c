@@ -6,16 +6,23 @@
 #include <apr_strings.h>
 
 #include "engine/decide.h"
+#include "policy/lint/affected.h"
 #include "store/policy/query.h"
 #include "util/name.h"
 #include "util/path.h"
 #include "util/pattern.h"
+#include "util/set.h"
 
 /* A valid name that nobody has: U+FFFF is not a character. */
 #define STRANGER "\xef\xbf\xbf"
 
 enum {
     MOST_PATHS = 20000,
+    /* If more paths than that are affected, the list cannot be complete, and
+     * only this many of them are examined. */
+    SAMPLED_PATHS = 100,
+    /* Past this many changed paths, it is quicker to take all as affected. */
+    MOST_TRACED = 200,
     MOST_DECISIONS = 400000,
     MOST_PATTERN_DECISIONS = 100000
 };
@@ -33,6 +40,8 @@ typedef struct place_t {
 struct acl_exposures_t {
     acl_time_t now;
     int may_open;
+    int may_open_anywhere;
+    apr_hash_t *roles; /* that were granted to the public */
     /* Of place_t: where the public's grants and denies changed, and where
      * resources and links did. */
     apr_array_header_t *granted;
@@ -69,6 +78,7 @@ acl_exposures_t *acl_exposures_make(acl_time_t now, apr_pool_t *pool)
     exposures->starts = apr_array_make(pool, 4, sizeof(acl_time_t));
     APR_ARRAY_PUSH(exposures->starts, acl_time_t) = 0;
     exposures->listed_patterns = acl_pattern_index_make(pool);
+    exposures->roles = apr_hash_make(pool);
     exposures->gains = apr_hash_make(pool);
     exposures->pool = pool;
     apr_pool_create(&exposures->scratch, pool);
@@ -126,6 +136,7 @@ void acl_exposures_observe(acl_exposures_t *exposures,
 
     if (acl_is_pattern(statement->about)) {
         if (kind != ACL_KIND_DENY || !after) {
+            exposures->may_open_anywhere = 1;
             remember_pattern(exposures, statement);
             remember_start(exposures, acl_grant_start(statement));
         }
@@ -137,10 +148,11 @@ void acl_exposures_observe(acl_exposures_t *exposures,
              && is_public(statement->other)) {
         remember(exposures, exposures->granted, statement->about,
                  acl_grant_start(statement));
+        acl_set_add(exposures->roles, statement->role);
     }
     else if (kind == ACL_KIND_ROLE || kind == ACL_KIND_TYPE
              || kind == ACL_KIND_ALLOW) {
-        exposures->may_open = 1;
+        exposures->may_open = exposures->may_open_anywhere = 1;
     }
 }
 
@@ -304,6 +316,20 @@ static acl_error_t *examine(acl_exposures_t *exposures, const char *path,
     return NULL;
 }
 
+/* Reads the records of the PLACES from FIRST on in one query for each view. */
+static acl_error_t *prefetch(const acl_exposures_t *exposures,
+                             const apr_array_header_t *places, int first)
+{
+    apr_array_header_t *paths = acl_array_make(exposures->scratch);
+
+    for (int i = first; i < places->nelts && i < first + ACL_MOST_PREFETCHED;
+         i++) {
+        acl_array_add(paths, APR_ARRAY_IDX(places, i, place_t).path);
+    }
+    ACL_TRY(acl_store_prefetch(exposures->before, paths, exposures->scratch));
+    return acl_store_prefetch(exposures->after, paths, exposures->scratch);
+}
+
 static acl_error_t *examine_all(int *complete, acl_exposures_t *exposures,
                                 const apr_array_header_t *places)
 {
@@ -315,6 +341,9 @@ static acl_error_t *examine_all(int *complete, acl_exposures_t *exposures,
             break;
         }
         apr_pool_clear(exposures->scratch);
+        if (i % ACL_MOST_PREFETCHED == 0) {
+            ACL_TRY(prefetch(exposures, places, i));
+        }
         ACL_TRY(examine(exposures, place.path, place.from));
     }
     return NULL;
@@ -458,6 +487,35 @@ static int by_path(const void *left_item, const void *right_item)
     return order ? order : (int)left->reach - (int)right->reach;
 }
 
+/* The registered PATHS that the change may have opened: MOST_PATHS + 1 at most.
+ */
+static acl_error_t *find_affected(apr_array_header_t **paths,
+                                  const acl_exposures_t *exposures,
+                                  apr_pool_t *pool)
+{
+    const apr_array_header_t *places =
+        apr_array_append(pool, exposures->granted, exposures->rearranged);
+    apr_array_header_t *changed = acl_array_make(pool);
+    int is_anywhere =
+        exposures->may_open_anywhere || places->nelts > MOST_TRACED;
+    const acl_rules_t *rules;
+
+    ACL_TRY(acl_view_rules(&rules, exposures->after, pool));
+    for (int i = 0; i < rules->roles->nelts; i++) {
+        const acl_role_t *role = acl_array_at(rules->roles, i);
+
+        is_anywhere |= acl_role_is_global(role)
+                       && acl_set_has(exposures->roles, role->name);
+    }
+    for (int i = 0; i < (is_anywhere ? 1 : places->nelts); i++) {
+        acl_array_add(changed, is_anywhere
+                                   ? "/"
+                                   : APR_ARRAY_IDX(places, i, place_t).path);
+    }
+    return acl_paths_affected(paths, exposures->after, changed, MOST_PATHS,
+                              pool);
+}
+
 static acl_error_t *find_exposures(apr_array_header_t **list, int *complete,
                                    acl_exposures_t *exposures,
                                    acl_view_t *before, acl_view_t *after,
@@ -477,8 +535,11 @@ static acl_error_t *find_exposures(apr_array_header_t **list, int *complete,
     if (exposures->actions->nelts == 0) {
         return NULL;
     }
-    ACL_TRY(
-        acl_store_paths(&paths, after, "/", NULL, NULL, MOST_PATHS + 1, pool));
+    ACL_TRY(find_affected(&paths, exposures, pool));
+    if (paths->nelts > MOST_PATHS) {
+        *complete = 0;
+        paths->nelts = SAMPLED_PATHS;
+    }
     remember(exposures, exposures->granted, "/", 0);
     for (int i = 0; i < paths->nelts; i++) {
         remember(exposures, registered, acl_array_at(paths, i), 0);

@@ -9,7 +9,7 @@
 
 #include "engine/route/route.h"
 #include "policy/expect.h"
-#include "store/policy/query.h"
+#include "store/policy/scan.h"
 #include "util/name.h"
 #include "util/pattern.h"
 
@@ -377,19 +377,6 @@ static void count_allow_types(census_t *census, const acl_allow_t *allow)
     }
 }
 
-static acl_error_t *count_foreign_type(void *baton,
-                                       const acl_statement_t *resource,
-                                       apr_pool_t *pool)
-{
-    census_t *census = baton;
-
-    (void)pool;
-    if (!acl_review_covers(census->review, resource)) {
-        count_in(census, resource->type, DEFINED, resource);
-    }
-    return NULL;
-}
-
 static int has_undefined(const census_t *census)
 {
     for (int i = 0; i < census->names->nelts; i++) {
@@ -400,6 +387,21 @@ static int has_undefined(const census_t *census)
         }
     }
     return 0;
+}
+
+static acl_error_t *count_foreign_type(void *baton,
+                                       const acl_statement_t *resource,
+                                       apr_pool_t *pool)
+{
+    census_t *census = baton;
+    int defined = census->defined->nelts;
+
+    if (!acl_review_covers(census->review, resource)) {
+        count_in(census, resource->type, DEFINED, resource);
+    }
+    return census->defined->nelts == defined || has_undefined(census)
+               ? NULL
+               : acl_scan_stop(pool);
 }
 
 static acl_error_t *judge_type(census_t *census, const name_t *name)
@@ -438,14 +440,13 @@ acl_error_t *acl_review_types(acl_review_t *review)
         count_in(&census, statement->type, DEFINED, statement);
     }
     if (has_undefined(&census)) {
-        ACL_TRY(acl_store_each(review->view,
-                               &(acl_query_t){.kind = ACL_KIND_RESOURCE},
-                               count_foreign_type, &census, review->pool));
-        ACL_TRY(
-            acl_store_each(review->view,
-                           &(acl_query_t){.kind = ACL_KIND_RESOURCE,
-                                          .about_prefix = ACL_PATTERN_PREFIX},
-                           count_foreign_type, &census, review->pool));
+        ACL_TRY(acl_scan(review->view,
+                         &(acl_query_t){.kind = ACL_KIND_RESOURCE},
+                         count_foreign_type, &census, review->pool));
+        ACL_TRY(acl_scan(review->view,
+                         &(acl_query_t){.kind = ACL_KIND_RESOURCE,
+                                        .about_prefix = ACL_PATTERN_PREFIX},
+                         count_foreign_type, &census, review->pool));
     }
     return judge_all(&census, judge_type);
 }

@@ -99,7 +99,7 @@ const char *acl_wildcard_fault(const char *about)
 /* Why the path or subject TEXT may not match what it seems to, or NULL. */
 static const char *spelling_fault(const char *text)
 {
-    if (has_combining_mark(text)) {
+    if (!acl_is_path_or_pattern(text) && has_combining_mark(text)) {
         return "holds a combining accent, so it is not what looks the same "
                "with accented letters, as most systems write it";
     }

@@ -6,7 +6,7 @@
 #include "store/state/credentials.h"
 #include "store/state/revocation.h"
 
-enum { PAGE_SIZE = 1000, ROWS_PER_INSERT = 50 };
+enum { PAGE_SIZE = 1000 };
 
 typedef struct table_t {
     acl_part_t part;
@@ -101,44 +101,17 @@ static acl_sql_t page_after(const copier_t *copier, const acl_value_t *last,
     return acl_clauses_sql(&clauses);
 }
 
-static const char *insert_text(const copier_t *copier, int rows,
-                               apr_pool_t *pool)
-{
-    apr_array_header_t *parts = acl_array_make(pool);
-    int columns = copier->table->columns;
-
-    for (int i = 0; i < rows * columns; i++) {
-        acl_array_add(parts,
-                      apr_psprintf(pool, "%s$%d%s", i % columns ? "" : "(",
-                                   i + 1, (i + 1) % columns ? "" : ")"));
-    }
-    return apr_pstrcat(pool, "INSERT INTO ", copier->table->name, " VALUES ",
-                       apr_array_pstrcat(pool, parts, ','),
-                       replaces(copier) ? "" : " ON CONFLICT DO NOTHING", NULL);
-}
-
-/* Many rows to a statement, which spares a database server the round trips. */
 static acl_error_t *insert_page(const copier_t *copier,
                                 const apr_array_header_t *rows,
                                 apr_pool_t *pool)
 {
-    const char *many = insert_text(copier, ROWS_PER_INSERT, pool);
-    const char *one = insert_text(copier, 1, pool);
-    int columns = copier->table->columns;
-    apr_size_t row_size = (apr_size_t)columns * sizeof(acl_value_t);
-    char *values = apr_palloc(pool, ROWS_PER_INSERT * row_size);
+    acl_row_t row = {copier->table->name,
+                     replaces(copier) ? NULL : "ON CONFLICT DO NOTHING", NULL,
+                     copier->table->columns};
 
-    for (int done = 0; done < rows->nelts;) {
-        int count = rows->nelts - done >= ROWS_PER_INSERT ? ROWS_PER_INSERT : 1;
-
-        for (int i = 0; i < count; i++) {
-            memcpy(values + (apr_size_t)i * row_size,
-                   acl_array_at(rows, done++), row_size);
-        }
-        ACL_TRY(acl_db_run(NULL, copier->to,
-                           (acl_sql_t){count == 1 ? one : many,
-                                       (const void *)values, count * columns},
-                           pool));
+    for (int i = 0; i < rows->nelts; i++) {
+        row.values = acl_array_at(rows, i);
+        ACL_TRY(acl_db_insert(copier->to, row, pool));
     }
     return NULL;
 }

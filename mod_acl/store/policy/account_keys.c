@@ -34,20 +34,26 @@ static apr_array_header_t *keys_of(const acl_statement_t *statement,
     return keys;
 }
 
-/* Runs SQL with each key of STATEMENT, its subject and its id. */
-static acl_error_t *run_for_keys(acl_db_t *db, const char *sql,
-                                 const acl_statement_t *statement,
-                                 apr_pool_t *pool)
+/* Adds or removes the rows for the keys of STATEMENT, which may be NULL. */
+static acl_error_t *write_keys(acl_db_t *db, int is_adding,
+                               const acl_statement_t *statement,
+                               apr_pool_t *pool)
 {
     const apr_array_header_t *keys =
         has_keys(statement) ? keys_of(statement, pool) : NULL;
 
     for (int i = 0; keys && i < keys->nelts; i++) {
-        ACL_TRY(acl_db_run(NULL, db,
-                           ACL_SQL(sql, ACL_TEXT(acl_array_at(keys, i)),
-                                   ACL_TEXT(statement->about),
-                                   ACL_NUMBER(statement->id)),
-                           pool));
+        const acl_row_t row =
+            ACL_ROW("account_key", "ON CONFLICT DO NOTHING",
+                    ACL_TEXT(acl_array_at(keys, i)), ACL_TEXT(statement->about),
+                    ACL_NUMBER(statement->id));
+        const acl_sql_t removal = {
+            "DELETE FROM account_key"
+            " WHERE name = $1 AND about = $2 AND statement = $3",
+            row.values, row.count};
+
+        ACL_TRY(is_adding ? acl_db_insert(db, row, pool)
+                          : acl_db_run(NULL, db, removal, pool));
     }
     return NULL;
 }
@@ -57,14 +63,8 @@ acl_error_t *acl_account_keys_update(acl_db_t *db,
                                      const acl_statement_t *after,
                                      apr_pool_t *pool)
 {
-    ACL_TRY(run_for_keys(db,
-                         "DELETE FROM account_key"
-                         " WHERE name = $1 AND about = $2 AND statement = $3",
-                         before, pool));
-    return run_for_keys(
-        db,
-        "INSERT INTO account_key VALUES ($1, $2, $3) ON CONFLICT DO NOTHING",
-        after, pool);
+    ACL_TRY(write_keys(db, 0, before, pool));
+    return write_keys(db, 1, after, pool);
 }
 
 acl_error_t *acl_account_keys_find(apr_array_header_t **subjects,

@@ -21,9 +21,11 @@ acl_error_t *acl_store_account_id_put(acl_view_t *view, const char *subject,
     acl_db_t *db;
 
     ACL_TRY(acl_db_of_view(&db, view, pool));
-    return acl_db_run(NULL, db,
-                      ACL_SQL("INSERT INTO account VALUES ($1, $2)"
-                              " ON CONFLICT (subject) DO UPDATE SET id = $2",
-                              ACL_TEXT(subject), ACL_NUMBER(id)),
-                      pool);
+    view->version++;
+    return acl_db_insert(
+        db,
+        ACL_ROW("account",
+                "ON CONFLICT (subject) DO UPDATE SET id = excluded.id",
+                ACL_TEXT(subject), ACL_NUMBER(id)),
+        pool);
 }

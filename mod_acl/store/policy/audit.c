@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "store/policy/record.h"
+#include "store/policy/revision.h"
 #include "store/sql_builder.h"
 #include "util/name.h"
 
@@ -116,4 +117,43 @@ acl_error_t *acl_store_audit(apr_array_header_t **entries, acl_view_t *view,
         (*entries)->nelts = query->limit;
     }
     return NULL;
+}
+
+acl_error_t *acl_store_audit_mark(acl_audit_mark_t *mark, acl_view_t *view,
+                                  apr_pool_t *pool)
+{
+    acl_revision_t revision;
+    acl_counters_t counters;
+    acl_db_t *db;
+
+    ACL_TRY(acl_db_of_view(&db, view, pool));
+    ACL_TRY(acl_revision_latest(&revision, &counters, db, pool));
+    *mark =
+        (acl_audit_mark_t){revision.generation, revision.nonce, counters.entry};
+    return NULL;
+}
+
+acl_error_t *acl_store_changed_since(apr_array_header_t **abouts,
+                                     acl_view_t *view,
+                                     const acl_audit_mark_t *mark,
+                                     const char *source, apr_pool_t *pool)
+{
+    const acl_value_t *row;
+    acl_db_t *db;
+
+    *abouts = NULL;
+    ACL_TRY(acl_db_of_view(&db, view, pool));
+    ACL_TRY(acl_db_row(
+        &row, db,
+        ACL_SQL(
+            "SELECT nonce FROM revision WHERE generation = $1 AND nonce = $2",
+            ACL_NUMBER(mark->generation), ACL_NUMBER(mark->nonce)),
+        pool));
+    return row ? acl_db_strings(
+               abouts, db,
+               ACL_SQL(
+                   "SELECT about FROM audit WHERE entry > $1 AND source = $2",
+                   ACL_NUMBER(mark->last_entry), ACL_TEXT(source)),
+               pool)
+               : NULL;
 }

@@ -34,4 +34,22 @@ typedef struct acl_audit_query_t {
 acl_error_t *acl_store_audit(apr_array_header_t **entries, acl_view_t *view,
                              const acl_audit_query_t *query, apr_pool_t *pool);
 
+/* A point in a store's history. */
+typedef struct acl_audit_mark_t {
+    apr_int64_t generation;
+    apr_int64_t nonce;
+    apr_int64_t last_entry;
+} acl_audit_mark_t;
+
+/* Gives the point at which VIEW's snapshot stands. */
+acl_error_t *acl_store_audit_mark(acl_audit_mark_t *mark, acl_view_t *view,
+                                  apr_pool_t *pool);
+
+/* The ABOUTS of SOURCE's statements that have changed since MARK. NULL if MARK
+ * is too old, or is another store's. */
+acl_error_t *acl_store_changed_since(apr_array_header_t **abouts,
+                                     acl_view_t *view,
+                                     const acl_audit_mark_t *mark,
+                                     const char *source, apr_pool_t *pool);
+
 #endif

@@ -15,16 +15,16 @@ static int depth_of(const char *path)
     return depth;
 }
 
-acl_error_t *acl_registry_add(acl_db_t *db, const char *path, apr_pool_t *pool)
+acl_error_t *acl_registry_add(acl_db_t *db, const char *path, const char *known,
+                              apr_pool_t *pool)
 {
-    apr_int64_t added = 1;
-
-    for (; path && added; path = acl_path_parent(path, pool)) {
-        ACL_TRY(acl_db_run(&added, db,
-                           ACL_SQL("INSERT INTO registered VALUES ($1, $2)"
-                                   " ON CONFLICT DO NOTHING",
-                                   ACL_TEXT(path), ACL_NUMBER(depth_of(path))),
-                           pool));
+    for (; path && !(known && acl_path_within(known, path));
+         path = acl_path_parent(path, pool)) {
+        ACL_TRY(
+            acl_db_insert(db,
+                          ACL_ROW("registered", "ON CONFLICT DO NOTHING",
+                                  ACL_TEXT(path), ACL_NUMBER(depth_of(path))),
+                          pool));
     }
     return NULL;
 }

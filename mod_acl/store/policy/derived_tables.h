@@ -4,8 +4,10 @@
 
 #include "store/db.h"
 
-/* Registers PATH and its ancestors. */
-acl_error_t *acl_registry_add(acl_db_t *db, const char *path, apr_pool_t *pool);
+/* Registers PATH and its ancestors. KNOWN, which may be NULL, is a path that is
+ * registered already, so that the ancestors of both can be skipped. */
+acl_error_t *acl_registry_add(acl_db_t *db, const char *path, const char *known,
+                              apr_pool_t *pool);
 
 /* Unregisters PATH and its ancestors, as far as nothing names them. */
 acl_error_t *acl_registry_prune(acl_db_t *db, const char *path,

@@ -7,7 +7,9 @@
 
 #include "store/policy/audit.h"
 #include "store/policy/derived_tables.h"
+#include "store/policy/gap.h"
 #include "store/private.h"
+#include "util/limits.h"
 #include "util/pattern.h"
 
 /* Past this many bytes of touched names, readers just forget everything. */
@@ -18,6 +20,9 @@ struct acl_writer_t {
     acl_changeset_t changeset;
     apr_int64_t generation;
     acl_counters_t counters;
+    acl_gap_t *gap;
+    /* The last `about` and the last `other` that were registered, or "". */
+    char registered[2][ACL_MAX_REGISTERED_PATH + 1];
     int has_history;
     int touched_all;
     apr_size_t touched_size;
@@ -33,6 +38,7 @@ acl_error_t *acl_writer_join(acl_writer_t **writer, acl_view_t *view,
     made->view = (acl_store_view_t *)view;
     ACL_TRY(
         acl_revision_latest(&latest, &made->counters, made->view->db, pool));
+    made->gap = acl_gap_make(pool);
     made->changeset = *changeset;
     made->generation = latest.generation + 1;
     *writer = made;
@@ -103,11 +109,9 @@ static acl_error_t *add_history(acl_writer_t *writer,
 {
     writer->has_history = 1;
     writer->counters.entry++;
-    return acl_db_run(
-        NULL, writer->view->db,
-        ACL_SQL("INSERT INTO audit"
-                " VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)",
-                ACL_NUMBER(writer->counters.entry),
+    return acl_db_insert(
+        writer->view->db,
+        ACL_ROW("audit", NULL, ACL_NUMBER(writer->counters.entry),
                 ACL_NUMBER(writer->generation), ACL_TEXT(statement->about),
                 ACL_NUMBER(statement->kind), ACL_TEXT(statement->other),
                 ACL_NUMBER(statement->id), ACL_TEXT(statement->role),
@@ -116,15 +120,40 @@ static acl_error_t *add_history(acl_writer_t *writer,
         pool);
 }
 
-/* Adds or prunes the paths that STATEMENT names. */
-static acl_error_t *
-for_paths(acl_error_t *(*update)(acl_db_t *, const char *, apr_pool_t *),
-          acl_db_t *db, const acl_statement_t *statement, apr_pool_t *pool)
+static acl_error_t *register_paths(acl_writer_t *writer,
+                                   const acl_statement_t *statement,
+                                   apr_pool_t *pool)
 {
-    if (*statement->about == '/') {
-        ACL_TRY(update(db, statement->about, pool));
+    const char *const paths[] = {statement->about, statement->other};
+
+    for (int i = 0; i < ACL_COUNT(paths); i++) {
+        char *last = writer->registered[i];
+
+        if (*paths[i] == '/') {
+            ACL_TRY(acl_registry_add(writer->view->db, paths[i],
+                                     *last ? last : NULL, pool));
+            apr_cpystrn(last,
+                        strlen(paths[i]) <= ACL_MAX_REGISTERED_PATH ? paths[i]
+                                                                    : "",
+                        sizeof(writer->registered[i]));
+        }
     }
-    return *statement->other == '/' ? update(db, statement->other, pool) : NULL;
+    return NULL;
+}
+
+static acl_error_t *prune_paths(acl_writer_t *writer,
+                                const acl_statement_t *statement,
+                                apr_pool_t *pool)
+{
+    acl_db_t *db = writer->view->db;
+
+    *writer->registered[0] = *writer->registered[1] = '\0';
+    if (*statement->about == '/') {
+        ACL_TRY(acl_registry_prune(db, statement->about, pool));
+    }
+    return *statement->other == '/'
+               ? acl_registry_prune(db, statement->other, pool)
+               : NULL;
 }
 
 static acl_error_t *insert(acl_writer_t *writer, acl_statement_t *statement,
@@ -133,22 +162,23 @@ static acl_error_t *insert(acl_writer_t *writer, acl_statement_t *statement,
     acl_db_t *db = writer->view->db;
 
     statement->id = ++writer->counters.statement;
-    ACL_TRY(acl_db_run(
-        NULL, db,
-        ACL_SQL("INSERT INTO statement VALUES ($1, $2, $3, $4, $5, $6, $7, $8)",
-                ACL_TEXT(statement->about), ACL_NUMBER(statement->kind),
-                ACL_TEXT(statement->other), ACL_NUMBER(statement->id),
-                ACL_TEXT(statement->role), ACL_TEXT(statement->source),
-                ACL_NUMBER(statement->line), ACL_TEXT(options)),
+    ACL_TRY(acl_db_insert(
+        db,
+        ACL_ROW("statement", NULL, ACL_TEXT(statement->about),
+                ACL_NUMBER(statement->kind), ACL_TEXT(statement->other),
+                ACL_NUMBER(statement->id), ACL_TEXT(statement->role),
+                ACL_TEXT(statement->source), ACL_NUMBER(statement->line),
+                ACL_TEXT(options)),
         pool));
-    return for_paths(acl_registry_add, db, statement, pool);
+    return register_paths(writer, statement, pool);
 }
 
 /* Both match the old options too, so the history's "before" is the truth. */
-static acl_error_t *replace(acl_db_t *db, const acl_statement_t *before,
+static acl_error_t *replace(acl_writer_t *writer, const acl_statement_t *before,
                             const char *old_options, acl_statement_t *after,
                             const char *new_options, apr_pool_t *pool)
 {
+    acl_db_t *db = writer->view->db;
     apr_int64_t changed;
 
     if (after) {
@@ -167,7 +197,7 @@ static acl_error_t *replace(acl_db_t *db, const acl_statement_t *before,
             ACL_SQL("DELETE FROM statement WHERE id = $1 AND options = $2",
                     ACL_NUMBER(before->id), ACL_TEXT(old_options)),
             pool));
-        ACL_TRY(for_paths(acl_registry_prune, db, before, pool));
+        ACL_TRY(prune_paths(writer, before, pool));
     }
     if (changed != 1) {
         return acl_error(pool, ACL_ERR_CONFLICT,
@@ -186,17 +216,29 @@ acl_error_t *acl_writer_put(acl_writer_t *writer, const acl_statement_t *before,
     const char *new_options = after ? acl_statement_encode(after, pool) : NULL;
 
     assert(statement);
-    ACL_TRY(before ? replace(writer->view->db, before, old_options, after,
-                             new_options, pool)
-                   : insert(writer, after, new_options, pool));
+    ACL_TRY(before
+                ? replace(writer, before, old_options, after, new_options, pool)
+                : insert(writer, after, new_options, pool));
     ACL_TRY(acl_account_keys_update(writer->view->db, before, after, pool));
     touch(writer, statement);
+    acl_gap_note(writer->gap, before, after);
     if (old_options && new_options && strcmp(old_options, new_options) == 0) {
         return NULL;
     }
     return add_history(writer, statement,
                        without_secret(before, old_options, pool),
                        without_secret(after, new_options, pool), pool);
+}
+
+acl_error_t *acl_writer_move(acl_writer_t *writer, apr_int64_t id, int from,
+                             int to, apr_pool_t *pool)
+{
+    writer->touched_all = 1;
+    return acl_db_run(
+        NULL, writer->view->db,
+        ACL_SQL("UPDATE statement SET line = $1 WHERE id = $2 AND line = $3",
+                ACL_NUMBER(to), ACL_NUMBER(id), ACL_NUMBER(from)),
+        pool);
 }
 
 acl_error_t *acl_writer_note_source(acl_writer_t *writer,
@@ -212,12 +254,54 @@ acl_error_t *acl_writer_note_source(acl_writer_t *writer,
                       pool);
 }
 
+acl_error_t *acl_writer_statements(const apr_array_header_t **statements,
+                                   acl_writer_t *writer, const char *about,
+                                   apr_pool_t *pool)
+{
+    const acl_query_t query = {.about = about};
+    const apr_array_header_t *known;
+    apr_array_header_t *found = acl_array_make(pool);
+
+    ACL_TRY(
+        acl_gap_statements(&known, writer->gap, writer->view->db, about, pool));
+    for (int i = 0; known && i < known->nelts; i++) {
+        acl_array_add(found, acl_statement_copy(acl_array_at(known, i), pool));
+    }
+    if (!known) {
+        ACL_TRY(acl_store_find(&found, &writer->view->base, &query, pool));
+    }
+    *statements = found;
+    return NULL;
+}
+
+acl_error_t *acl_writer_has_few(int *few, acl_writer_t *writer,
+                                const char *about, apr_pool_t *pool)
+{
+    const apr_array_header_t *known;
+
+    ACL_TRY(
+        acl_gap_statements(&known, writer->gap, writer->view->db, about, pool));
+    *few = known != NULL;
+    return NULL;
+}
+
 acl_error_t *acl_writer_has_more(int *more, acl_writer_t *writer,
                                  const char *about, acl_kind_t kind, int count,
                                  apr_pool_t *pool)
 {
+    const apr_array_header_t *known;
     const acl_value_t *row;
 
+    ACL_TRY(
+        acl_gap_statements(&known, writer->gap, writer->view->db, about, pool));
+    if (known) {
+        for (int i = 0; i < known->nelts; i++) {
+            count -=
+                ((const acl_statement_t *)acl_array_at(known, i))->kind == kind;
+        }
+        *more = count < 0;
+        return NULL;
+    }
     ACL_TRY(acl_db_row(
         &row, writer->view->db,
         ACL_SQL("SELECT id FROM statement"

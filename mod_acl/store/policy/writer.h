@@ -28,9 +28,23 @@ apr_int64_t acl_writer_change_id(const acl_writer_t *writer);
 acl_error_t *acl_writer_put(acl_writer_t *writer, const acl_statement_t *before,
                             acl_statement_t *after, apr_pool_t *pool);
 
+/* Moves the statement ID to the line TO, if it is still at the line FROM. */
+acl_error_t *acl_writer_move(acl_writer_t *writer, apr_int64_t id, int from,
+                             int to, apr_pool_t *pool);
+
 acl_error_t *acl_writer_note_source(acl_writer_t *writer,
                                     const acl_source_t *source,
                                     apr_pool_t *pool);
+
+/* The next three mostly need no query while a large file goes into the store.
+ * This one gives all STATEMENTS about ABOUT, in no particular order. */
+acl_error_t *acl_writer_statements(const apr_array_header_t **statements,
+                                   acl_writer_t *writer, const char *about,
+                                   apr_pool_t *pool);
+
+/* Sets *FEW if ABOUT is known to have no more than a few dozen statements. */
+acl_error_t *acl_writer_has_few(int *few, acl_writer_t *writer,
+                                const char *about, apr_pool_t *pool);
 
 /* Whether a statement of KIND about ABOUT is there beyond the first COUNT. */
 acl_error_t *acl_writer_has_more(int *more, acl_writer_t *writer,
