@@ -10,22 +10,6 @@
 /* Years as struct tm counts them. */
 enum { YEAR_1000 = 1000 - 1900, YEAR_2000 = 2000 - 1900 };
 
-const char *acl_cell_switch(const char *cell)
-{
-    static const char *const words[][2] = {
-        {"true", "false"}, {"t", "f"}, {"y", "n"}, {"1", "0"}, {"1.0", "0.0"}};
-
-    for (int i = 0; i < ACL_COUNT(words); i++) {
-        if (acl_word_is(cell, words[i][0])) {
-            return "yes";
-        }
-        if (acl_word_is(cell, words[i][1])) {
-            return "no";
-        }
-    }
-    return cell;
-}
-
 const char *acl_cell_full_name(const char *cell, apr_pool_t *pool)
 {
     return apr_array_pstrcat(pool, apr_cstr_split(cell, " \t\r\n", 0, pool),

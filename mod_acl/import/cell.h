@@ -4,9 +4,6 @@
 
 #include "import/import.h"
 
-/* "yes" or "no" for the likes of TRUE, y and 0; anything else as it is. */
-const char *acl_cell_switch(const char *cell);
-
 /* A person's name on one line, with one blank between its words. */
 const char *acl_cell_full_name(const char *cell, apr_pool_t *pool);
 

@@ -2,84 +2,35 @@
 #include <apr_cstr.h>
 #include <apr_strings.h>
 
+#include "engine/column.h"
 #include "import/cell.h"
 #include "import/table.h"
 #include "util/name.h"
 
-typedef enum {
-    USER,
-    GROUP,
-    SUBJECT,
-    ROLE,
-    PATH,
-    PART_OF,
-    /* The rest are options of a policy line, named by their first heading. */
-    PASSWORD,
-    NAME,
-    EMAIL,
-    TYPE,
-    STATUS,
-    NET,
-    INHERIT, /* switches */
-    MFA,
-    DISABLED,
-    FROM, /* dates */
-    UNTIL,
-    MANUAL_FROM,
-    MANUAL_UNTIL,
-    COLUMN_COUNT
-} column_t;
-
-static const char *const columns[COLUMN_COUNT + 1] = {
-    [USER] = "user username login account",
-    [GROUP] = "group groups group-name",
-    [SUBJECT] = "subject member to",
-    [ROLE] = "role",
-    [PATH] = "path resource",
-    [PART_OF] = "part-of",
-    [PASSWORD] = "password hash password-hash",
-    [NAME] = "name full-name display-name",
-    [EMAIL] = "email mail email-address",
-    [TYPE] = "type",
-    [STATUS] = "status",
-    [NET] = "net network",
-    [INHERIT] = "inherit",
-    [MFA] = "mfa",
-    [DISABLED] = "disabled",
-    [FROM] = "from start start-date valid-from",
-    [UNTIL] = "until end end-date valid-until expires",
-    [MANUAL_FROM] = "manual-from",
-    [MANUAL_UNTIL] = "manual-until",
-};
-
-static int is_filled(const acl_row_t *row, column_t column)
+static int is_filled(const acl_row_t *row, acl_column_t column)
 {
     return !acl_cell_is_null(row->cells[column]);
 }
 
-static const char *name_of(column_t column, apr_pool_t *pool)
-{
-    return apr_pstrmemdup(pool, columns[column], strcspn(columns[column], " "));
-}
-
-static acl_error_t *need(const acl_row_t *row, column_t column,
+static acl_error_t *need(const acl_row_t *row, acl_column_t column,
                          apr_pool_t *pool)
 {
     return is_filled(row, column)
                ? NULL
                : acl_error(pool, ACL_ERR_INVALID, "the row has no %s",
-                           name_of(column, pool));
+                           acl_column_name(column, pool));
 }
 
 /* Refuses a value in the columns FIRST to LAST, which a table of WHAT lacks. */
-static acl_error_t *forbid(const acl_row_t *row, column_t first, column_t last,
-                           const char *what, apr_pool_t *pool)
+static acl_error_t *forbid(const acl_row_t *row, acl_column_t first,
+                           acl_column_t last, const char *what,
+                           apr_pool_t *pool)
 {
-    for (column_t column = first; column <= last; column++) {
+    for (acl_column_t column = first; column <= last; column++) {
         if (is_filled(row, column)) {
             return acl_error(pool, ACL_ERR_INVALID,
                              "a table of %s has no column \"%s\"", what,
-                             name_of(column, pool));
+                             acl_column_name(column, pool));
         }
     }
     return NULL;
@@ -89,25 +40,26 @@ static acl_error_t *forbid(const acl_row_t *row, column_t first, column_t last,
 static acl_error_t *state(acl_import_t *import, apr_array_header_t *words,
                           const acl_row_t *row)
 {
-    for (column_t column = PASSWORD; column < COLUMN_COUNT; column++) {
+    for (acl_column_t column = ACL_COLUMN_PASSWORD;
+         column <= ACL_COLUMN_MANUAL_UNTIL; column++) {
         const char *value = row->cells[column];
         const char *name;
 
         if (acl_cell_is_null(value)) {
             continue;
         }
-        name = name_of(column, import->scratch);
-        if (column >= FROM) {
+        name = acl_column_name(column, import->scratch);
+        if (column >= ACL_COLUMN_FROM) {
             ACL_TRY(
                 acl_error_wrap(import->scratch,
                                acl_cell_date(&value, value, import->date_order,
                                              import->scratch),
                                name));
         }
-        else if (column >= INHERIT) {
-            value = acl_cell_switch(value);
+        else if (column >= ACL_COLUMN_INHERIT) {
+            value = acl_column_switch(value);
         }
-        else if (column == NAME) {
+        else if (column == ACL_COLUMN_NAME) {
             value = acl_cell_full_name(value, import->scratch);
         }
         acl_import_option(words, name, value);
@@ -147,14 +99,15 @@ static acl_error_t *read_groups(apr_array_header_t **groups,
                                 const acl_row_t *row, apr_pool_t *pool)
 {
     static const char separators[] = ",;|\n";
-    const char *cell = is_filled(row, GROUP) ? row->cells[GROUP] : "";
+    const char *cell =
+        is_filled(row, ACL_COLUMN_GROUP) ? row->cells[ACL_COLUMN_GROUP] : "";
     const char *first = strpbrk(cell, separators);
 
     *groups = apr_cstr_split(cell, separators, 1, pool);
     if (!first) {
         return NULL;
     }
-    if (strcmp(row->headings[GROUP], "groups") != 0) {
+    if (strcmp(row->headings[ACL_COLUMN_GROUP], "groups") != 0) {
         return acl_error(
             pool, ACL_ERR_INVALID,
             "\"%s\" may be one group or several: head the column \"groups\" if "
@@ -187,11 +140,12 @@ static acl_error_t *join_groups(acl_import_t *import, const acl_row_t *row,
 
 static acl_error_t *take_user(acl_import_t *import, const acl_row_t *row)
 {
-    const char *name = row->cells[USER];
+    const char *name = row->cells[ACL_COLUMN_USER];
     const char *subject;
 
-    ACL_TRY(need(row, USER, import->scratch));
-    ACL_TRY(forbid(row, SUBJECT, PART_OF, "users", import->scratch));
+    ACL_TRY(need(row, ACL_COLUMN_USER, import->scratch));
+    ACL_TRY(forbid(row, ACL_COLUMN_SUBJECT, ACL_COLUMN_PART_OF, "users",
+                   import->scratch));
     ACL_TRY(acl_import_name(&subject, import, ACL_NAMES_ACCOUNT, name));
     ACL_TRY(state(import, acl_import_words(import, "user", name, NULL), row));
     return join_groups(import, row, subject);
@@ -202,12 +156,15 @@ static acl_error_t *take_membership(acl_import_t *import, const acl_row_t *row)
     apr_pool_t *scratch = import->scratch;
     const char *member = NULL;
 
-    ACL_TRY(need(row, GROUP, scratch));
-    ACL_TRY(forbid(row, PART_OF, PART_OF, "memberships", scratch));
-    ACL_TRY(forbid(row, PASSWORD, MANUAL_UNTIL, "memberships", scratch));
+    ACL_TRY(need(row, ACL_COLUMN_GROUP, scratch));
+    ACL_TRY(forbid(row, ACL_COLUMN_PART_OF, ACL_COLUMN_PART_OF, "memberships",
+                   scratch));
+    ACL_TRY(forbid(row, ACL_COLUMN_PASSWORD, ACL_COLUMN_MANUAL_UNTIL,
+                   "memberships", scratch));
     ACL_TRY(join_groups(import, row, NULL));
-    for (column_t column = USER; column <= SUBJECT; column++) {
-        if (column != GROUP && is_filled(row, column)) {
+    for (acl_column_t column = ACL_COLUMN_USER; column <= ACL_COLUMN_SUBJECT;
+         column++) {
+        if (column != ACL_COLUMN_GROUP && is_filled(row, column)) {
             ACL_TRY(
                 read_name(&member, import, row->cells[column], ACL_NAMES_USER));
             ACL_TRY(join_groups(import, row, member));
@@ -239,13 +196,13 @@ static void add_links(apr_array_header_t *words, char *cell)
 static acl_error_t *take_resource(acl_import_t *import, const acl_row_t *row)
 {
     apr_array_header_t *words =
-        acl_import_words(import, "resource", row->cells[PATH], NULL);
+        acl_import_words(import, "resource", row->cells[ACL_COLUMN_PATH], NULL);
 
-    ACL_TRY(need(row, PATH, import->scratch));
-    ACL_TRY(forbid(row, USER, SUBJECT, "resources (one of grants needs a role)",
-                   import->scratch));
-    if (!acl_cell_is_null(row->cells[PART_OF])) {
-        add_links(words, row->cells[PART_OF]);
+    ACL_TRY(need(row, ACL_COLUMN_PATH, import->scratch));
+    ACL_TRY(forbid(row, ACL_COLUMN_USER, ACL_COLUMN_SUBJECT,
+                   "resources (one of grants needs a role)", import->scratch));
+    if (!acl_cell_is_null(row->cells[ACL_COLUMN_PART_OF])) {
+        add_links(words, row->cells[ACL_COLUMN_PART_OF]);
     }
     return state(import, words, row);
 }
@@ -253,19 +210,22 @@ static acl_error_t *take_resource(acl_import_t *import, const acl_row_t *row)
 static acl_error_t *read_grantee(const char **subject, acl_import_t *import,
                                  const acl_row_t *row)
 {
-    const char *cell = row->cells[SUBJECT];
+    const char *cell = row->cells[ACL_COLUMN_SUBJECT];
 
-    if (is_filled(row, USER) + is_filled(row, GROUP) + is_filled(row, SUBJECT)
+    if (is_filled(row, ACL_COLUMN_USER) + is_filled(row, ACL_COLUMN_GROUP)
+            + is_filled(row, ACL_COLUMN_SUBJECT)
         != 1) {
         return acl_error(import->scratch, ACL_ERR_INVALID,
                          "a grant needs exactly one of subject, user and "
                          "group");
     }
-    if (is_filled(row, USER)) {
-        return read_name(subject, import, row->cells[USER], ACL_NAMES_USER);
+    if (is_filled(row, ACL_COLUMN_USER)) {
+        return read_name(subject, import, row->cells[ACL_COLUMN_USER],
+                         ACL_NAMES_USER);
     }
-    if (is_filled(row, GROUP)) {
-        return read_name(subject, import, row->cells[GROUP], ACL_NAMES_GROUP);
+    if (is_filled(row, ACL_COLUMN_GROUP)) {
+        return read_name(subject, import, row->cells[ACL_COLUMN_GROUP],
+                         ACL_NAMES_GROUP);
     }
     ACL_TRY(acl_subject_parse(subject, cell, import->scratch));
     return acl_subject_is_named(*subject)
@@ -277,38 +237,43 @@ static acl_error_t *take_grant(acl_import_t *import, const acl_row_t *row)
 {
     const char *subject = NULL;
 
-    ACL_TRY(need(row, ROLE, import->scratch));
-    ACL_TRY(need(row, PATH, import->scratch));
-    ACL_TRY(forbid(row, PART_OF, PART_OF, "grants", import->scratch));
+    ACL_TRY(need(row, ACL_COLUMN_ROLE, import->scratch));
+    ACL_TRY(need(row, ACL_COLUMN_PATH, import->scratch));
+    ACL_TRY(forbid(row, ACL_COLUMN_PART_OF, ACL_COLUMN_PART_OF, "grants",
+                   import->scratch));
     ACL_TRY(read_grantee(&subject, import, row));
     return state(import,
-                 acl_import_words(import, "grant", row->cells[ROLE],
-                                  row->cells[PATH], "to", subject, NULL),
+                 acl_import_words(import, "grant", row->cells[ACL_COLUMN_ROLE],
+                                  row->cells[ACL_COLUMN_PATH], "to", subject,
+                                  NULL),
                  row);
 }
 
 /* Dates alone do not show it: they may be meant for a membership. */
 static int is_about_accounts(const acl_row_t *row)
 {
-    return row->cells[PASSWORD] || row->cells[NAME] || row->cells[EMAIL]
-           || row->cells[DISABLED];
+    return row->cells[ACL_COLUMN_PASSWORD] || row->cells[ACL_COLUMN_NAME]
+           || row->cells[ACL_COLUMN_EMAIL] || row->cells[ACL_COLUMN_DISABLED]
+           || row->cells[ACL_COLUMN_LOCKED];
 }
 
 static int is_header(const acl_row_t *headings)
 {
-    return headings->cells[PATH] || headings->cells[USER]
-           || (headings->cells[GROUP] && headings->cells[SUBJECT]);
+    return headings->cells[ACL_COLUMN_PATH] || headings->cells[ACL_COLUMN_USER]
+           || (headings->cells[ACL_COLUMN_GROUP]
+               && headings->cells[ACL_COLUMN_SUBJECT]);
 }
 
 static acl_error_t *take(acl_import_t *import, const acl_row_t *row)
 {
-    if (row->cells[ROLE]) {
+    if (row->cells[ACL_COLUMN_ROLE]) {
         return take_grant(import, row);
     }
-    if (row->cells[PATH]) {
+    if (row->cells[ACL_COLUMN_PATH]) {
         return take_resource(import, row);
     }
-    if (row->cells[GROUP] && (row->cells[SUBJECT] || !is_about_accounts(row))) {
+    if (row->cells[ACL_COLUMN_GROUP]
+        && (row->cells[ACL_COLUMN_SUBJECT] || !is_about_accounts(row))) {
         return take_membership(import, row);
     }
     return take_user(import, row);
@@ -316,11 +281,15 @@ static acl_error_t *take(acl_import_t *import, const acl_row_t *row)
 
 acl_error_t *acl_import_csv(acl_import_t *import, const char *file)
 {
-    static const acl_table_format_t format = {
+    /* All but the last column, whose place stays NULL to end them. */
+    const char *columns[ACL_COLUMN_COUNT] = {NULL};
+    const acl_table_format_t format = {
         columns,
         "the columns user (for accounts), group and member (memberships), path "
         "(resources), or role, path and subject (grants)",
         0, is_header, take};
 
+    memcpy(columns, acl_column_headings,
+           ACL_COLUMN_COLLEAGUE_OF * sizeof(*columns));
     return acl_table_import(import, file, &format);
 }
