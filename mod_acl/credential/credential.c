@@ -212,6 +212,12 @@ acl_error_t *acl_credentials_end(int *count, acl_store_t *store,
     if (count) {
         *count = ending.count;
     }
+    /* Whoever ends all of someone's sessions may fear that a device was stolen.
+     */
+    if (query->kind == ACL_CREDENTIAL_SESSION && !query->id) {
+        ending.query.kind = ACL_CREDENTIAL_TRUSTED_BROWSER;
+        return end_all(&ending, pool);
+    }
     return NULL;
 }
 

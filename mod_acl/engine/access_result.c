@@ -38,6 +38,14 @@ static acl_error_t *describe_caller(acl_access_result_t *access,
     int is_admin = 0;
 
     if (evaluator->user) {
+        const acl_subject_t *user = apr_hash_get(
+            evaluator->subjects_by_key,
+            acl_subject_make(ACL_USER_PREFIX, evaluator->user, pool),
+            APR_HASH_KEY_STRING);
+        const acl_statement_t *account = user ? user->record->merged : NULL;
+
+        access->name = account ? apr_pstrdup(pool, account->name) : NULL;
+        access->email = account ? apr_pstrdup(pool, account->email) : NULL;
         ACL_TRY(acl_decide_is_admin(&is_admin, evaluator, pool));
     }
     access->user = evaluator->user;
@@ -123,6 +131,27 @@ static acl_error_t *judge_publicity(acl_access_result_t *access,
     return NULL;
 }
 
+/* Finds out whether a second factor would have let a refused user in. */
+static acl_error_t *try_with_factor(acl_access_result_t *access,
+                                    const acl_evaluator_t *evaluator,
+                                    const question_t *question,
+                                    apr_pool_t *pool)
+{
+    acl_caller_t caller = evaluator->caller;
+    acl_url_decision_t outcome;
+    acl_evaluator_t *stronger;
+
+    if (!evaluator->user || caller.mfa || access->is_final) {
+        return NULL;
+    }
+    caller.mfa = 1;
+    ACL_TRY(acl_evaluator_make(&stronger, evaluator->view, &caller, pool));
+    ACL_TRY(decide(&outcome, stronger, question, pool));
+    access->needs_factor = outcome.allowed;
+    heed_expiry(access, stronger);
+    return NULL;
+}
+
 static acl_error_t *judge_request(acl_access_result_t *access,
                                   acl_evaluator_t *evaluator,
                                   question_t question, apr_pool_t *pool)
@@ -144,7 +173,7 @@ static acl_error_t *judge_request(acl_access_result_t *access,
         return judge_publicity(access, evaluator, &question, pool);
     }
     describe_refusal(access, &outcome);
-    return NULL;
+    return try_with_factor(access, evaluator, &question, pool);
 }
 
 static acl_error_t *answer(acl_access_result_t *access, acl_view_t *view,

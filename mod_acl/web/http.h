@@ -88,6 +88,7 @@ extern const acl_web_page_t acl_web_login_pages[];
 extern const acl_web_page_t acl_web_factor_pages[];
 extern const acl_web_page_t acl_web_link_pages[];
 extern const acl_web_page_t acl_web_host_pages[];
+extern const acl_web_page_t acl_web_request_pages[];
 
 /* An empty 200 that is not to be stored, framed or sniffed, under a policy
  * that lets a page load only the site's own scripts, styles and images. */

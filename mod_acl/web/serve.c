@@ -120,8 +120,8 @@ static const acl_web_page_t console_pages[] = {
 };
 
 static const acl_web_page_t *const page_lists[] = {
-    acl_web_login_pages, acl_web_factor_pages, acl_web_link_pages,
-    acl_web_host_pages, console_pages};
+    acl_web_login_pages, acl_web_factor_pages,  acl_web_link_pages,
+    acl_web_host_pages,  acl_web_request_pages, console_pages};
 
 /* The one of PAGES for REQUEST, or NULL. Adds the methods that its path has
  * there to ALLOWED. */

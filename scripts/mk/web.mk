@@ -12,11 +12,11 @@ $(NODE_MODULES)/.package-lock.json: tests/browser/package-lock.json
 	@touch $@
 
 # tsc holds each of the console's calls against the API's own description.
-build/openapi.d.ts: mod_acl/web/openapi.json $(NODE_MODULES)/.package-lock.json
+build/%.d.ts: mod_acl/web/%.json $(NODE_MODULES)/.package-lock.json
 	@$(NODE_MODULES)/.bin/openapi-typescript $< --default-non-nullable=false \
 		--output $@ >/dev/null
 
-lint-js: build/openapi.d.ts
+lint-js: build/openapi.d.ts build/openapi-more.d.ts
 	@echo eslint
 	@$(NODE_MODULES)/.bin/eslint --config tests/browser/eslint.config.js --max-warnings 0 .
 	@echo tsc

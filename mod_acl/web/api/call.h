@@ -20,8 +20,9 @@ typedef struct acl_api_call_t {
     acl_page_t page; /* from `after`, `limit` and `q` */
     const acl_admin_ctx_t *admin;
     acl_change_t *change;
-    json_t *result;      /* the operation's answer, if that is JSON */
-    const char *refusal; /* the code that acl_api_refuse() gave */
+    const char *factor_reset; /* a user to tell, once the change is committed */
+    json_t *result;           /* the operation's answer, if that is JSON */
+    const char *refusal;      /* the code that acl_api_refuse() gave */
     int refusal_status;
     apr_pool_t *pool;
 } acl_api_call_t;
@@ -38,6 +39,7 @@ typedef struct acl_api_operation_t {
     acl_error_t *(*run)(acl_api_call_t *call, apr_pool_t *pool);
 } acl_api_operation_t;
 
+extern const acl_api_operation_t acl_api_access_request_operations[];
 extern const acl_api_operation_t acl_api_account_operations[];
 extern const acl_api_operation_t acl_api_audit_operations[];
 extern const acl_api_operation_t acl_api_credential_operations[];
@@ -60,6 +62,12 @@ acl_store_t *acl_api_leave_view(acl_api_call_t *call);
 
 /* Makes the call's page, with each item in FORM, its result. */
 acl_error_t *acl_api_answer_page(acl_api_call_t *call, acl_json_fn *form);
+
+/* Makes GRANT, which the call has made or changed, its result. It refuses a
+ * role with a global right unless the login is recent. */
+acl_error_t *acl_api_answer_grant(acl_api_call_t *call,
+                                  const acl_statement_t *grant,
+                                  apr_pool_t *pool);
 
 /* Each gives NULL, 0 or ACL_UNSET for a field that was left out. */
 

@@ -9,14 +9,14 @@
 #include "util/name.h"
 #include "web/api/call.h"
 #include "web/api/spec.h"
-
-#define JSON_TYPE "application/json"
+#include "web/mail/letters.h"
 
 static const acl_api_operation_t *const operation_lists[] = {
-    acl_api_account_operations,    acl_api_audit_operations,
-    acl_api_credential_operations, acl_api_definition_operations,
-    acl_api_grant_operations,      acl_api_people_operations,
-    acl_api_check_operations,      acl_api_resource_operations,
+    acl_api_access_request_operations, acl_api_account_operations,
+    acl_api_audit_operations,          acl_api_credential_operations,
+    acl_api_definition_operations,     acl_api_grant_operations,
+    acl_api_people_operations,         acl_api_check_operations,
+    acl_api_resource_operations,
 };
 
 static acl_error_t *out_of_memory(apr_pool_t *pool)
@@ -183,9 +183,9 @@ static acl_error_t *html(acl_api_call_t *call, const json_t *described)
     if (request->body_size > ACL_MAX_WEB_BODY) {
         return acl_api_refuse(call, 413, "too_large", "the body is over 1 MiB");
     }
-    if (request->body_size > 0 && !acl_web_has_type(request, JSON_TYPE)) {
+    if (request->body_size > 0 && !acl_web_has_type(request, ACL_WEB_JSON)) {
         return acl_api_refuse(call, 415, "unsupported_type",
-                              "the body must be of type " JSON_TYPE);
+                              "the body must be of type " ACL_WEB_JSON);
     }
     return NULL;
 }
@@ -206,6 +206,9 @@ static acl_error_t *run_change(acl_api_call_t *call,
         return error;
     }
     ACL_TRY(acl_change_commit(call->change, call->pool));
+    if (call->change->id && call->factor_reset) {
+        acl_mail_change(call->request, call->factor_reset, ACL_CHANGED_FACTOR);
+    }
     if (call->change->id) {
         apr_table_setn(
             call->response->headers, "Acl-Change",
@@ -242,19 +245,6 @@ static acl_error_t *run(acl_api_call_t *call, const json_t *described)
 
 /* Answering */
 
-static acl_error_t *send_json(acl_api_call_t *call, const json_t *value)
-{
-    char *text = value ? json_dumps(value, JSON_COMPACT) : NULL;
-
-    if (!text) {
-        return out_of_memory(call->pool);
-    }
-    acl_web_send(call->response, call->response->status, JSON_TYPE,
-                 apr_pstrdup(call->pool, text));
-    free(text);
-    return NULL;
-}
-
 static const char *code_name(acl_code_t code)
 {
     static const char *const names[ACL_ERR_SYSTEM + 1] = {
@@ -271,13 +261,25 @@ static const char *code_name(acl_code_t code)
     return names[code] ? names[code] : "internal";
 }
 
+/* Scripts name no language, and get English whatever the site's own is. */
+static const char *message_of(const acl_api_call_t *call,
+                              const acl_error_t *error)
+{
+    const char *message = acl_web_disclose(call->response, error);
+
+    return apr_table_get(call->request->headers, "Accept-Language")
+               ? acl_translate_message(acl_web_catalogue(call->request),
+                                       message, call->pool)
+               : message;
+}
+
 static void send_error(acl_api_call_t *call, const acl_error_t *error)
 {
     acl_web_response_t *response = call->response;
     json_t *answer = json_pack(
         "{s{ss so}}", "error", "code",
         call->refusal ? call->refusal : code_name(error->code), "message",
-        acl_json_text(acl_web_disclose(response, error), call->pool));
+        acl_json_text(message_of(call, error), call->pool));
 
     response->status =
         call->refusal ? call->refusal_status : acl_web_status(error->code);
@@ -289,7 +291,7 @@ static void send_error(acl_api_call_t *call, const acl_error_t *error)
         apr_table_setn(response->headers, "Retry-After",
                        apr_itoa(call->pool, call->identity.retry_after));
     }
-    (void)send_json(call, answer);
+    (void)acl_web_send_json(response, answer, call->pool);
     json_decref(answer);
 }
 
@@ -313,7 +315,7 @@ static acl_error_t *serve(acl_api_call_t *call)
     /* A file is sent by its operation. */
     return call->response->body || call->response->status == 304
                ? NULL
-               : send_json(call, call->result);
+               : acl_web_send_json(call->response, call->result, call->pool);
 }
 
 void acl_api_serve(acl_web_response_t *response,

@@ -36,8 +36,9 @@ static acl_error_t *get_grant(acl_api_call_t *call, apr_pool_t *pool)
 
 /* Ends the making or changing of GRANT. A role with a global right is as good
  * as a change of accounts, so a page of the site must not slip one in. */
-static acl_error_t *answer_grant(acl_api_call_t *call,
-                                 const acl_statement_t *grant, apr_pool_t *pool)
+acl_error_t *acl_api_answer_grant(acl_api_call_t *call,
+                                  const acl_statement_t *grant,
+                                  apr_pool_t *pool)
 {
     const acl_role_t *role =
         acl_rules_role(call->admin->evaluator->rules, grant->role);
@@ -78,7 +79,7 @@ static acl_error_t *create_grant(acl_api_call_t *call, apr_pool_t *pool)
     wanted->from = bound(call, "start");
     wanted->until = bound(call, "end");
     ACL_TRY(acl_grant_create(&made, call->change, wanted, pool));
-    return answer_grant(call, made, pool);
+    return acl_api_answer_grant(call, made, pool);
 }
 
 static acl_error_t *edit_grant(acl_api_call_t *call, apr_pool_t *pool)
@@ -90,7 +91,7 @@ static acl_error_t *edit_grant(acl_api_call_t *call, apr_pool_t *pool)
 
     ACL_TRY(acl_grant_edit(&result, call->change, acl_api_number(call, "id"),
                            &edit, pool));
-    return answer_grant(call, result, pool);
+    return acl_api_answer_grant(call, result, pool);
 }
 
 static acl_error_t *revoke_grant(acl_api_call_t *call, apr_pool_t *pool)

@@ -13,7 +13,12 @@ static json_t *spec;
 
 static void parse_spec(void)
 {
+    json_t *more = json_loads(acl_asset_find(ACL_API_MORE_SPEC)->text, 0, NULL);
+
     spec = json_loads(acl_asset_find(ACL_API_SPEC)->text, 0, NULL);
+    json_object_update(json_object_get(spec, "paths"),
+                       json_object_get(more, "paths"));
+    json_decref(more);
 }
 
 json_t *acl_api_spec_paths(void)

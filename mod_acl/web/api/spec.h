@@ -8,6 +8,7 @@
 #include "web/http.h"
 
 #define ACL_API_SPEC "openapi.json"
+#define ACL_API_MORE_SPEC "openapi-more.json"
 
 /* The "paths" object, which threads share: do not change it or count
  * references to it. NULL if memory ran out. */

@@ -54,6 +54,7 @@ static acl_error_t *reset_factor(acl_api_call_t *call, apr_pool_t *pool)
     const char *user = acl_api_text(call, "user");
 
     ACL_TRY(acl_user_require_manager(call->admin, user, pool));
+    call->factor_reset = user;
     return acl_factor_put(call->change, user, NULL, pool);
 }
 

@@ -18,6 +18,9 @@ start({
     title: 'Accesses', symbol: 'check', opens: () => me.powers.delegate,
     screens: { accesses: () => import('./screens/accesses.js') },
   }, {
+    title: 'Requests', symbol: 'add', opens: () => me.powers.delegate,
+    screens: { requests: () => import('./screens/requests.js') },
+  }, {
     title: 'Users', symbol: 'user', opens: readsUsers,
     screens: { users: () => import('./screens/users.js'), user: () => import('./screens/user.js') },
   }, {

@@ -3,6 +3,7 @@
 import { api, loadMe, me } from './lib/api.js';
 import { fill, h } from './lib/dom.js';
 import { hasCode, ownUrl } from './lib/http.js';
+import { phrase, t } from './lib/i18n.js';
 import { pathText, pathTitle } from './lib/labels.js';
 import { card, closeButton, emptyState, errorNotice, hint } from './lib/parts.js';
 import { sharingPanel } from './panels/sharing.js';
@@ -13,8 +14,8 @@ import { sharingPanel } from './panels/sharing.js';
 const query = new URLSearchParams(location.search);
 const path = query.get('resource');
 const isFramed = parent !== window;
-const title = h('div', {}, h('h1', {}, 'Sharing'));
-const content = h('div', { class: 'screen' }, h('p', { class: 'loading' }, 'Loading…'));
+const title = h('div', {}, h('h1', {}, t('Sharing')));
+const content = h('div', { class: 'screen' }, h('p', { class: 'loading' }, t('Loading…')));
 
 function leave() {
   if (isFramed) {
@@ -29,18 +30,18 @@ function leave() {
  * @returns {string} such as "report.pdf" or "sample 7"
  */
 function nameOf(resource) {
-  const name = resource.path === '/' ? 'the whole site' : pathTitle(resource.path);
+  const name = resource.path === '/' ? t('the whole site') : pathTitle(resource.path);
   return resource.type && /^\d+$/.test(name) ? `${resource.type} ${name}` : name;
 }
 
 /** @returns {Promise<Content>} */
 async function renderContent() {
   if (!path) {
-    return card(null, emptyState('link', 'Nothing to share', 'This address lacks its ?resource=PATH.'));
+    return card(null, emptyState('link', t('Nothing to share'), t('This address lacks its ?resource=PATH.')));
   }
   await loadMe();
   const resource = await api('GET /resource', { path });
-  document.title = `Share ${nameOf(resource)}`;
+  document.title = t('Share %s', nameOf(resource));
   fill(title, h('h1', {}, document.title), h('p', { class: 'muted' }, pathText(resource.path)));
   return [
     ...await sharingPanel(resource, {
@@ -48,7 +49,7 @@ async function renderContent() {
       hrefOf: (other) => ownUrl('share', { resource: other }),
       redraw: show,
     }),
-    hint('Logged in as ', h('a', { href: ownUrl('account'), target: '_top' }, me.name ?? me.user)),
+    hint(phrase('Logged in as %s', h('a', { href: ownUrl('account'), target: '_top' }, me.name ?? me.user))),
   ];
 }
 
@@ -58,7 +59,7 @@ async function renderContent() {
  */
 function renderFailure(error) {
   return hasCode(error, 'not_found')
-    ? card(null, emptyState('lock', 'You cannot share this', 'It does not exist, or you have no access to it.'))
+    ? card(null, emptyState('lock', t('You cannot share this'), t('It does not exist, or you have no access to it.')))
     : errorNotice(error);
 }
 
@@ -70,7 +71,7 @@ async function show() {
 
 document.body.classList.toggle('framed', isFramed);
 const main = h('main', { tabindex: -1 },
-  h('div', { class: 'title' }, title, (isFramed || history.length > 1) && closeButton('Close', leave)),
+  h('div', { class: 'title' }, title, (isFramed || history.length > 1) && closeButton(t('Close'), leave)),
   content);
 document.body.prepend(main);
 

@@ -125,6 +125,7 @@ static acl_error_t *show_refusal(acl_html_page_t *page, const char *url)
                           acl_html_page_url(page, ACL_LOGIN_URL, page->next));
     }
     if (!needs_factor(request)) {
+        acl_html_page_set(page, "request_url", acl_html_page_request_url(page));
         return acl_html_page_show(page, "refusal", N_("No access"),
                                   request->settings->refusal_page);
     }

@@ -102,4 +102,7 @@ acl_error_t *acl_html_page_leave_for_login_host(acl_html_page_t *page,
 /* On the login host: the host that `next` will pass the login to, or NULL. */
 const char *acl_html_page_receiver(const acl_html_page_t *page);
 
+/* Where the user may ask for what the gate has refused, or NULL if nowhere. */
+const char *acl_html_page_request_url(const acl_html_page_t *page);
+
 #endif

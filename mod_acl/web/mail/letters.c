@@ -5,7 +5,9 @@
 #include "authn/throttle.h"
 #include "credential/account.h"
 #include "credential/credential.h"
+#include "manage/read/grantors.h"
 #include "util/name.h"
+#include "util/path.h"
 #include "web/i18n/languages.h"
 #include "web/mail/mailer.h"
 
@@ -13,6 +15,7 @@
  * mails in order to suppress a notice. */
 static const acl_rate_t invitations = {"mail-invitation", 10, 3600};
 static const acl_rate_t notices = {"mail-notice", 20, 3600};
+static const acl_rate_t requests = {"mail-request", 30, 3600};
 
 /* A mail that is being written. */
 typedef struct letter_t {
@@ -139,13 +142,8 @@ acl_error_t *acl_mail_invitation(const acl_web_request_t *request,
                                  const acl_credential_t *invitation,
                                  const char *secret)
 {
-    letter_t letter;
+    letter_t letter = begin(request, invitation->user, 0, &invitations);
 
-    if (!request->settings->mailer) {
-        return acl_error(request->pool, ACL_ERR_CONFLICT,
-                         "this site has no AclMailer");
-    }
-    letter = begin(request, invitation->user, 0, &invitations);
     letter.subject = PHRASE(&letter, "Your account on %s", letter.site);
     add(&letter,
         PHRASE(&letter,
@@ -192,5 +190,76 @@ void acl_mail_change(const acl_web_request_t *request, const char *user,
     }
     add(&letter, PHRASE(&letter, "If you did not expect this, tell whoever "
                                  "looks after the site at once."));
+    send_or_log(&letter);
+}
+
+static void tell_grantor(const acl_web_request_t *request, const char *user,
+                         const acl_credential_t *asked)
+{
+    const acl_web_settings_t *settings = request->settings;
+    letter_t letter = begin(request, user, 0, &requests);
+
+    letter.subject = PHRASE(&letter, "A request for access on %s", letter.site);
+    add(&letter,
+        PHRASE(&letter, "%s asks for access to %s, and gives this reason:",
+               asked->user, acl_path_print(asked->path, request->pool)));
+    add(&letter, apr_pstrcat(request->pool, "> ", asked->label, NULL));
+    add(&letter, PHRASE(&letter, "You can approve or decline it here:"));
+    add(&letter, apr_pstrcat(request->pool,
+                             settings->console_origin ? settings->console_origin
+                             : settings->console      ? settings->origin
+                                                      : login_origin(settings),
+                             settings->prefix, "/admin/#requests", NULL));
+    send_or_log(&letter);
+}
+
+void acl_mail_access_request(const acl_web_request_t *request,
+                             const acl_credential_t *asked)
+{
+    apr_array_header_t *users;
+    const acl_error_t *error;
+
+    if (!request->settings->mailer) {
+        return;
+    }
+    error = acl_grantors_find(&users, request->authn->view, asked->path,
+                              request->pool);
+    if (error || users->nelts == 0) {
+        acl_authn_log(request->authn, ACL_EVENT_NOTICE, asked->user,
+                      error ? error->message
+                            : "nobody with an e-mail address may decide this "
+                              "user's request for access");
+        return;
+    }
+    for (int i = 0; i < users->nelts; i++) {
+        tell_grantor(request, acl_array_at(users, i), asked);
+    }
+}
+
+void acl_mail_access_answer(const acl_web_request_t *request,
+                            const acl_credential_t *asked,
+                            const acl_statement_t *grant)
+{
+    const char *path = acl_path_print(asked->path, request->pool);
+    letter_t letter;
+
+    if (!request->settings->mailer) {
+        return;
+    }
+    letter = begin(request, asked->user, 0, NULL);
+    letter.catalogue = acl_languages_choose(request->settings->login.languages,
+                                            asked->target, request->pool);
+    letter.subject =
+        PHRASE(&letter, "Your request for access on %s", letter.site);
+    add(&letter,
+        grant ? PHRASE(&letter,
+                       "Your request for %s was approved, with the role %s.",
+                       path, grant->role)
+              : PHRASE(&letter, "Your request for %s was declined.", path));
+    if (grant && acl_grant_end(grant)) {
+        add(&letter,
+            PHRASE(&letter, "The access ends on %s.",
+                   acl_web_print_time(acl_grant_end(grant), request->pool)));
+    }
     send_or_log(&letter);
 }

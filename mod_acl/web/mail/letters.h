@@ -16,7 +16,8 @@
 void acl_mail_reset(const acl_web_request_t *request, const char *user,
                     const char *secret);
 
-/* Sends the link of INVITATION, which has SECRET, to its user. */
+/* Sends the link of INVITATION, which has SECRET, to its user. The caller
+ * checks that the site has a mailer. */
 acl_error_t *acl_mail_invitation(const acl_web_request_t *request,
                                  const acl_credential_t *invitation,
                                  const char *secret);
@@ -26,5 +27,15 @@ typedef enum { ACL_CHANGED_PASSWORD, ACL_CHANGED_FACTOR } acl_changed_t;
 /* Tells USER that WHAT has changed. */
 void acl_mail_change(const acl_web_request_t *request, const char *user,
                      acl_changed_t what);
+
+/* Tells those who may decide it that someone has ASKED for access. */
+void acl_mail_access_request(const acl_web_request_t *request,
+                             const acl_credential_t *asked);
+
+/* Tells whoever ASKED of the GRANT that they got, which is NULL if they were
+ * declined. It is in the language that they asked in, and names no one. */
+void acl_mail_access_answer(const acl_web_request_t *request,
+                            const acl_credential_t *asked,
+                            const acl_statement_t *grant);
 
 #endif

@@ -5,6 +5,7 @@ import { formDialog } from './dialog.js';
 import { h } from './dom.js';
 import { codeField, field, passwordInput } from './form.js';
 import { hasCode, ownUrl, request } from './http.js';
+import { phrase, t } from './i18n.js';
 
 /** @import { Query } from './router.js' */
 /** @import { BodyOf, Call, Me, QueryOf, ResultOf } from './types.js' */
@@ -18,7 +19,7 @@ export async function loadMe() {
   if (!me.user && await askToLogIn()) {
     await loadMe();
   } else if (!me.user) {
-    throw new Error('You are logged out.');
+    throw new Error(t('You are logged out.'));
   }
 }
 
@@ -31,35 +32,49 @@ export function managesAnything() {
 /** @type {Promise<boolean> | null} One dialog serves all the calls that wait. */
 let loggingIn = null;
 
-/** @returns {Promise<boolean>} whether the person says that they have logged in */
-function askToLogIn() {
-  loggingIn ??= formDialog({
-    title: 'Your session has ended',
-    fields: h('p', {},
-      h('a', { href: ownUrl('login', { next: ownUrl('account') }), target: '_blank' }, 'Log in again in a new tab'),
-      ', then continue here where you left off.'),
-    submit: 'Continue',
+/**
+ * Has the person log in in another tab, so that this one keeps what they typed.
+ * @param {string} title
+ * @param {Query} query for the login page
+ * @param {(now: Me) => boolean} isDone
+ * @returns {Promise<boolean>}
+ */
+function logInElsewhere(title, query, isDone) {
+  const link = h('a', { href: ownUrl('login', { ...query, next: ownUrl('account') }), target: '_blank' }, t('Log in again in a new tab'));
+  return formDialog({
+    title,
+    fields: h('p', {}, phrase('%s, then continue here where you left off.', link)),
+    submit: t('Continue'),
     action: async () => {
-      if (!(await request('GET /me')).user) {
-        throw new Error('You are still logged out.');
+      if (!isDone(await request('GET /me'))) {
+        throw new Error(t('You have not logged in yet.'));
       }
     },
-  }).finally(() => {
+  });
+}
+
+/** @returns {Promise<boolean>} whether the person has logged in */
+function askToLogIn() {
+  loggingIn ??= logInElsewhere(t('Your session has ended'), {}, ({ user }) => Boolean(user)).finally(() => {
     loggingIn = null;
   });
   return loggingIn;
 }
 
 /** @returns {Promise<boolean>} whether the login is now recent */
-function askForPassword() {
+async function askForPassword() {
+  const { passkeys, login_host: loginHost } = await request('GET /account');
+  if (loginHost || passkeys.length > 0) {
+    return logInElsewhere(t('Confirm that it is you'), { again: '1' }, ({ recent }) => recent);
+  }
   return formDialog({
-    title: 'Confirm that it is you',
+    title: t('Confirm that it is you'),
     fields: [
-      h('p', { class: 'muted' }, 'This change needs a recent login.'),
-      field('Your password', passwordInput('password', 'current-password')),
-      me.has_factor && codeField('From your authenticator app, or a recovery code.'),
+      h('p', { class: 'muted' }, t('This change needs a recent login.')),
+      field(t('Your password'), passwordInput('password', 'current-password')),
+      me.has_factor && codeField(t('From your authenticator app, or a recovery code.')),
     ],
-    submit: 'Confirm',
+    submit: t('Confirm'),
     action: ({ password, code }) => request('POST /account/login', {}, { password, code }),
   });
 }

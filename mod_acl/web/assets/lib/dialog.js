@@ -2,6 +2,7 @@
 
 import { h, uniqueId } from './dom.js';
 import { form } from './form.js';
+import { t } from './i18n.js';
 import { button } from './parts.js';
 import { toast } from './toast.js';
 
@@ -46,7 +47,7 @@ export async function formDialog({ title, action, done, after, ...options }) {
   const attempts = [];
   await openDialog(title, (close) => form({
     ...options,
-    buttons: button('Cancel', close),
+    buttons: button(t('Cancel'), close),
     action: async (values, data) => {
       attempts.push(action(values, data));
       await attempts.at(-1);
@@ -83,21 +84,21 @@ export function confirmDialog({ text, ...options }) {
  */
 export function secretDialog(title, advice, secret) {
   const text = h('pre', { class: 'secret' }, secret);
-  const outcome = h('p', { class: 'hint', role: 'status' }, 'It is shown only this once.');
+  const outcome = h('p', { class: 'hint', role: 'status' }, t('It is shown only this once.'));
 
   async function copy() {
     getSelection()?.selectAllChildren(text);
     try {
       await navigator.clipboard.writeText(secret);
-      outcome.textContent = 'Copied.';
+      outcome.textContent = t('Copied.');
     } catch {
       // A page served without TLS has no clipboard.
-      outcome.textContent = 'Selected. Copy it with your keyboard or menu.';
+      outcome.textContent = t('Selected. Copy it with your keyboard or menu.');
     }
   }
 
   return openDialog(title, (close) => [
     h('p', {}, advice), text, outcome,
-    h('div', { class: 'actions' }, button('Copy', copy, { kind: 'primary', symbol: 'copy' }), button('Done', close)),
+    h('div', { class: 'actions' }, button(t('Copy'), copy, { kind: 'primary', symbol: 'copy' }), button(t('Done'), close)),
   ]);
 }

@@ -1,6 +1,7 @@
 /* Forms and their fields. */
 
 import { fill, h, uniqueId } from './dom.js';
+import { t } from './i18n.js';
 import { errorNotice } from './parts.js';
 
 /** @import { Attributes, Content } from './dom.js' */
@@ -58,7 +59,7 @@ export function dateInput(name, value, attributes = {}) {
  * @returns {HTMLInputElement}
  */
 export function pathInput(name, attributes = {}) {
-  return input(name, { pattern: '/.*', title: 'A path starts with a slash.', ...attributes });
+  return input(name, { pattern: '/.*', title: t('A path starts with a slash.'), ...attributes });
 }
 
 /**
@@ -78,7 +79,7 @@ export function newNameField(existing) {
  * @returns {HTMLElement} the field "code", for a second factor
  */
 export function codeField(hint) {
-  return field('Code', input('code', { autocomplete: 'one-time-code', required: true }), hint);
+  return field(t('Code'), input('code', { autocomplete: 'one-time-code', required: true }), hint);
 }
 
 /**

@@ -1,5 +1,6 @@
 /* Requests to the JSON API, wherever AclPrefix has put it. Screens use api.js. */
 
+import { language, t } from './i18n.js';
 import { queryString } from './router.js';
 
 /** @import { Query } from './router.js' */
@@ -47,10 +48,10 @@ export async function request(call, query, body, credentials) {
   const response = await fetch(ownUrl(`api/v1${path}`, query), {
     method,
     credentials,
-    headers: { Accept: 'application/json', ...(body ? { 'Content-Type': 'application/json' } : {}) },
+    headers: { Accept: 'application/json', 'Accept-Language': language, ...(body ? { 'Content-Type': 'application/json' } : {}) },
     body: JSON.stringify(body),
   }).catch(() => {
-    throw new ApiError('unreachable', 'The server cannot be reached. Check your connection, and try again.');
+    throw new ApiError('unreachable', t('The server cannot be reached. Check your connection, and try again.'));
   });
   if (response.status === 204) {
     return undefined;
@@ -60,6 +61,6 @@ export async function request(call, query, body, credentials) {
     return answer;
   }
   const { code, message } = answer?.error
-    ?? { code: 'internal', message: `The server gave an unexpected answer (status ${response.status}).` };
+    ?? { code: 'internal', message: t('The server gave an unexpected answer (status %s).', response.status) };
   throw new ApiError(code, message);
 }

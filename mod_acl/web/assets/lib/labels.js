@@ -2,6 +2,7 @@
 
 import { me } from './api.js';
 import { h } from './dom.js';
+import { t } from './i18n.js';
 import { icon } from './icons.js';
 import { badge, inline } from './parts.js';
 import { route } from './router.js';
@@ -11,14 +12,14 @@ import { route } from './router.js';
 
 /** @type {Record<string, { symbol: IconName, noun: string, title?: string }>} */
 const SUBJECT_KINDS = {
-  anyone: { symbol: 'globe', noun: 'No login needed', title: 'Anyone' },
-  authenticated: { symbol: 'lock', noun: 'All users', title: 'Anyone logged in' },
-  user: { symbol: 'user', noun: 'User' },
-  group: { symbol: 'group', noun: 'Group' },
-  net: { symbol: 'network', noun: 'Network' },
+  anyone: { symbol: 'globe', noun: t('No login needed'), title: t('Anyone') },
+  authenticated: { symbol: 'lock', noun: t('All users'), title: t('Anyone logged in') },
+  user: { symbol: 'user', noun: t('User') },
+  group: { symbol: 'group', noun: t('Group') },
+  net: { symbol: 'network', noun: t('Network') },
 };
 
-export const REACHES = { '': 'Here and below', self: 'Here only', below: 'Below only', global: 'Everywhere' };
+export const REACHES = { '': t('Here and below'), self: t('Here only'), below: t('Below only'), global: t('Everywhere') };
 
 /**
  * @param {string} subject such as "group:staff"
@@ -79,7 +80,7 @@ export function resourceLink(path) {
  * @returns {string}
  */
 export function pathTitle(path) {
-  return path.slice(path.lastIndexOf('/') + 1) || 'Whole site';
+  return path.slice(path.lastIndexOf('/') + 1) || t('Whole site');
 }
 
 /**
@@ -115,7 +116,7 @@ export function sourceLabel(...origins) {
   const files = [...new Map(origins.filter(isFromFile).map((origin) => [origin.source, origin])).values()];
   return h('span', { class: 'inline muted' },
     files.map((origin) => named('file', place(origin))),
-    origins.some(({ source }) => source === 'manual') && h('span', {}, 'By hand'));
+    origins.some(({ source }) => source === 'manual') && h('span', {}, t('By hand')));
 }
 
 /**

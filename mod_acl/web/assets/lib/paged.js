@@ -2,6 +2,7 @@
 
 import { afterTyping, fill, h, turns } from './dom.js';
 import { input } from './form.js';
+import { t } from './i18n.js';
 import { icon } from './icons.js';
 import { button, errorNotice, hint, noMatch } from './parts.js';
 import { remember } from './router.js';
@@ -48,7 +49,7 @@ async function nextFilledPage(load, after) {
  * @returns {Paged}
  */
 function paged({ load, empty }, { frame, body, row }) {
-  const element = h('div', { class: 'paged' }, h('p', { class: 'loading' }, 'Loading…'));
+  const element = h('div', { class: 'paged' }, h('p', { class: 'loading' }, t('Loading…')));
   const takeTurn = turns();
 
   /** @param {string} [after] */
@@ -61,7 +62,7 @@ function paged({ load, empty }, { frame, body, row }) {
     }
     element.removeAttribute('aria-busy');
     if (page instanceof HTMLElement) {
-      fill(element, after && frame, page, button('Try again', () => show(after)));
+      fill(element, after && frame, page, button(t('Try again'), () => show(after)));
       return;
     }
     const hadFocus = element.contains(document.activeElement);
@@ -70,8 +71,8 @@ function paged({ load, empty }, { frame, body, row }) {
     body.replaceChildren(...(after ? body.children : []), ...rows);
     fill(element,
       body.children.length ? frame : !next && !partial && empty(),
-      next && button('Show more', () => show(next)),
-      partial && hint('This list is partial: an application’s database may hold more.'));
+      next && button(t('Show more'), () => show(next)),
+      partial && hint(t('This list is partial: an application’s database may hold more.')));
     if (hadFocus) {
       const place = (after && rows[0]) || element;
       place.tabIndex = -1;
@@ -112,7 +113,7 @@ export function pagedTable({ label, columns, actions, ...source }) {
   const frame = h('table', { class: 'table', 'aria-label': label },
     h('thead', {}, h('tr', {},
       shown.map(({ heading }) => h('th', { scope: 'col' }, heading)),
-      actions && h('th', { scope: 'col' }, h('span', { class: 'unseen' }, 'Actions')))),
+      actions && h('th', { scope: 'col' }, h('span', { class: 'unseen' }, t('Actions'))))),
     body);
   /** @param {Item} item */
   const row = (item) => h('tr', {},

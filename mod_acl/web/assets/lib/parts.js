@@ -1,6 +1,7 @@
 /* The small pieces that screens are made of. */
 
 import { h } from './dom.js';
+import { t } from './i18n.js';
 import { icon } from './icons.js';
 import { toast } from './toast.js';
 
@@ -192,5 +193,5 @@ export function removeButton(label, about, onclick) {
  * @returns {HTMLElement}
  */
 export function noMatch(search) {
-  return emptyState('search', 'Nothing matches', `Nothing that you may see contains “${search}”.`);
+  return emptyState('search', t('Nothing matches'), t('Nothing that you may see contains “%s”.', search));
 }

@@ -3,6 +3,7 @@
 import { api, managesAnything } from './api.js';
 import { afterTyping, fill, h, turns, uniqueId } from './dom.js';
 import { field, input } from './form.js';
+import { t } from './i18n.js';
 import { describeSubject, named } from './labels.js';
 
 /** @typedef {{ subject: string, name: string | null }} Suggestion */
@@ -21,7 +22,7 @@ export class SubjectPicker {
   #takeTurn = turns();
   #kinds;
   #box;
-  #list = h('ul', { id: uniqueId(), role: 'listbox', 'aria-label': 'Suggestions', hidden: true });
+  #list = h('ul', { id: uniqueId(), role: 'listbox', 'aria-label': t('Suggestions'), hidden: true });
 
   /**
    * @param {string} label
@@ -35,7 +36,7 @@ export class SubjectPicker {
       'aria-autocomplete': 'list',
       'aria-controls': this.#list.id,
       'aria-expanded': 'false',
-      placeholder: 'A person or a group',
+      placeholder: t('A person or a group'),
       required: true,
       oninput: () => {
         this.#chosen = null;
@@ -61,14 +62,14 @@ export class SubjectPicker {
       return this.#chosen ?? text;
     }
     if (!managesAnything()) {
-      throw new Error(`You may not look people up yet. Write user:${text} or group:${text}.`);
+      throw new Error(t('You may not look people up yet. Write user:%s or group:%s.', text, text));
     }
     const exact = (await this.#search(text)).filter(
       ({ subject }) => describeSubject(subject).name.toLowerCase() === text.toLowerCase());
     if (exact.length !== 1) {
       throw new Error(exact.length
-        ? `“${text}” has several meanings. Pick one from the list.`
-        : `Nobody here is called “${text}”. Pick from the list, or write user:${text} for a user who logs in elsewhere.`);
+        ? t('“%s” has several meanings. Pick one from the list.', text)
+        : t('Nobody here is called “%s”. Pick from the list, or write user:%s for a user who logs in elsewhere.', text, text));
     }
     return exact[0].subject;
   }

@@ -4,6 +4,7 @@
 import { loadMe, me } from './api.js';
 import { fill, h, turns } from './dom.js';
 import { hasCode, ownUrl } from './http.js';
+import { t } from './i18n.js';
 import { icon } from './icons.js';
 import { named } from './labels.js';
 import { button, card, emptyState, errorNotice, screen } from './parts.js';
@@ -54,7 +55,7 @@ function sidebar(site, navigation) {
     h('div', { class: 'visitor' },
       site.other() || named('user', me.name ?? me.user ?? ''),
       me.proof === 'session' && h('form', { method: 'post', action: ownUrl('logout') },
-        h('button', { class: 'quiet' }, 'Log out'))));
+        h('button', { class: 'quiet' }, t('Log out')))));
 }
 
 /**
@@ -79,8 +80,8 @@ async function renderScreen(section, name, query) {
 
 /** @returns {HTMLElement} */
 function notFound() {
-  return screen({ title: 'Not found' }, card(null, emptyState('search', 'There is nothing here',
-    'It may have been removed, or lie outside what you may see.')));
+  return screen({ title: t('Not found') }, card(null, emptyState('search', t('There is nothing here'),
+    t('It may have been removed, or lie outside what you may see.'))));
 }
 
 /**
@@ -88,8 +89,8 @@ function notFound() {
  * @returns {HTMLElement}
  */
 function failure(error) {
-  return hasCode(error, 'not_found') ? notFound() : screen({ title: 'This did not load' },
-    errorNotice(error), h('div', {}, button('Try again', () => location.reload())));
+  return hasCode(error, 'not_found') ? notFound() : screen({ title: t('This did not load') },
+    errorNotice(error), h('div', {}, button(t('Try again'), () => location.reload())));
 }
 
 /** @param {Site} site */
@@ -105,7 +106,7 @@ export async function start(site) {
   const links = new Map(site.sections.filter(isOpen).map(
     (section) => [section, h('a', { href: route(front(section)) }, icon(section.symbol), section.title)]));
   document.body.prepend(
-    button('Skip to content', () => main.focus(), { kind: 'skip' }),
+    button(t('Skip to content'), () => main.focus(), { kind: 'skip' }),
     sidebar(site, h('nav', { 'aria-label': site.title }, [...links.values()])));
   const takeTurn = turns();
 

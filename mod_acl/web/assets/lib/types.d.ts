@@ -1,15 +1,20 @@
 /* The API's types, which `make lint-js` generates from its description. */
 
-import type { components, paths } from '../../../../build/openapi.js';
+import type * as more from '../../../../build/openapi-more.js';
+import type * as main from '../../../../build/openapi.js';
 
-type Schemas = components['schemas'];
+type Schemas = main.components['schemas'] & more.components['schemas'];
+type paths = main.paths & more.paths;
 
+export type AccessRequest = Schemas['AccessRequest'];
+export type Account = Schemas['Account'];
 export type AuditEntry = Schemas['AuditEntry'];
 export type Credential = Schemas['Credential'];
 export type Grant = Schemas['Grant'];
 export type Me = Schemas['Me'];
 export type Network = Schemas['Network'];
 export type Origin = Schemas['Origin'];
+export type Passkey = Schemas['Passkey'];
 export type Resource = Schemas['Resource'];
 export type ResourceDetail = Schemas['ResourceDetail'];
 export type Role = Schemas['Role'];

@@ -4,6 +4,7 @@ import { api, me } from '../lib/api.js';
 import { confirmDialog, formDialog } from '../lib/dialog.js';
 import { fill, h } from '../lib/dom.js';
 import { changes, dateInput, field, fieldRow, select } from '../lib/form.js';
+import { phrase, t } from '../lib/i18n.js';
 import {
   REACHES, describeSubject, isFromFile, pathText, place, resourceLink, sourceLabel, splitRight, subjectLink,
 } from '../lib/labels.js';
@@ -24,9 +25,9 @@ export function period(start, end) {
   // A corrected grant that has always been valid starts in 1970.
   const from = start && Date.parse(start) > 1000 && firstDay(start);
   if (from && end) {
-    return h('span', {}, from, ' to ', lastDay(end));
+    return h('span', {}, phrase('%s to %s', from, lastDay(end)));
   }
-  return h('span', {}, from ? ['From ', from] : end ? ['Until ', lastDay(end)] : 'Always');
+  return h('span', {}, from ? phrase('From %s', from) : end ? phrase('Until %s', lastDay(end)) : t('Always'));
 }
 
 /**
@@ -35,10 +36,10 @@ export function period(start, end) {
  */
 export function conditions({ state, net, mfa }) {
   return [
-    state === 'future' && badge('Not begun', 'warning'),
-    state === 'ended' && badge('Ended'),
-    net !== null && badge(`Only from ${net}`, 'warning'),
-    mfa && badge('Second factor', 'warning'),
+    state === 'future' && badge(t('Not begun'), 'warning'),
+    state === 'ended' && badge(t('Ended')),
+    net !== null && badge(t('Only from %s', net), 'warning'),
+    mfa && badge(t('Second factor'), 'warning'),
   ];
 }
 
@@ -53,14 +54,14 @@ export function roleField(roles, current) {
   const names = [...(current && !known ? [current] : []), ...roles.map(({ name }) => name)];
   // Any other role that happens to come first could be a powerful one.
   const hasDefault = current || names.length === 1 || names[0] === 'viewer';
-  const control = select('role', hasDefault ? names : [['', 'Choose…'], ...names], known?.name);
+  const control = select('role', hasDefault ? names : [['', t('Choose…')], ...names], known?.name);
   control.required = true;
   const rights = hint();
   const describe = () => fill(rights, roles.find(({ name }) => name === control.value)?.rights.map(splitRight).map(
-    ({ name, reach }, i) => `${i ? ', ' : 'Rights: '}${name}${reach && ` (${REACHES[reach].toLowerCase()})`}`));
+    ({ name, reach }, i) => `${i ? ', ' : `${t('Rights:')} `}${name}${reach && ` (${REACHES[reach].toLowerCase()})`}`));
   control.addEventListener('change', describe);
   describe();
-  return { element: field('Role', control), rights };
+  return { element: field(t('Role'), control), rights };
 }
 
 /**
@@ -87,17 +88,18 @@ async function changeGrant(grant, after) {
   const role = roleField(grant.may_end ? roles : [], grant.role);
   const before = { role: grant.role.toLowerCase(), start: startToField(grant.start), end: endToField(grant.end) };
   await formDialog({
-    title: `Change access for ${holder(grant)}`,
+    title: t('Change access for %s', holder(grant)),
     fields: [
-      h('p', { class: 'muted' }, 'On ', pathText(grant.resource)),
-      isFromFile(grant) && h('p', { class: 'notice' }, 'Stated in the policy file ', h('code', {}, place(grant)),
-        '. Your change is kept as a correction, also when that file is applied again.'),
+      h('p', { class: 'muted' }, phrase('On %s', pathText(grant.resource))),
+      isFromFile(grant) && h('p', { class: 'notice' }, phrase(
+        'Stated in the policy file %s. Your change is kept as a correction, also when that file is applied again.',
+        h('code', {}, place(grant)))),
       h('div', { class: 'field' }, role.element, role.rights),
       fieldRow(
-        grant.state === 'future' && field('First day', dateInput('start', before.start, { min: inDays(0), required: true })),
-        field('Last day', dateInput('end', before.end, { min: inDays(0) }), 'Leave empty for no end.')),
+        grant.state === 'future' && field(t('First day'), dateInput('start', before.start, { min: inDays(0), required: true })),
+        field(t('Last day'), dateInput('end', before.end, { min: inDays(0) }), t('Leave empty for no end.'))),
     ],
-    submit: 'Save',
+    submit: t('Save'),
     action: async (values) => {
       const edit = changes(before, { ...before, ...values, role: values.role.toLowerCase() });
       if (Object.keys(edit).length) {
@@ -108,7 +110,7 @@ async function changeGrant(grant, after) {
         });
       }
     },
-    done: 'Access changed',
+    done: t('Access changed'),
     after,
   });
 }
@@ -120,15 +122,16 @@ async function changeGrant(grant, after) {
 async function endGrant(grant, after) {
   const isOwn = grant.subject.toLowerCase() === `user:${me.user}`.toLowerCase();
   await confirmDialog({
-    title: isOwn ? 'End your own access?' : `End access for ${holder(grant)}?`,
+    title: isOwn ? t('End your own access?') : t('End access for %s?', holder(grant)),
     text: [
-      'The role ', h('strong', {}, grant.role), ' on ', pathText(grant.resource),
-      grant.state === 'future' ? ' will never begin.' : ' ends now, and stays on record.',
-      isOwn && ' You may be unable to get it back by yourself.',
+      ...(grant.state === 'future'
+        ? phrase('The role %s on %s will never begin.', h('strong', {}, grant.role), pathText(grant.resource))
+        : phrase('The role %s on %s ends now, and stays on record.', h('strong', {}, grant.role), pathText(grant.resource))),
+      isOwn && ` ${t('You may be unable to get it back by yourself.')}`,
     ],
-    submit: 'End access',
+    submit: t('End access'),
     action: () => api('DELETE /grant', { id: grant.id }),
-    done: 'Access ended',
+    done: t('Access ended'),
     after,
   });
 }
@@ -141,11 +144,11 @@ async function endGrant(grant, after) {
 export function grantActions(grant, after) {
   const about = `${holder(grant)}, ${grant.role} on ${grant.resource}`;
   if (grant.last_owner) {
-    return h('span', { class: 'hint last-owner', title: 'One owner always stays. Add another first.' }, 'Last owner');
+    return h('span', { class: 'hint last-owner', title: t('One owner always stays. Add another first.') }, t('Last owner'));
   }
   return [
-    grant.may_change && rowButton('Change', about, () => changeGrant(grant, after)),
-    grant.may_end && removeButton('End', about, () => endGrant(grant, after)),
+    grant.may_change && rowButton(t('Change'), about, () => changeGrant(grant, after)),
+    grant.may_end && removeButton(t('End'), about, () => endGrant(grant, after)),
   ];
 }
 

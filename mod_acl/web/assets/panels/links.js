@@ -4,6 +4,7 @@ import { api } from '../lib/api.js';
 import { confirmDialog, formDialog, secretDialog } from '../lib/dialog.js';
 import { h } from '../lib/dom.js';
 import { dateInput, field, input } from '../lib/form.js';
+import { phrase, t } from '../lib/i18n.js';
 import { icon } from '../lib/icons.js';
 import { pagedList } from '../lib/paged.js';
 import { button, card, hint, removeButton } from '../lib/parts.js';
@@ -23,17 +24,17 @@ const USUAL_DAYS = 30;
  */
 function createLink(resource, target, after) {
   return formDialog({
-    title: 'New share link',
+    title: t('New share link'),
     fields: [
-      field('Label (optional)', input('name'), 'To remember whom it is for.'),
-      field('Last day', dateInput('until', inDays(USUAL_DAYS), { min: inDays(0), required: true }),
-        'It also stops working if you lose the right to share this.'),
+      field(t('Label (optional)'), input('name'), t('To remember whom it is for.')),
+      field(t('Last day'), dateInput('until', inDays(USUAL_DAYS), { min: inDays(0), required: true }),
+        t('It also stops working if you lose the right to share this.')),
     ],
-    submit: 'Create link',
+    submit: t('Create link'),
     action: ({ name, until }) => api('POST /links', {},
       { resource, target, name: name || undefined, until: fieldToEnd(until) ?? undefined }),
-    after: ({ url }) => Promise.all([after(), secretDialog('Your link is ready',
-      'Whoever has it can read this and all below it, without logging in.', new URL(url, location.href).href)]),
+    after: ({ url }) => Promise.all([after(), secretDialog(t('Your link is ready'),
+      t('Whoever has it can read this and all below it, without logging in.'), new URL(url, location.href).href)]),
   });
 }
 
@@ -43,20 +44,20 @@ function createLink(resource, target, after) {
  * @returns {Content}
  */
 function linkRow({ id, name, user, until }, after) {
-  const title = name || 'Share link';
+  const title = name || t('Share link');
   const revoke = () => confirmDialog({
-    title: 'Revoke this link?',
-    text: `“${title}” stops working at once, also for those who have opened it.`,
-    submit: 'Revoke link',
+    title: t('Revoke this link?'),
+    text: t('“%s” stops working at once, also for those who have opened it.', title),
+    submit: t('Revoke link'),
     action: () => api('DELETE /link', { id }),
-    done: 'Link revoked',
+    done: t('Link revoked'),
     after,
   });
   return [
     h('span', { class: 'avatar' }, icon('link')),
     h('div', { class: 'grow' }, h('strong', {}, title),
-      h('p', { class: 'hint dotted' }, h('span', {}, 'Until ', lastDay(until)), h('span', {}, `Made by ${user}`))),
-    removeButton('Revoke', title, revoke),
+      h('p', { class: 'hint dotted' }, h('span', {}, phrase('Until %s', lastDay(until))), h('span', {}, t('Made by %s', user ?? '')))),
+    removeButton(t('Revoke'), title, revoke),
   ];
 }
 
@@ -68,14 +69,14 @@ function linkRow({ id, name, user, until }, after) {
 export function linksCard(resource, target) {
   /** @type {Paged} */
   const list = pagedList({
-    label: 'Share links',
+    label: t('Share links'),
     load: (after) => api('GET /links', { resource, after }),
     item: (link) => linkRow(link, list.reload),
-    empty: () => hint('No link is in use.'),
+    empty: () => hint(t('No link is in use.')),
   });
   return card({
-    title: 'Share links',
-    about: 'Read-only access for people without an account.',
-    actions: button('New link', () => createLink(resource, target, list.reload), { symbol: 'link' }),
+    title: t('Share links'),
+    about: t('Read-only access for people without an account.'),
+    actions: button(t('New link'), () => createLink(resource, target, list.reload), { symbol: 'link' }),
   }, list.element);
 }

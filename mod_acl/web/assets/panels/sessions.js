@@ -3,6 +3,7 @@
 import { api } from '../lib/api.js';
 import { confirmDialog } from '../lib/dialog.js';
 import { h } from '../lib/dom.js';
+import { t } from '../lib/i18n.js';
 import { subjectLink } from '../lib/labels.js';
 import { pagedTable } from '../lib/paged.js';
 import { badge, card, emptyState, hint, inline, removeButton, sentence } from '../lib/parts.js';
@@ -24,7 +25,7 @@ const SYSTEMS = {
 function device({ agent }) {
   const [browser, system] = [BROWSERS, SYSTEMS].map(
     (names) => Object.entries(names).find(([mark]) => agent?.includes(mark))?.[1]);
-  return browser && system ? `${browser} on ${system}` : agent || 'Unknown program';
+  return browser && system ? t('%s on %s', browser, system) : agent || t('Unknown program');
 }
 
 /**
@@ -34,11 +35,11 @@ function device({ agent }) {
  */
 function endSession(session, after) {
   return confirmDialog({
-    title: 'End this session?',
-    text: `${session.user} is logged out of ${device(session)} at once, and can log in again.`,
-    submit: 'End session',
+    title: t('End this session?'),
+    text: t('%s is logged out of %s at once, and can log in again.', session.user ?? '', device(session)),
+    submit: t('End session'),
     action: () => api('DELETE /session', { id: session.id }),
-    done: 'Session ended',
+    done: t('Session ended'),
     after,
   });
 }
@@ -50,20 +51,20 @@ function endSession(session, after) {
 export function sessionsTable(user) {
   /** @type {Paged} */
   const table = pagedTable({
-    label: 'Sessions',
+    label: t('Sessions'),
     load: (after) => api('GET /sessions', { user, after }),
-    empty: () => emptyState('screen', 'No live session', 'A session starts at the login page.'),
+    empty: () => emptyState('screen', t('No live session'), t('A session starts at the login page.')),
     columns: {
-      User: !user && ((session) => subjectLink(`user:${session.user}`)),
-      Device: (session) => inline(
+      [t('User')]: !user && ((session) => subjectLink(`user:${session.user}`)),
+      [t('Device')]: (session) => inline(
         h('span', { title: session.agent, class: 'wraps' }, device(session)),
-        session.current && badge('This one', 'success'), session.mfa && badge('Second factor')),
-      Address: ({ address }) => address,
-      'Logged in': ({ created }) => moment(created),
-      'Last seen': ({ used, created }) => moment(used ?? created),
+        session.current && badge(t('This one'), 'success'), session.mfa && badge(t('Second factor'))),
+      [t('Address')]: ({ address }) => address,
+      [t('Logged in')]: ({ created }) => moment(created),
+      [t('Last seen')]: ({ used, created }) => moment(used ?? created),
     },
     actions: (session) => !session.current
-      && removeButton('End', `${session.user}, ${device(session)}`, () => endSession(session, table.reload)),
+      && removeButton(t('End'), `${session.user}, ${device(session)}`, () => endSession(session, table.reload)),
   });
   return table;
 }
@@ -74,16 +75,16 @@ export function sessionsTable(user) {
  */
 export function activityCard(user) {
   const table = pagedTable({
-    label: 'Recent activity',
+    label: t('Recent activity'),
     load: (after) => api('GET /audit/credentials', { user, after, limit: 10 }),
-    empty: () => hint('Nothing yet.'),
+    empty: () => hint(t('Nothing yet.')),
     columns: {
-      What: ({ what }) => h('span', { class: 'wraps' }, sentence(what)),
-      Account: !user && ((event) => event.user && subjectLink(`user:${event.user}`)),
-      By: ({ actor }) => h('span', { class: 'wraps' }, actor),
-      Address: ({ address }) => address,
-      When: ({ at }) => moment(at),
+      [t('What')]: ({ what }) => h('span', { class: 'wraps' }, sentence(what)),
+      [t('Account')]: !user && ((event) => event.user && subjectLink(`user:${event.user}`)),
+      [t('By')]: ({ actor }) => h('span', { class: 'wraps' }, actor),
+      [t('Address')]: ({ address }) => address,
+      [t('When')]: ({ at }) => moment(at),
     },
   });
-  return card({ title: 'Recent activity', about: 'Sessions, tokens and links that were made or ended.' }, table.element);
+  return card({ title: t('Recent activity'), about: t('Sessions, tokens and links that were made or ended.') }, table.element);
 }

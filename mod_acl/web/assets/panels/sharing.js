@@ -4,6 +4,7 @@ import { api, me } from '../lib/api.js';
 import { fill, h } from '../lib/dom.js';
 import { checkbox, dateInput, field, fieldRow, form, select } from '../lib/form.js';
 import { request } from '../lib/http.js';
+import { phrase, t } from '../lib/i18n.js';
 import { icon } from '../lib/icons.js';
 import { describeSubject, isFromFile, named, pathText, place } from '../lib/labels.js';
 import { pagedList } from '../lib/paged.js';
@@ -32,23 +33,23 @@ import { linksCard } from './links.js';
  */
 async function addForm({ path, roles, grant_days: days }, after) {
   const networks = (await api('GET /networks')).items.map(({ name }) => name);
-  const picker = new SubjectPicker('Share with');
+  const picker = new SubjectPicker(t('Share with'));
   const role = roleField(roles);
   return form({
     kind: 'share-form',
     fields: [
       h('div', { class: 'field' },
         h('div', { class: 'share-fields' }, picker.element, role.element,
-          field('Last day (optional)', dateInput('end', '', { min: inDays(0) }))),
+          field(t('Last day (optional)'), dateInput('end', '', { min: inDays(0) }))),
         role.rights,
-        days !== null && hint(`Without a last day, access ends after ${days} days.`)),
-      h('details', {}, h('summary', {}, 'More options'), h('div', { class: 'stack' },
+        days !== null && hint(t('Without a last day, access ends after %s days.', days))),
+      h('details', {}, h('summary', {}, t('More options')), h('div', { class: 'stack' },
         fieldRow(
-          field('First day', dateInput('start', '', { min: inDays(0) })),
-          networks.length > 0 && field('Only from the network', select('net', [['', 'Any'], ...networks]))),
-        checkbox('Only after a login with a second factor', { name: 'mfa' }))),
+          field(t('First day'), dateInput('start', '', { min: inDays(0) })),
+          networks.length > 0 && field(t('Only from the network'), select('net', [['', t('Any')], ...networks]))),
+        checkbox(t('Only after a login with a second factor'), { name: 'mfa' }))),
     ],
-    submit: 'Share',
+    submit: t('Share'),
     action: async (values) => {
       const grant = await api('POST /grants', {}, {
         resource: path,
@@ -60,7 +61,7 @@ async function addForm({ path, roles, grant_days: days }, after) {
         mfa: 'mfa' in values,
       });
       picker.clear();
-      toast(`Shared with ${describeSubject(grant.subject, grant.name).title}`);
+      toast(t('Shared with %s', describeSubject(grant.subject, grant.name).title));
       await after();
     },
   });
@@ -83,9 +84,9 @@ function accessRow(grant, { hrefOf }, after) {
       h('p', { class: 'hint dotted' },
         h('bdi', {}, detail),
         (upcomingStart || grant.end) && period(upcomingStart, grant.end),
-        grant.inherited && h('span', {}, 'Inherited from ', h('a', { href: hrefOf(grant.resource) }, pathText(grant.resource))),
-        isFromFile(grant) && h('span', { title: 'Stated in this policy file' }, named('file', place(grant)))),
-      colleagues.length > 0 && hint(`Passes it on to colleagues: ${colleagues.join(', ')}`)),
+        grant.inherited && h('span', {}, phrase('Inherited from %s', h('a', { href: hrefOf(grant.resource) }, pathText(grant.resource)))),
+        isFromFile(grant) && h('span', { title: t('Stated in this policy file') }, named('file', place(grant)))),
+      colleagues.length > 0 && hint(t('Passes it on to colleagues: %s', colleagues.join(', ')))),
     !grant.inherited && h('div', {}, grantActions(grant, after)),
   ];
 }
@@ -97,11 +98,11 @@ function accessRow(grant, { hrefOf }, after) {
  */
 function caveats({ judged_as: judgedAs, denies, inherit }, { hrefOf }) {
   return [
-    judgedAs && h('p', { class: 'notice warning' }, 'Its type is not secured one by one, so access is decided on ',
-      h('a', { href: hrefOf(judgedAs) }, pathText(judgedAs)), '.'),
-    denies.length > 0 && h('p', { class: 'notice warning' }, 'Refused whatever is shared: ', denies.map(
-      ({ subject, action }) => `${describeSubject(subject).title} (${action === '*' ? 'everything' : action})`).join(', '), '.'),
-    !inherit && hint('Nothing is inherited from the path above.'),
+    judgedAs && h('p', { class: 'notice warning' }, phrase('Its type is not secured one by one, so access is decided on %s.',
+      h('a', { href: hrefOf(judgedAs) }, pathText(judgedAs)))),
+    denies.length > 0 && h('p', { class: 'notice warning' }, t('Refused whatever is shared: %s.', denies.map(
+      ({ subject, action }) => `${describeSubject(subject).title} (${action === '*' ? t('everything') : action})`).join(', '))),
+    !inherit && hint(t('Nothing is inherited from the path above.')),
   ];
 }
 
@@ -113,7 +114,7 @@ function caveats({ judged_as: judgedAs, denies, inherit }, { hrefOf }) {
 async function openness(path) {
   const answer = await request('POST /check', {}, { checks: [{ action: 'view', path }] }, 'omit').catch(() => null);
   return answer?.allowed[0] && h('p', { class: 'notice warning' },
-    me.networks.length ? 'This can be viewed without a login, at least from your network.' : 'Anyone can view this, without a login.');
+    me.networks.length ? t('This can be viewed without a login, at least from your network.') : t('Anyone can view this, without a login.'));
 }
 
 /**
@@ -122,18 +123,18 @@ async function openness(path) {
  * @returns {HTMLElement}
  */
 function statusCard({ path, status, own_status: ownStatus, statuses }, { redraw }) {
-  const inherited = !ownStatus && status ? `As above (${status})` : 'None of its own';
+  const inherited = !ownStatus && status ? t('As above (%s)', status) : t('None of its own');
   const element = form({
     kind: 'one-line',
-    fields: field('Status', select('status', [['', inherited], ...statuses], ownStatus)),
-    submit: 'Set status',
+    fields: field(t('Status'), select('status', [['', inherited], ...statuses], ownStatus)),
+    submit: t('Set status'),
     action: async (values) => {
       await api('PATCH /resource', { path }, { status: values.status || null });
-      toast(values.status ? `The status is now ${values.status}` : 'The status was cleared');
+      toast(values.status ? t('The status is now %s', values.status) : t('The status was cleared'));
       await redraw();
     },
   });
-  return card({ title: 'Publication', about: 'The status can open this to more people, as the site’s rules say.' }, element);
+  return card({ title: t('Publication'), about: t('The status can open this to more people, as the site’s rules say.') }, element);
 }
 
 /**
@@ -146,7 +147,7 @@ export async function sharingPanel(resource, options) {
   const openNotice = h('div', { class: 'slot' });
   /** @type {Paged} */
   const list = pagedList({
-    label: 'Who has access',
+    label: t('Who has access'),
     load: async (after) => {
       const [page, notice] = await Promise.all([api('GET /grants', { resource: resource.path, after }), openness(resource.path)]);
       fill(openNotice, notice);
@@ -154,8 +155,8 @@ export async function sharingPanel(resource, options) {
     },
     item: (grant) => accessRow(grant, options, afterChange),
     empty: () => (mayGrant
-      ? emptyState('lock', 'Nobody that you can see', 'Add a person or a group above.')
-      : emptyState('lock', 'Hidden from you', 'Only those who manage this can see who has access.')),
+      ? emptyState('lock', t('Nobody that you can see'), t('Add a person or a group above.'))
+      : emptyState('lock', t('Hidden from you'), t('Only those who manage this can see who has access.'))),
   });
 
   // The access that was changed may have been the caller's own.
@@ -167,8 +168,8 @@ export async function sharingPanel(resource, options) {
   return [
     mayGrant
       ? card(null, await addForm(resource, list.reload))
-      : h('p', { class: 'notice' }, 'You may not give others access to this. Ask one of its owners.'),
-    card({ title: 'Who has access' }, openNotice, caveats(resource, options), list.element),
+      : h('p', { class: 'notice' }, t('You may not give others access to this. Ask one of its owners.')),
+    card({ title: t('Who has access') }, openNotice, caveats(resource, options), list.element),
     resource.may_publish && resource.statuses.length > 0 && statusCard(resource, options),
     resource.may_share && linksCard(resource.path, options.target),
   ];

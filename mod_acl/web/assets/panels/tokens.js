@@ -4,6 +4,7 @@ import { api, me } from '../lib/api.js';
 import { confirmDialog, formDialog, secretDialog } from '../lib/dialog.js';
 import { h } from '../lib/dom.js';
 import { checkbox, dateInput, field, fieldRow, input, pathInput, splitEntries } from '../lib/form.js';
+import { t } from '../lib/i18n.js';
 import { badges, pathText, subjectLink } from '../lib/labels.js';
 import { pagedTable } from '../lib/paged.js';
 import { badge, inline, removeButton } from '../lib/parts.js';
@@ -33,16 +34,16 @@ function createToken({ title, days, fields, read, advice }, after) {
   return formDialog({
     title,
     fields: [
-      field('Name', input('name', { required: true }), 'To remember what uses it.'),
+      field(t('Name'), input('name', { required: true }), t('To remember what uses it.')),
       fieldRow(
-        field('Only within', pathInput('path', { value: '/', required: true })),
-        field('Last day', dateInput('until', inDays(days), { min: inDays(0), required: true }))),
+        field(t('Only within'), pathInput('path', { value: '/', required: true })),
+        field(t('Last day'), dateInput('until', inDays(days), { min: inDays(0), required: true }))),
       fields,
     ].flat(),
-    submit: 'Create token',
+    submit: t('Create token'),
     action: async ({ name, path, until }, data) => api('POST /tokens', {},
       { name, path, until: fieldToEnd(until) ?? undefined, ...read(data) }),
-    after: ({ secret }) => Promise.all([after(), secretDialog('Your token is ready', advice, secret)]),
+    after: ({ secret }) => Promise.all([after(), secretDialog(t('Your token is ready'), advice, secret)]),
   });
 }
 
@@ -53,7 +54,7 @@ function createToken({ title, days, fields, read, advice }, after) {
 function chosenActions(data) {
   const actions = data.getAll('action').flatMap((text) => splitEntries(String(text), /[\s,]/));
   if (!actions.length) {
-    throw new Error('Choose at least one action.');
+    throw new Error(t('Choose at least one action.'));
   }
   return actions;
 }
@@ -63,21 +64,21 @@ function chosenActions(data) {
  * @returns {Promise<boolean>}
  */
 export function createOwnToken(after) {
-  const all = checkbox('Everything that I may do', { name: 'all' });
+  const all = checkbox(t('Everything that I may do'), { name: 'all' });
   const some = h('fieldset', { class: 'stack' },
-    h('legend', {}, 'Only these actions'),
+    h('legend', {}, t('Only these actions')),
     h('div', { class: 'checks' }, USUAL_ACTIONS.map(
       (action) => checkbox(action, { name: 'action', value: action, checked: action === 'view' }))),
-    field('Other actions', input('action'), 'Any that this site defines, separated by commas.'));
+    field(t('Other actions'), input('action'), t('Any that this site defines, separated by commas.')));
   all.addEventListener('change', () => {
     some.hidden = all.querySelector(':checked') !== null;
   });
   return createToken({
-    title: 'New API token',
+    title: t('New API token'),
     days: 90,
-    fields: [some, all, me.mfa && checkbox('Let it count as my second factor', { name: 'mfa' })],
+    fields: [some, all, me.mfa && checkbox(t('Let it count as my second factor'), { name: 'mfa' })],
     read: (data) => ({ actions: data.has('all') ? undefined : chosenActions(data), mfa: data.has('mfa') }),
-    advice: 'Send it as “Authorization: Bearer”, or use it with your user name in place of the password, as for WebDAV.',
+    advice: t('Send it as “Authorization: Bearer”, or use it with your user name in place of the password, as for WebDAV.'),
   }, after);
 }
 
@@ -101,11 +102,11 @@ export function createApplicationToken(after) {
  */
 function revokeToken({ id, name }, after) {
   return confirmDialog({
-    title: 'Revoke this token?',
-    text: `Whatever uses “${name}” loses access at once.`,
-    submit: 'Revoke token',
+    title: t('Revoke this token?'),
+    text: t('Whatever uses “%s” loses access at once.', name ?? ''),
+    submit: t('Revoke token'),
     action: () => api('DELETE /token', { id }),
-    done: 'Token revoked',
+    done: t('Token revoked'),
     after,
   });
 }
@@ -118,18 +119,18 @@ function revokeToken({ id, name }, after) {
 export function tokensTable(query, empty) {
   /** @type {Paged} */
   const table = pagedTable({
-    label: query.application ? 'Application tokens' : 'API tokens',
+    label: query.application ? t('Application tokens') : t('API tokens'),
     load: (after) => api('GET /tokens', { ...query, after }),
     empty,
     columns: {
-      Name: ({ name, mfa }) => inline(h('strong', { class: 'wraps' }, name), mfa && badge('Second factor')),
-      User: !query.user && !query.application && (({ user }) => subjectLink(`user:${user}`)),
-      Within: ({ path }) => pathText(path ?? '/'),
-      Actions: !query.application && (({ actions }) => (actions ? badges(actions) : 'All')),
-      'Last day': ({ until }) => lastDay(until),
-      'Last used': ({ used }) => (used ? moment(used) : 'Never'),
+      [t('Name')]: ({ name, mfa }) => inline(h('strong', { class: 'wraps' }, name), mfa && badge(t('Second factor'))),
+      [t('User')]: !query.user && !query.application && (({ user }) => subjectLink(`user:${user}`)),
+      [t('Within')]: ({ path }) => pathText(path ?? '/'),
+      [t('Actions')]: !query.application && (({ actions }) => (actions ? badges(actions) : t('All'))),
+      [t('Last day')]: ({ until }) => lastDay(until),
+      [t('Last used')]: ({ used }) => (used ? moment(used) : t('Never')),
     },
-    actions: (token) => removeButton('Revoke', token.name ?? '', () => revokeToken(token, table.reload)),
+    actions: (token) => removeButton(t('Revoke'), token.name ?? '', () => revokeToken(token, table.reload)),
   });
   return table;
 }

@@ -3,6 +3,7 @@
 import { api, managesAnything } from '../lib/api.js';
 import { confirmDialog } from '../lib/dialog.js';
 import { field, form, select } from '../lib/form.js';
+import { t } from '../lib/i18n.js';
 import { describeSubject, isFromFile, named, sourceLabel } from '../lib/labels.js';
 import { pagedTable } from '../lib/paged.js';
 import { badge, card, emptyState, removeButton, screen } from '../lib/parts.js';
@@ -20,15 +21,15 @@ async function addForm(after) {
   const roles = managesAnything()
     ? (await api('GET /roles')).items.map(({ name }) => name).filter((name) => name !== 'admin')
     : ['viewer', 'member', 'editor'];
-  const picker = new SubjectPicker('New colleague', PEOPLE);
+  const picker = new SubjectPicker(t('New colleague'), PEOPLE);
   return form({
     kind: 'one-line',
-    fields: [picker.element, field('Role', select('role', roles))],
-    submit: 'Add colleague',
+    fields: [picker.element, field(t('Role'), select('role', roles))],
+    submit: t('Add colleague'),
     action: async ({ role }) => {
       await api('PUT /colleague', { subject: await picker.subject() }, { role });
       picker.clear();
-      toast('Colleague added');
+      toast(t('Colleague added'));
       await after();
     },
   });
@@ -41,12 +42,12 @@ async function addForm(after) {
  */
 function removeColleagueButton(subject, after) {
   const { title } = describeSubject(subject);
-  return removeButton('Remove', title, () => confirmDialog({
-    title: `Remove ${title}?`,
-    text: 'They keep only what was shared with them directly.',
-    submit: 'Remove colleague',
+  return removeButton(t('Remove'), title, () => confirmDialog({
+    title: t('Remove %s?', title),
+    text: t('They keep only what was shared with them directly.'),
+    submit: t('Remove colleague'),
     action: () => api('DELETE /colleague', { subject }),
-    done: 'Colleague removed',
+    done: t('Colleague removed'),
     after,
   }));
 }
@@ -55,18 +56,18 @@ function removeColleagueButton(subject, after) {
 export async function render() {
   /** @type {Paged} */
   const table = pagedTable({
-    label: 'Colleagues',
+    label: t('Colleagues'),
     load: (after) => api('GET /colleagues', { after }),
-    empty: () => emptyState('group', 'No colleagues yet', 'Add someone once, instead of sharing each thing with them.'),
+    empty: () => emptyState('group', t('No colleagues yet'), t('Add someone once, instead of sharing each thing with them.')),
     columns: {
-      Colleague: ({ subject }) => named(describeSubject(subject).symbol, describeSubject(subject).title),
-      Role: ({ role }) => badge(role, 'accent'),
-      Source: (colleague) => sourceLabel(colleague),
+      [t('Colleague')]: ({ subject }) => named(describeSubject(subject).symbol, describeSubject(subject).title),
+      [t('Role')]: ({ role }) => badge(role, 'accent'),
+      [t('Source')]: (colleague) => sourceLabel(colleague),
     },
     actions: (colleague) => !isFromFile(colleague) && removeColleagueButton(colleague.subject, table.reload),
   });
   return screen({
-    title: 'Colleagues',
-    about: 'They get a role on all that you own, now and later. They cannot share it further.',
+    title: t('Colleagues'),
+    about: t('They get a role on all that you own, now and later. They cannot share it further.'),
   }, card(null, await addForm(table.reload)), card(null, table.element));
 }

@@ -1,6 +1,7 @@
 /* One's own sessions. */
 
 import { me } from '../lib/api.js';
+import { t } from '../lib/i18n.js';
 import { card, screen } from '../lib/parts.js';
 import { activityCard, sessionsTable } from '../panels/sessions.js';
 
@@ -8,7 +9,7 @@ import { activityCard, sessionsTable } from '../panels/sessions.js';
 export function render() {
   const user = me.user ?? '';
   return screen({
-    title: 'Sessions',
-    about: 'Where you are logged in. If one is not yours, end it and change your password.',
+    title: t('Sessions'),
+    about: t('Where you are logged in. If one is not yours, end it and change your password.'),
   }, card(null, sessionsTable(user).element), activityCard(user));
 }
