@@ -14,6 +14,10 @@ typedef struct acl_doctor_t {
     /* The <VirtualHost> sections that use the store; else NULL for the main
      * server, if that does. */
     apr_array_header_t *hosts;
+    /* The paths of the AuthUserFiles that have been read, and their users by
+     * folded name. */
+    apr_hash_t *user_files;
+    apr_hash_t *foreign_users;
     json_t *findings;
     int counts[ACL_DOCTOR_ERROR + 1];
     apr_pool_t *pool;
@@ -40,6 +44,18 @@ void acl_doctor_check_files(acl_doctor_t *doctor);
 /* The ServerName of HOST, in lower case and without scheme or port; or "". */
 const char *acl_doctor_host_name(const acl_doctor_t *doctor,
                                  const acl_directive_t *host);
+
+/* Whether LINE bears on any of DOCTOR's hosts. */
+int acl_doctor_concerns(const acl_doctor_t *doctor,
+                        const acl_directive_t *line);
+
+/* Checks the hosts' other modules, document roots and PHP. The two functions
+ * after it are its parts. The first does nothing unless LINE is an
+ * AuthUserFile. */
+acl_error_t *acl_doctor_check_site(acl_doctor_t *doctor, acl_view_t *view);
+void acl_doctor_check_user_file(acl_doctor_t *doctor,
+                                const acl_directive_t *line);
+void acl_doctor_check_php(acl_doctor_t *doctor);
 
 acl_error_t *acl_doctor_check_hosts(acl_doctor_t *doctor, acl_view_t *view);
 acl_error_t *acl_doctor_check_policy(acl_doctor_t *doctor, acl_view_t *view);
