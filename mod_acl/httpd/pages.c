@@ -32,8 +32,9 @@ static int is_moved_whole(request_rec *r, const char *path, int status)
            && strcmp(uri.path, path) == 0;
 }
 
-/* The other modules still get to say that the whole host is closed or has
- * moved: a password must not be asked for where the site wants no visitors. */
+/* The other modules' hooks are run too, and may still forbid the URL or
+ * redirect the whole host. The login page must not ask for a password on a host
+ * that the site has closed or moved, such as the one for plain HTTP. */
 int acl_pages_claim(request_rec *r)
 {
     acl_request_state_t *state = acl_request_state_of(r);
@@ -58,7 +59,8 @@ int acl_pages_claim(request_rec *r)
     return OK;
 }
 
-/* As a browser writes it: without a default port. */
+/* Returns R's origin as a browser writes it, which is without a default port.
+ */
 static const char *origin_of(request_rec *r, apr_pool_t *pool)
 {
     const char *host = apr_table_get(r->headers_in, "Host");
@@ -154,7 +156,8 @@ static int read_body(acl_web_request_t *request, request_rec *r)
     return OK;
 }
 
-/* It returns OK whatever the status, so no ErrorDocument replaces the body. */
+/* Sends RESPONSE. It returns OK whatever the status is, so that no
+ * ErrorDocument replaces the body. */
 static int send_response(request_rec *r, const acl_web_response_t *response)
 {
     if (response->failure) {
@@ -173,8 +176,9 @@ static int send_response(request_rec *r, const acl_web_response_t *response)
     return OK;
 }
 
-/* Styles and scripts are the same for all. A browser may send them another
- * module's password, which must not count as a failed login. */
+/* Fills in all of REQUEST but its body. Nobody is identified for styles and
+ * scripts, which are the same for all: a browser may send them another module's
+ * password, and that must not count as a failed login. */
 static acl_error_t *describe_fully(acl_web_request_t *request, request_rec *r)
 {
     static const acl_identity_t visitor;
@@ -209,8 +213,8 @@ static int serve(acl_web_response_t *response, request_rec *r)
     return status;
 }
 
-/* Whether RESPONSE leads to the login page where logins are another module's.
- */
+/* Whether RESPONSE redirects to the login page although logins here are handled
+ * by another module. */
 static int wants_foreign_login(request_rec *r,
                                const acl_web_response_t *response)
 {

@@ -45,7 +45,8 @@ static const char *cookie_header(const request_rec *r)
     return copy;
 }
 
-/* It belongs to the first request_rec, which outlives all others. */
+/* Returns the exchange that R belongs to, and makes it if need be. It is kept
+ * with the first request_rec, which outlives all others. */
 static acl_exchange_t *exchange_for(request_rec *r)
 {
     acl_request_state_t *state;

@@ -117,7 +117,7 @@ typedef struct acl_request_state_t {
     int in_handler;   /* the handler has started */
 } acl_request_state_t;
 
-/* The status that answers a failure of the server. */
+/* Returns the HTTP status for ERROR, a failure of the server. */
 static inline int acl_failure_status(const acl_error_t *error)
 {
     return error->code == ACL_ERR_UNAVAILABLE ? HTTP_SERVICE_UNAVAILABLE
@@ -130,7 +130,7 @@ static inline int acl_authz_result_passes(const acl_authz_result_t *authz)
     return authz->status == OK || authz->not_enforced;
 }
 
-/* NULL if the module has not dealt with R. */
+/* Returns R's state, or NULL if the module has not dealt with R. */
 static inline acl_request_state_t *acl_request_state_find(const request_rec *r)
 {
     return ap_get_module_config(r->request_config, &acl_module);
@@ -145,7 +145,7 @@ static inline acl_exchange_t *acl_exchange_find(const request_rec *r)
 
 acl_request_state_t *acl_request_state_make(request_rec *r);
 
-/* R's state, made if need be. */
+/* Returns R's state, and makes it if need be. */
 static inline acl_request_state_t *acl_request_state_of(request_rec *r)
 {
     acl_request_state_t *state = acl_request_state_find(r);
@@ -153,13 +153,14 @@ static inline acl_request_state_t *acl_request_state_of(request_rec *r)
     return state ? state : acl_request_state_make(r);
 }
 
-/* The request_rec that R came out of; NULL for the first. */
+/* Returns the request that R is a subrequest or a redirect of, or NULL. */
 static inline request_rec *acl_request_before(const request_rec *r)
 {
     return r->prev ? r->prev : r->main;
 }
 
-/* The request_rec that answers the client: R, unless that is a subrequest. */
+/* Returns the request that answers the client: R, unless that is a subrequest.
+ */
 static inline request_rec *acl_request_top(request_rec *r)
 {
     while (r->main) {
@@ -179,8 +180,8 @@ static inline int acl_request_is_error_document(request_rec *r)
  * FallbackResource and MultiViews do. */
 int acl_request_is_probe(const request_rec *r);
 
-/* Whether R serves a handler that is already running, as for a listing or an
- * include. What becomes of it is not the client's answer. */
+/* Whether R is a subrequest of a handler that is already running, as for a
+ * listing or an include. Its status is not itself the client's answer. */
 int acl_request_is_handler_subreq(const request_rec *r);
 
 #endif

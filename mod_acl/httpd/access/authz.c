@@ -41,7 +41,8 @@ static authz_status check_authorization(request_rec *r, const char *line,
     if (authz->error) {
         return AUTHZ_GENERAL_ERROR;
     }
-    /* Under a foreign AuthType, r->user would pass for one of its users. */
+    /* Under another module's AuthType, a name in r->user would satisfy its
+     * `Require valid-user` without a password. */
     if (!ap_auth_type(r)) {
         acl_identity_set_user(r, authz->access->user);
     }
@@ -55,9 +56,10 @@ static authz_status check_authorization(request_rec *r, const char *line,
                                               : AUTHZ_DENIED;
 }
 
-/* A provider cannot choose the status, nor learn what the other `Require`
- * lines make of its answer. So the module runs each of the two PHASEs from
- * within, and has the last word on a refusal that it took part in. */
+/* A provider can neither choose the status of a refusal nor learn what the
+ * other `Require` lines make of its answer. So this hook runs the whole PHASE
+ * again from inside it, and then answers any refusal that the policy took part
+ * in. */
 static int supervise(request_rec *r, int (*phase)(request_rec *))
 {
     acl_request_state_t *state;
@@ -81,12 +83,13 @@ static int supervise(request_rec *r, int (*phase)(request_rec *))
     if (status == DECLINED) {
         return acl_deny_is_missing_file(r, authz) ? HTTP_NOT_FOUND : DECLINED;
     }
-    /* httpd's way to offer a foreign user another login. */
+    /* This 401 is how httpd offers another module's user a second login. */
     if (status == HTTP_UNAUTHORIZED) {
         acl_deny_note(r, authz);
         return status;
     }
-    /* No login would move another module that refuses. */
+    /* If the policy only wanted a login, it is another module that refuses, and
+     * a login would not change that. */
     return authz->status == HTTP_UNAUTHORIZED ? status
                                               : acl_deny_answer(r, authz);
 }
@@ -101,8 +104,8 @@ static int check_authz(request_rec *r)
     return supervise(r, ap_run_auth_checker);
 }
 
-/* Authenticates R while the module's own users of EARLIER, and of the requests
- * before that, are out of sight. */
+/* Runs the authentication hooks on R. Meanwhile it hides the users that this
+ * module has set on EARLIER and on the requests before it. */
 /* NOLINTNEXTLINE(misc-no-recursion): as deep as LimitInternalRecursion. */
 static int authenticate_unseen(request_rec *r, request_rec *earlier)
 {
@@ -123,8 +126,9 @@ static int authenticate_unseen(request_rec *r, request_rec *earlier)
     return status;
 }
 
-/* For a subrequest or a redirect, mod_auth_openidc and its like take over the
- * user of the request before as one that they have verified. */
+/* For a subrequest or an internal redirect, mod_auth_openidc and similar
+ * modules take over the previous request's user as if they had verified it.
+ * They must not get one of this module's users that way. */
 static int supervise_authn(request_rec *r)
 {
     request_rec *earlier = acl_request_before(r);
@@ -139,7 +143,8 @@ static int supervise_authn(request_rec *r)
     state->nested = 1;
     status = authenticate_unseen(r, earlier);
     state->nested = 0;
-    /* mod_autoindex lists an entry that redirects, even to a login. */
+    /* mod_autoindex would list an entry that redirects, even to a login page.
+     */
     if (ap_is_HTTP_REDIRECT(status) && state->authz_results
         && acl_request_is_handler_subreq(r)) {
         return HTTP_UNAUTHORIZED;
@@ -147,7 +152,8 @@ static int supervise_authn(request_rec *r)
     return status == DECLINED ? HTTP_INTERNAL_SERVER_ERROR : status;
 }
 
-/* Some `Require` line wants a user, and there is no AuthType to find one. */
+/* Asks for a login when some `Require` line wants a user and no AuthType is
+ * there to provide one. */
 static int check_authn(request_rec *r)
 {
     const acl_request_state_t *state = acl_request_state_find(r);
@@ -176,7 +182,8 @@ int acl_authz_repeat(request_rec *r)
 {
     int status = ap_run_access_checker(r);
 
-    /* With `Satisfy any` it is enough to pass here, and else a must. */
+    /* Under `Satisfy any`, passing this phase is enough. Otherwise failing it
+     * is final. */
     if ((ap_satisfies(r) == SATISFY_ANY) == (status == OK)) {
         return status;
     }

@@ -6,7 +6,8 @@
 
 #include "httpd/access/identity.h"
 
-/* After mod_expires and mod_headers, which may say "public". */
+/* The filter runs after those of mod_expires and mod_headers, which may say
+ * "public". */
 #define PRIVATE_FILTER_TYPE (AP_FTYPE_PROTOCOL - 1)
 
 static ap_filter_rec_t *private_filter;
@@ -35,8 +36,8 @@ static int keep_directives(void *directives, const char *name,
     return 1;
 }
 
-/* Whether NAME speaks to shared caches, or is one that they prefer to it:
- * CDN-Cache-Control and its like, Surrogate-Control and X-Accel-Expires. */
+/* Whether NAME is Cache-Control, or a header that shared caches prefer to it:
+ * CDN-Cache-Control and its like, Surrogate-Control or X-Accel-Expires. */
 static int is_cache_header(const char *name)
 {
     apr_size_t size = strlen(name);
@@ -53,7 +54,8 @@ static int is_cache_header(const char *name)
            || starts_with(name, "Surrogate-Control");
 }
 
-/* Removes the cache headers; what *KEPT gets of them is still true. */
+/* Removes the cache headers from HEADERS, and adds to *KEPT those of their
+ * directives that also suit a private response. */
 static void take_cache_headers(apr_array_header_t **kept, apr_table_t *headers,
                                apr_pool_t *pool)
 {
@@ -103,8 +105,8 @@ void acl_caching_forbid(request_rec *r)
     }
 }
 
-/* A listing or a page with includes. Its headers may be gone by the time that
- * a subrequest meets the gate. */
+/* Whether R is a listing or a page with includes. Its headers may have been
+ * sent by the time that one of its subrequests meets the gate. */
 static int is_composed(const request_rec *r)
 {
     return r->finfo.filetype == APR_DIR
@@ -117,7 +119,7 @@ void acl_caching_insert(request_rec *r, const acl_request_state_t *state)
     int varies = exchange->admitted ? state->is_generated : is_composed(r);
 
     if (r->main) {
-        /* mod_cache keeps what is included under its own URL. */
+        /* mod_cache would store an included page under that page's own URL. */
         r->no_cache |= exchange->restricted || exchange->personal;
     }
     else if (exchange->restricted

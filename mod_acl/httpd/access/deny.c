@@ -17,7 +17,7 @@ int acl_deny_is_missing_file(const request_rec *r,
 }
 
 /* Whether what becomes of R can be the answer that the client gets. */
-static int is_heard(request_rec *r)
+static int reaches_client(request_rec *r)
 {
     return !acl_request_is_handler_subreq(r)
            && !acl_request_is_error_document(r);
@@ -27,15 +27,17 @@ void acl_deny_note(request_rec *r, acl_authz_result_t *authz)
 {
     acl_exchange_t *exchange = acl_request_state_of(r)->exchange;
 
-    if (is_heard(r)) {
+    if (reaches_client(r)) {
         exchange->refusal = authz;
         exchange->restricted |= !r->main;
     }
     else if (!authz->error && acl_request_is_handler_subreq(r)) {
         acl_log_defer_refusal(r, authz);
     }
-    /* A probe's refusal is logged in the end, if it has come about. */
-    if (authz->error ? !exchange->failure_logged : is_heard(r) && !r->main) {
+    /* A probe's refusal is logged only at the end, if it has reached the
+     * client. */
+    if (authz->error ? !exchange->failure_logged
+                     : reaches_client(r) && !r->main) {
         acl_log_authz_result(r, authz);
     }
     exchange->failure_logged |= authz->error != NULL;
@@ -72,7 +74,8 @@ static void undo_arrangement(request_rec *top)
     state->arranged_status = 0;
 }
 
-/* AclRefusalPage is the more particular of the two. */
+/* Whether the site's own ErrorDocument answers STATUS. AclRefusalPage takes
+ * precedence over one for 403. */
 static int has_error_document(const request_rec *r, int status)
 {
     const core_dir_config *core = ap_get_core_module_config(r->per_dir_config);
@@ -84,8 +87,9 @@ static int has_error_document(const request_rec *r, int status)
                 && acl_server_conf_of(r->server)->refusal_page);
 }
 
-/* httpd sends the body of an error by way of an ErrorDocument. Unless the site
- * has one, that is the module's page, which sends ANSWER. */
+/* Sets up the response ANSWER and returns its status. httpd sends the body of
+ * an error only by way of an ErrorDocument. So unless the site has its own, the
+ * module's page is made the ErrorDocument, and that page sends ANSWER. */
 static int arrange(request_rec *r, acl_web_response_t *answer)
 {
     request_rec *top = acl_request_top(r);
@@ -94,7 +98,7 @@ static int arrange(request_rec *r, acl_web_response_t *answer)
 
     undo_arrangement(top);
     if (ap_is_HTTP_REDIRECT(status)) {
-        /* mod_dir hands these on from a probe. */
+        /* If R is a probe, mod_dir passes these headers on to the client. */
         move_header(r->headers_out, answer->headers, "Location");
         move_header(r->err_headers_out, answer->headers, "Set-Cookie");
         move_header(r->err_headers_out, answer->headers, "Cache-Control");
@@ -145,7 +149,7 @@ int acl_deny_answer(request_rec *r, acl_authz_result_t *authz)
         ap_note_auth_failure(r);
         return HTTP_UNAUTHORIZED;
     }
-    if (!is_heard(r)) {
+    if (!reaches_client(r)) {
         return authz->status;
     }
     switch (authz->status) {
@@ -171,6 +175,6 @@ int acl_deny_challenge(request_rec *r, acl_authz_result_t *authz)
     if (!acl_authz_result_passes(authz)) {
         return acl_deny_answer(r, authz);
     }
-    return is_heard(r) ? answer_with(r, authz, acl_web_challenge)
-                       : HTTP_UNAUTHORIZED;
+    return reaches_client(r) ? answer_with(r, authz, acl_web_challenge)
+                             : HTTP_UNAUTHORIZED;
 }

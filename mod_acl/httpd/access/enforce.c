@@ -13,7 +13,8 @@
 #include "httpd/dav/dav.h"
 #include "httpd/log.h"
 
-/* R's configuration under a new address. */
+/* Returns a copy of R's configuration. It has the same content at another
+ * address. */
 static ap_conf_vector_t *copy_config(const request_rec *r)
 {
     return ap_merge_per_dir_configs(r->pool, r->per_dir_config,
@@ -54,7 +55,8 @@ static acl_clause_t *join_clauses(const acl_clause_t *first,
     return joined;
 }
 
-/* A rewrite with [PT] takes R out of the <Location> that it came to, GATED. */
+/* Keeps the requirements of GATED, the <Location> that R first came to, after a
+ * rewrite with [PT] has taken R out of it. */
 static void keep_gated(request_rec *r, const acl_dir_conf_t *gated)
 {
     acl_dir_conf_t *section =
@@ -72,9 +74,10 @@ static void keep_gated(request_rec *r, const acl_dir_conf_t *gated)
     }
 }
 
-/* A file that is included by name has no URI, so no <Location> fits it. It gets
- * the module's settings for the URL that it would have, or else its parent's,
- * and they are mandatory since `Require acl` is not seen either. */
+/* Gives the module's settings to R, a subrequest for a file that is included by
+ * name. R has no URI, so no <Location> fits it. It gets the settings of the URL
+ * that the file would have, or else those of its parent. They are made
+ * mandatory, because httpd does not see their `Require acl` either. */
 static void place_nameless(request_rec *r)
 {
     ap_conf_vector_t *config = r->per_dir_config;
@@ -96,8 +99,9 @@ static void place_nameless(request_rec *r)
     ap_set_module_config(config, &acl_module, section);
 }
 
-/* httpd skips every access check for a subrequest or an internal redirect that
- * has its parent's configuration, although its URL is another. */
+/* httpd skips all access checks for a subrequest or an internal redirect whose
+ * configuration has the same address as its parent's, although its URL differs.
+ * A copy of the configuration makes httpd run them. */
 static int force_checks(request_rec *r)
 {
     const acl_request_state_t *state = acl_request_state_find(r);
@@ -114,8 +118,9 @@ static int force_checks(request_rec *r)
     return OK;
 }
 
-/* A <Location> with `Require acl` and no AuthMerging has made httpd forget
- * what the site requires of its files, .htpasswd and all. That still holds. */
+/* Applies the `Require` lines of <Directory>, <Files> and .htaccess. A
+ * <Location> with `Require acl` and no AuthMerging makes httpd forget them,
+ * which would open files such as .htpasswd. */
 static int check_replaced_requirements(request_rec *r,
                                        acl_request_state_t *state)
 {
@@ -144,8 +149,8 @@ static int is_for_method(const acl_requirement_t *line, const request_rec *r)
     return (line->methods & (AP_METHOD_BIT << r->method_number)) != 0;
 }
 
-/* Whether <Limit> keeps R from all lines of the innermost section. They have
- * replaced the outer ones all the same. */
+/* Whether <Limit> exempts R's method from all `Require acl` lines of the
+ * innermost section. Those lines have replaced the outer ones all the same. */
 static int is_outside_limit(const request_rec *r, const acl_dir_conf_t *section)
 {
     const acl_requirement_t *line = section->clauses->lines;
@@ -156,9 +161,10 @@ static int is_outside_limit(const request_rec *r, const acl_dir_conf_t *section)
     return !line;
 }
 
-/* One of the LINEs for R's method must pass. NULL if there is none. */
-static acl_authz_result_t *rule_by_lines(request_rec *r,
-                                         const acl_requirement_t *line)
+/* Checks R against the list of lines at LINE until one passes. Returns NULL if
+ * none of them applies to R's method. */
+static acl_authz_result_t *check_lines(request_rec *r,
+                                       const acl_requirement_t *line)
 {
     acl_authz_result_t *authz = NULL;
 
@@ -171,15 +177,15 @@ static acl_authz_result_t *rule_by_lines(request_rec *r,
     return authz;
 }
 
-/* As if there were no `Require` lines but the module's. Where none is for R's
- * method, the method alone decides. */
-static acl_authz_result_t *rule_by_requirements(request_rec *r)
+/* Checks R as if the module's `Require` lines were the only ones. If none of
+ * them applies to R's method, R is checked as under a plain `Require acl`. */
+static acl_authz_result_t *check_requirements(request_rec *r)
 {
     const acl_clause_t *clause = acl_dir_conf_of(r)->clauses;
     acl_authz_result_t *innermost = NULL;
 
     for (; clause; clause = clause->also) {
-        acl_authz_result_t *authz = rule_by_lines(r, clause->lines);
+        acl_authz_result_t *authz = check_lines(r, clause->lines);
 
         if (authz && authz->status != OK) {
             return authz;
@@ -189,10 +195,12 @@ static acl_authz_result_t *rule_by_requirements(request_rec *r)
     return innermost ? innermost : acl_gate_check(r, NULL);
 }
 
-/* Whatever skipped the policy may have skipped a foreign login too. */
+/* Applies the policy under AclMandatory. If httpd has skipped the policy, it
+ * may have skipped another module's login too, so that is run here when needed.
+ */
 static int enforce(acl_authz_result_t **authz, request_rec *r)
 {
-    *authz = rule_by_requirements(r);
+    *authz = check_requirements(r);
     if (acl_deny_is_missing_file(r, *authz)) {
         return HTTP_NOT_FOUND;
     }
@@ -205,12 +213,13 @@ static int enforce(acl_authz_result_t **authz, request_rec *r)
         if (status != OK) {
             return status == DECLINED ? HTTP_INTERNAL_SERVER_ERROR : status;
         }
-        *authz = rule_by_requirements(r);
+        *authz = check_requirements(r);
     }
     return acl_authz_result_passes(*authz) ? OK : acl_deny_answer(r, *authz);
 }
 
-/* The latest that allows, if it is about the caller as finally known. */
+/* Returns the latest result that allows the request, provided that it is about
+ * the caller as finally identified. Otherwise it returns the latest result. */
 static acl_authz_result_t *best_result(const acl_request_state_t *state)
 {
     acl_authz_result_t *authz = state->authz_results;
@@ -229,7 +238,7 @@ static int is_personal(const acl_authz_result_t *authz)
            || authz->identity->link_id;
 }
 
-/* Of several `Require acl` lines, any may be the one that keeps others out. */
+/* Whether any of the request's `Require acl` lines would keep a visitor out. */
 static int is_restricted(const acl_request_state_t *state)
 {
     const acl_authz_result_t *authz = state->authz_results;
@@ -259,7 +268,8 @@ static int record(request_rec *r, acl_request_state_t *state,
         exchange->foreign = authz->identity;
     }
     exchange->admitted = authz;
-    /* A front controller stands for the URL that was rewritten to it. */
+    /* After a rewrite to a front controller, the application is still told the
+     * resource that the client asked for, unless a route names another. */
     if (!exchange->exported_result || authz->access->is_routed
         || acl_request_is_error_document(r)) {
         exchange->exported_result = authz->status == OK ? authz->access : NULL;
@@ -276,8 +286,9 @@ static int record(request_rec *r, acl_request_state_t *state,
     return DECLINED;
 }
 
-/* Runs as the first type checker: that is straight after the access checks,
- * and before MultiViews or mod_rewrite can move the request elsewhere. */
+/* Applies AclMandatory and records what was let in. It runs as the first type
+ * checker, which is straight after the access checks and before MultiViews or
+ * mod_rewrite can move the request elsewhere. */
 static int admit(request_rec *r)
 {
     const acl_dir_conf_t *section = acl_dir_conf_of(r);
@@ -305,8 +316,9 @@ static int admit(request_rec *r)
     return authz ? record(r, state, authz) : DECLINED;
 }
 
-/* mod_dir and mod_negotiation graft a probe's file and configuration onto the
- * request, which keeps its method and loses the probe's user. */
+/* mod_dir and mod_negotiation copy a probe's file and configuration into the
+ * request. The request keeps its own method, which the probe may not have had,
+ * and does not get the probe's user. */
 int acl_enforce_confirm(request_rec *r)
 {
     const acl_dir_conf_t *section = acl_dir_conf_of(r);

@@ -23,7 +23,8 @@ enum {
     FACT_COUNT
 };
 
-/* httpd itself makes REMOTE_USER. */
+/* What the application is told. The user has no variable here, because httpd
+ * itself sets REMOTE_USER. */
 static const struct {
     const char *variable;
     const char *header;
@@ -40,8 +41,9 @@ static const struct {
     [RIGHTS] = {"ACL_RIGHTS", "X-Acl-Rights"},
 };
 
-/* What follows PREFIX in NAME, letter case and punctuation aside, or NULL:
- * backends read X_Acl_User and x.acl.user as X-Acl-User. */
+/* Returns what follows PREFIX in NAME, or NULL if NAME does not start with it.
+ * Letter case and punctuation are ignored, because backends read X_Acl_User and
+ * x.acl.user as X-Acl-User. */
 static const char *after_prefix(const char *name, const char *prefix)
 {
     for (; *prefix; prefix++) {
@@ -58,7 +60,7 @@ static const char *after_prefix(const char *name, const char *prefix)
     return name;
 }
 
-/* A quick test that nearly every header fails. */
+/* Rules out most header names cheaply, before the slower comparison. */
 static int may_start_with_x(const char *name)
 {
     char first = (char)(*name | ('a' - 'A'));
@@ -143,7 +145,8 @@ void acl_headers_clean(request_rec *r)
     }
 }
 
-/* mod_proxy drops every header that Connection names. */
+/* Removes the identity headers' names from Connection, since mod_proxy drops
+ * every header that is named there. */
 static void clean_connection(request_rec *r)
 {
     const char *names = apr_table_get(r->headers_in, "Connection");
@@ -165,7 +168,8 @@ static void export_headers(request_rec *r, const char *const values[])
             apr_table_unset(r->headers_in, facts[i].header);
         }
         else {
-            /* A backend would trim a blank at the end of a path. */
+            /* The path is encoded, or a backend would trim a blank at its end.
+             */
             apr_table_setn(r->headers_in, facts[i].header,
                            i == RESOURCE ? ap_escape_uri(r->pool, values[i])
                                          : values[i]);

@@ -97,7 +97,9 @@ static void add_group(apr_array_header_t *groups,
     }
 }
 
-/* A module that only hands a user on to a redirect sets no variables again. */
+/* Returns the variable NAME as it was set for R's user. A module that only
+ * passes its user on to an internal redirect does not set its variables again,
+ * so earlier requests are searched too. */
 static const char *variable_of_user(const request_rec *r, const char *name)
 {
     const char *user = r->user;
@@ -145,7 +147,8 @@ static acl_error_t *note_groups(const acl_caller_t *caller, request_rec *r,
                                      caller->groups, pool);
 }
 
-/* Of the module's own credentials, only a share link adds to such a user. */
+/* Sets *IDENTITY to the user whom another module has put in r->user. Of this
+ * module's own credentials, only a share link adds to such a user's rights. */
 static acl_error_t *foreign_identity(const acl_identity_t **identity,
                                      request_rec *r)
 {
@@ -177,7 +180,8 @@ static acl_error_t *foreign_identity(const acl_identity_t **identity,
     return NULL;
 }
 
-/* Some modules put an empty name there for a visitor. */
+/* Whether another module has authenticated a user. Some modules put an empty
+ * name in r->user for a visitor. */
 static int has_foreign_user(request_rec *r)
 {
     return r->user && *r->user && r->user != acl_request_state_of(r)->own_user;
@@ -197,7 +201,8 @@ acl_error_t *acl_identity_of(const acl_identity_t **identity, request_rec *r)
         *identity = exchange->foreign;
         return NULL;
     }
-    /* A password that a foreign module has turned down is still its own. */
+    /* In the error document for a password that another module has rejected,
+     * that password must not be tried against the store. */
     return own_identity(identity, r,
                         exchange->own[1] != NULL
                             && acl_request_is_error_document(r));
@@ -232,7 +237,8 @@ void acl_identity_set_user(request_rec *r, const char *user)
     }
 }
 
-/* Basic and Digest answer any other scheme with 401. */
+/* Whether the AUTHORIZATION header is one for the AuthType TYPE. Basic and
+ * Digest would answer any other scheme with 401. */
 static int suits(const char *authorization, const char *type)
 {
     if (ap_cstr_casecmp(type, "Basic") == 0

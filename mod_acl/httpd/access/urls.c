@@ -143,8 +143,8 @@ static const char *with_slashes_decoded(const char *path, apr_pool_t *pool)
     return copy;
 }
 
-/* Adds what a backend may take URL for. A "..;" becomes a ".." segment here,
- * which the engine refuses. */
+/* Adds the paths that a backend may take URL for. A "..;" becomes a ".."
+ * segment here, which the engine refuses. */
 static acl_error_t *add_readings(acl_urls_t *urls, acl_url_t url,
                                  const request_rec *r, apr_pool_t *pool)
 {
@@ -215,8 +215,9 @@ static acl_error_t *add_known_urls(acl_urls_t *urls, request_rec *r,
             return ambiguous("cannot be decoded", pool);
         }
         add(urls, *incoming);
-        /* A plain rewrite leaves the old path beside the query of the new
-         * file. And a proxied path may be an encoded form of INCOMING. */
+        /* A rewrite without [PT] leaves the old path in r->uri beside the new
+         * query, and that pair is no URL of the request. A proxied request's
+         * r->uri may be only an encoded form of INCOMING. */
         if (r->uri == r->parsed_uri.path
             && (r->proxyreq || (file && r->args != incoming->query))) {
             path = NULL;

@@ -25,7 +25,8 @@ void *acl_server_conf_create(apr_pool_t *pool, server_rec *s)
     return host;
 }
 
-/* MERGED may be INNER. */
+/* Merges the settings of OUTER and INNER into MERGED, which may be INNER
+ * itself. */
 static void merge_hosts(acl_server_conf_t *merged,
                         const acl_server_conf_t *outer,
                         const acl_server_conf_t *inner)

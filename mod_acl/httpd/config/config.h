@@ -1,4 +1,5 @@
-/* What the directives say, for a virtual host and for a section. */
+/* The module's configuration, for a virtual host and for a section such as
+ * <Location>. */
 #ifndef ACL_HTTPD_CONFIG_CONFIG_H
 #define ACL_HTTPD_CONFIG_CONFIG_H
 
@@ -21,16 +22,20 @@ enum { ACL_INHERIT = -1 };
 #define ACL_INHERIT_POINTER(member)                                            \
     (merged->member = inner->member ? inner->member : outer->member)
 
-/* After acl_server_conf_complete(), nothing in it is unset. */
+/* The settings of a virtual host. After acl_server_conf_complete(), each of
+ * them that no directive has set has its default. */
 typedef struct acl_server_conf_t {
-    const char *location; /* of the store; NULL turns the module off */
+    const char
+        *location; /* the store's file or URI; NULL turns the module off */
     int staleness_millis;
     const char *prefix;
     int console;
-    const char *console_origin; /* where the console is instead, or NULL */
-    const char *site_origin; /* of the site that this console is for, or NULL */
-    const char *login_page;  /* the operator's template, or NULL */
-    const char *refusal_page; /* likewise */
+    const char
+        *console_origin; /* the origin of a console on another host, or NULL */
+    const char
+        *site_origin; /* the site that this host's console manages, or NULL */
+    const char *login_page;   /* the operator's template, or NULL */
+    const char *refusal_page; /* the operator's template, or NULL */
     acl_account_settings_t account;
     acl_login_conf_t login;
     /* The first directive here that is useless without a store, or NULL. */
@@ -38,21 +43,22 @@ typedef struct acl_server_conf_t {
     /* A section that says `AuthMerging And` and `Require all granted`. It is
      * NULL unless some section of this host has `replaces` set. */
     ap_conf_vector_t *grant_all;
-    struct acl_open_store_t *site; /* the open store; only in a child */
+    struct acl_open_store_t *site; /* the open store; NULL in the parent */
 } acl_server_conf_t;
 
 /* One `Require acl` line. */
 typedef struct acl_requirement_t {
-    const char *action;  /* NULL leaves it to the method */
-    apr_int64_t methods; /* as <Limit> restricts it */
+    const char *action;  /* NULL if the request's method decides */
+    apr_int64_t methods; /* the methods that <Limit> applies it to */
     const struct acl_requirement_t *next;
 } acl_requirement_t;
 
 /* The `Require acl` lines of one section, of which one must pass. */
 typedef struct acl_clause_t {
     const acl_requirement_t *lines;
-    int adds;                  /* to outer ones, by `AuthMerging And` */
-    struct acl_clause_t *also; /* the next of those, or NULL */
+    int adds; /* `AuthMerging And` adds them to the outer sections' lines */
+    struct acl_clause_t
+        *also; /* the next outer clause that must pass, or NULL */
 } acl_clause_t;
 
 /* One AclGroupsFrom line. */
@@ -65,7 +71,7 @@ typedef struct acl_group_source_t {
 
 typedef enum {
     ACL_MANDATORY_OFF,
-    ACL_MANDATORY_WITH_STORE, /* said for the whole server */
+    ACL_MANDATORY_WITH_STORE, /* `On` outside all sections and hosts */
     ACL_MANDATORY_ON
 } acl_mandatory_t;
 
@@ -75,7 +81,8 @@ typedef enum {
     ACL_PREFLIGHT_PASS
 } acl_preflight_t;
 
-/* Unset members mean "off", so test them with `> 0`. */
+/* The settings of a section. A switch that no directive has set is ACL_INHERIT
+ * and counts as off, so test switches with `> 0`. */
 typedef struct acl_dir_conf_t {
     int mandatory; /* acl_mandatory_t */
     int observe;
@@ -86,10 +93,12 @@ typedef struct acl_dir_conf_t {
     int encoded_slashes;
     int webdav;
     int has_require; /* `Require acl` stands here or in an outer section */
-    /* It stands in a <Location> whose lines replace those of the files. */
+    /* `Require acl` stands in a <Location> without AuthMerging, so that httpd
+     * drops the `Require` lines of <Directory>, <Files> and .htaccess. */
     int replaces;
     apr_off_t body_limit;
-    acl_clause_t *clauses; /* for AclMandatory, so none from .htaccess */
+    acl_clause_t
+        *clauses; /* what AclMandatory applies; none are from .htaccess */
     const acl_group_source_t *group_sources;
 } acl_dir_conf_t;
 
@@ -111,7 +120,7 @@ void *acl_dir_conf_merge(apr_pool_t *pool, void *outer, void *inner);
 /* Notes that the directive which CMD is at needs an AclStore. */
 void acl_server_conf_need_store(const cmd_parms *cmd);
 
-/* Gives what is still unset in HOST its default. */
+/* Gives each setting of HOST that is still unset its default. */
 void acl_server_conf_complete(acl_server_conf_t *host);
 
 #endif

@@ -57,7 +57,7 @@ static const unit_t milli_units[] = {
 static const unit_t byte_units[] = {
     {"", 1}, {"K", 1 << 10}, {"M", 1 << 20}, {"G", 1 << 30}, {NULL, 0}};
 
-/* TEXT's value, from 1 to MOST; 0 if it is anything else. */
+/* Returns the value of TEXT, which must be from 1 to MOST, or else 0. */
 static apr_int64_t read_quantity(const char *text, const unit_t *units,
                                  apr_int64_t most)
 {
@@ -258,8 +258,9 @@ static const char *set_mandatory(cmd_parms *cmd, void *config, int on)
     return fault;
 }
 
-/* <Limit> restricts `Require` lines only: any other directive in it would
- * hold for all methods, against what its author meant. */
+/* Sets an On/Off directive. It is refused inside <Limit>, which restricts only
+ * `Require` lines: the directive would hold for all methods, against what its
+ * author meant. */
 static const char *set_switch(cmd_parms *cmd, void *section, int on)
 {
     const char *fault = ap_check_cmd_context(cmd, NOT_IN_LIMIT);

@@ -74,9 +74,10 @@ static const char *make_grant_all(const cmd_parms *cmd)
                  : apply_directive(section, "Require", "all granted", cmd);
 }
 
-/* httpd lets a later section's `Require` lines replace all earlier ones. Where
- * the operator has not said that this is meant, they are kept: all of them if
- * the gate is over the whole host, and else those about files. */
+/* httpd lets a later section's `Require` lines replace all earlier ones, which
+ * could open what the site had closed. Unless AuthMerging says that this is
+ * meant, the earlier lines are kept: all of them if the gate is over the whole
+ * host, and otherwise those of <Directory>, <Files> and .htaccess. */
 static const char *keep_what_is_closed(acl_dir_conf_t *section, cmd_parms *cmd)
 {
     const ap_directive_t *container = container_of(cmd->directive);
@@ -122,7 +123,8 @@ const char *acl_require_parse(cmd_parms *cmd, const char *line,
     *parsed = requirement;
     section->has_require = 1;
 
-    /* .htaccess is read while requests run, and must not bend AclMandatory. */
+    /* A .htaccess file is read while requests run, and must not change what
+     * AclMandatory applies. */
     if (ap_check_cmd_context(cmd, NOT_IN_HTACCESS)) {
         return NULL;
     }

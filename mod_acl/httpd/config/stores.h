@@ -1,4 +1,5 @@
-/* The stores that a configuration names: checking them, and opening them. */
+/* Checks the stores that the configuration names, and opens them in each child.
+ */
 #ifndef ACL_HTTPD_CONFIG_STORES_H
 #define ACL_HTTPD_CONFIG_STORES_H
 
@@ -7,7 +8,7 @@
 
 /* What a child keeps of one store, for all the virtual hosts that name it. */
 typedef struct acl_open_store_t {
-    const acl_error_t *fault; /* if set, the rest is not */
+    const acl_error_t *fault; /* why the store could not be opened, or NULL */
     acl_store_t *store;
     acl_authn_cache_t *accounts;
     acl_result_cache_t *result_cache;
