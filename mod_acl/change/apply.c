@@ -62,6 +62,13 @@ static int by_key_and_line(const void *left_item, const void *right_item)
     const item_t *right = right_item;
     int order = strcmp(left->key, right->key);
 
+    /* Closed grants come last, and the latest of them first. */
+    if (order == 0 && (left->statement->closed || right->statement->closed)) {
+        order = !right->statement->closed - !left->statement->closed;
+        return order ? order
+                     : (left->statement->id < right->statement->id)
+                           - (left->statement->id > right->statement->id);
+    }
     return order ? order : left->statement->line - right->statement->line;
 }
 
@@ -134,15 +141,27 @@ static acl_error_t *put(const batch_t *batch, const acl_statement_t *before,
     return NULL;
 }
 
+static int ended_before_closing(const acl_statement_t *grant)
+{
+    return grant->manual_until
+           && (grant->manual_until <= grant->closed
+               || grant->manual_until <= grant->manual_from);
+}
+
 static acl_error_t *update(const batch_t *batch, const acl_statement_t *before,
                            const item_t *stated)
 {
     if (before->corrected == ACL_YES) {
         stated->statement->corrected = ACL_YES;
+        stated->statement->content_gone = before->content_gone;
         stated->statement->manual_from = before->manual_from;
         stated->statement->manual_until = before->manual_until;
     }
-    return put(batch, before, stated);
+    /* A grant that was running when its source dropped it stays closed, and the
+     * new one takes over the correction. */
+    return put(batch,
+               before->closed && !ended_before_closing(before) ? NULL : before,
+               stated);
 }
 
 static acl_error_t *withdraw(const batch_t *batch,
@@ -151,13 +170,34 @@ static acl_error_t *withdraw(const batch_t *batch,
     acl_statement_t closed = *before;
     const item_t item = {.statement = &closed};
 
+    if (before->closed) {
+        return NULL;
+    }
+    /* A correction is kept in case the source states the grant again. */
     if (before->kind != ACL_KIND_GRANT
-        || acl_grant_start(before) > batch->now) {
+        || (acl_grant_start(before) > batch->now
+            && before->corrected != ACL_YES)) {
         return put(batch, before, NULL);
     }
     closed.closed = batch->now;
     closed.line = 0;
     return put(batch, before, &item);
+}
+
+/* Whether the grant STATED is for a later period than STORED, rather than the
+ * same grant with other dates. Then STORED stays on record beside it. */
+static int is_later_period(const acl_statement_t *stored,
+                           const acl_statement_t *stated, acl_time_t now)
+{
+    if (stored->kind != ACL_KIND_GRANT || stated->from <= stored->from
+        || acl_grant_start(stored) > now) {
+        return 0;
+    }
+    if (stored->corrected == ACL_YES) {
+        return acl_grant_has_ended(stored, now) && stored->until
+               && stored->until <= now && stored->until <= stated->from;
+    }
+    return acl_grant_has_ended(stored, now) || stated->from > now;
 }
 
 /* Updates the pairs that have LIKENESS, and leaves the rest in the batch. */
@@ -178,6 +218,11 @@ static acl_error_t *pair_off(batch_t *batch, likeness_t likeness)
         if (order == 0) {
             order =
                 strcmp(item_at(stored, left)->key, item_at(stated, right)->key);
+        }
+        if (order == 0
+            && is_later_period(item_at(stored, left)->statement,
+                               item_at(stated, right)->statement, batch->now)) {
+            order = -1;
         }
         if (order < 0) {
             APR_ARRAY_PUSH(batch->stored, item_t) = *item_at(stored, left++);
@@ -327,7 +372,7 @@ static acl_error_t *apply_next_batch(batch_t *batch, walk_t *walk)
     batch->stored = apr_array_make(batch->pool, 1, sizeof(item_t));
     batch->stated = apr_array_make(batch->pool, 1, sizeof(item_t));
     while (walk->stored && acl_statement_compare(walk->stored, first) == 0) {
-        if (!walk->stored->closed) {
+        if (!walk->stored->closed || walk->stored->corrected == ACL_YES) {
             APR_ARRAY_PUSH(batch->stored, item_t) = (item_t){
                 .statement = acl_statement_copy(walk->stored, batch->pool)};
         }

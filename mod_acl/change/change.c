@@ -9,6 +9,7 @@
 #include "credential/credential.h"
 #include "util/name.h"
 #include "store/policy/accounts.h"
+#include "change/escalation/escalation.h"
 
 static acl_error_t *prepare(acl_change_t *change, const acl_caller_t *caller)
 {
@@ -123,6 +124,7 @@ static acl_error_t *write_one(acl_change_t *change,
         return acl_error(pool, ACL_ERR_INVALID,
                          "only the options of a statement can change");
     }
+    ACL_TRY(acl_escalation_note(change, before, after, pool));
     ACL_TRY(acl_writer_put(change->writer, before, after, pool));
     change->id = acl_writer_change_id(change->writer);
     change->added += !before;
@@ -203,6 +205,9 @@ acl_error_t *acl_change_commit(acl_change_t *change, apr_pool_t *pool)
 {
     acl_error_t *error = acl_change_validate(change, pool);
 
+    if (!error) {
+        error = acl_escalation_check(change, pool);
+    }
     /* An earlier change may have died between its commit and its pruning. */
     if (!error && change->may_revive) {
         error = prune_credentials(change, pool);

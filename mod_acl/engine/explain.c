@@ -144,6 +144,18 @@ static void tell_effective_grant(story_t *story,
     story->indent--;
 }
 
+static const char *how_it_ended(const acl_statement_t *grant)
+{
+    if (grant->content_gone == ACL_YES) {
+        return "ended when its content was deleted or moved, at ";
+    }
+    if (grant->closed && grant->closed == acl_grant_end(grant)) {
+        return "was closed at ";
+    }
+    return grant->corrected == ACL_YES ? "was ended by hand at "
+                                       : "expired at ";
+}
+
 static const char *shortfall(const story_t *story,
                              const acl_effective_grant_t *effective,
                              const char *right)
@@ -171,9 +183,9 @@ static const char *shortfall(const story_t *story,
     case ACL_GRANT_ENDED:
         return acl_grant_end(grant) > story->evaluator->caller.now
                    ? "ends before it starts"
-                   : apr_pstrcat(
-                       pool, grant->closed ? "was closed at " : "expired at ",
-                       acl_time_print(acl_grant_end(grant), pool), NULL);
+                   : apr_pstrcat(pool, how_it_ended(grant),
+                                 acl_time_print(acl_grant_end(grant), pool),
+                                 NULL);
     case ACL_GRANT_WRONG_NETWORK:
         return apr_pstrcat(pool, "holds only in the network ", grant->net,
                            NULL);

@@ -50,6 +50,7 @@ static const option_t options[] = {
     {"disabled", 'd', FORM_SWITCH, AT(disabled), {ACL_KIND_USER}},
     {"shared", 'h', FORM_SWITCH, AT(shared), {ACL_KIND_USER}},
     {"locked", 'l', FORM_SWITCH, AT(locked), {ACL_KIND_USER}},
+    {"content-gone", 'G', FORM_SWITCH, AT(content_gone), {0}},
 };
 
 static const apr_size_t strings[] = {

@@ -79,18 +79,19 @@ typedef struct acl_statement_t {
     /* PASSWORD: changes with the password, but not when its hash is upgraded.
      * A session is good only while it carries the same. */
     const char *stamp;
-    const char *type;         /* RESOURCE */
-    const char *status;       /* RESOURCE */
-    const char *net;          /* USER, GRANT: a folded network name */
-    acl_time_t from;          /* USER, GRANT */
-    acl_time_t until;         /* USER, GRANT */
-    acl_time_t manual_from;   /* GRANT */
-    acl_time_t manual_until;  /* GRANT */
-    acl_time_t closed;        /* GRANT: when its source stopped stating it */
-    acl_tristate_t corrected; /* GRANT: the manual dates were set by hand */
-    acl_tristate_t mfa;       /* GRANT */
-    acl_tristate_t inherit;   /* RESOURCE */
-    acl_tristate_t disabled;  /* USER */
+    const char *type;            /* RESOURCE */
+    const char *status;          /* RESOURCE */
+    const char *net;             /* USER, GRANT: a folded network name */
+    acl_time_t from;             /* USER, GRANT */
+    acl_time_t until;            /* USER, GRANT */
+    acl_time_t manual_from;      /* GRANT */
+    acl_time_t manual_until;     /* GRANT */
+    acl_time_t closed;           /* GRANT: when its source stopped stating it */
+    acl_tristate_t corrected;    /* GRANT: the manual dates were set by hand */
+    acl_tristate_t content_gone; /* GRANT: it ended with a deletion or move */
+    acl_tristate_t mfa;          /* GRANT */
+    acl_tristate_t inherit;      /* RESOURCE */
+    acl_tristate_t disabled;     /* USER */
     /* USER: it cannot log in, but unlike a disabled one it goes on sharing with
      * its colleagues. */
     acl_tristate_t locked;

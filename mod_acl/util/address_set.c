@@ -156,3 +156,28 @@ int acl_address_set_contains(const acl_address_set_t *set,
     }
     return intervals_contain(&set->ipv4, address->bytes);
 }
+
+int acl_address_set_range(acl_range_t *range, const acl_address_set_t *set,
+                          apr_size_t index)
+{
+    const intervals_t *families[] = {&set->ipv4, &set->ipv6};
+
+    for (int i = 0; i < 2; i++) {
+        apr_size_t size = families[i]->size;
+
+        if (index < families[i]->count) {
+            const unsigned char *interval = interval_at(families[i], index);
+
+            *range = (acl_range_t){
+                .first = acl_address_from_bytes(interval, size),
+                .last = acl_address_from_bytes(interval + size, size)};
+            return 1;
+        }
+        index -= families[i]->count;
+    }
+    if (index >= (apr_size_t)set->scattered->nelts) {
+        return 0;
+    }
+    *range = APR_ARRAY_IDX(set->scattered, index, acl_range_t);
+    return 1;
+}

@@ -18,4 +18,9 @@ const acl_address_set_t *acl_address_set_make(const apr_array_header_t *ranges,
 int acl_address_set_contains(const acl_address_set_t *set,
                              const acl_address_t *address);
 
+/* Reads the RANGE at INDEX, counting from 0, of those that make up SET. Returns
+ * 0 if there are no more. */
+int acl_address_set_range(acl_range_t *range, const acl_address_set_t *set,
+                          apr_size_t index);
+
 #endif

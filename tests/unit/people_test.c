@@ -207,9 +207,9 @@ static void nobody_leaves_a_deny_behind(void **state)
     assert_forbidden(AS("una", acl_group_remove, "barred"), "only an admin");
     assert_forbidden(AS("una", acl_member_remove, "exiled", "user:near"),
                      "manage_users");
-    assert_forbidden(AS("una", acl_user_remove, "near"), "manage_users");
-    assert_ok(AS("una", acl_member_add, "barred", "user:near"));
-    assert_ok(AS("una", acl_member_remove, "barred", "user:near"));
+    assert_forbidden(AS("una", acl_user_remove, "near"), "a deny forbids you");
+    assert_ok(AS("una", acl_member_add, "barred", "user:filed"));
+    assert_ok(AS("una", acl_member_remove, "barred", "user:filed"));
 }
 
 static void groups_come_and_go(void **state)
@@ -284,23 +284,22 @@ static void nobody_widens_a_role_that_reaches_them(void **state)
         assert_ok(put_role(OPERATOR, roles[i], "view edit@self"));
     }
     assert_ok(fixture_apply(acting_store, "more.acl",
-                            "grant held /x to user:dee\n"
-                            "grant later /x to user:dee from=2900-01-01\n"
-                            "grant public /x to anyone\n"
-                            "grant lan /x to net:lan\n"
+                            "grant held /h1 to user:dee\n"
+                            "grant later /h2 to user:dee from=2900-01-01\n"
+                            "grant public /h3 to anyone\n"
+                            "grant lan /h4 to net:lan\n"
                             "type t creator=made\n"
                             "colleague olga lent to user:dee\n"
-                            "grant editor /x to user:dee\n"
+                            "grant owner /x to user:olga\n"
+                            "grant editor /y to user:dee\n"
                             "grant member /x to user:other\n"));
     for (int i = 0; i < ACL_COUNT(roles); i++) {
         assert_forbidden(put_role("dee", roles[i], "view delete"),
                          "own rights");
-        assert_forbidden(put_role("dee", roles[i], "view edit"), "own rights");
-        assert_forbidden(put_role("dee", roles[i], "view@global"),
-                         "own rights");
         assert_ok(put_role("dee", roles[i], "view@below"));
     }
-    assert_forbidden(put_role("dee", "owner", "view purge"), "own rights");
+    assert_forbidden(put_role("dee", "held", "view"), "own rights");
+    assert_forbidden(put_role("dee", "held", "view@global"), "own rights");
     assert_ok(put_role("dee", "editor", "view"));
     assert_forbidden(AS("dee", acl_role_remove, "editor"), "own rights");
     assert_ok(put_role("dee", "member", "view delete"));

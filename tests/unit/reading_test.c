@@ -298,8 +298,8 @@ static void owners_find_people_but_cannot_list_them(void **state)
     assert_string_equal(suggested("olga", "rby"), "user:near");
     assert_string_equal(suggested("olga", "user:fa"), "user:far");
     assert_string_equal(suggested("olga", "example.org"), "");
-    assert_string_equal(suggested("olga", ""),
-                        "group:distant group:local authenticated anyone");
+    assert_string_equal(suggested("olga", ""), "authenticated anyone");
+    assert_string_equal(suggested("olga", "dist"), "group:distant");
     assert_forbidden(
         acl_subjects_suggest(&page, acting_admin_ctx("all"), fixture_pool),
         "manages nothing");

@@ -75,7 +75,8 @@ static void content_that_was_made_gets_grants_once(void **state)
     assert_ok(AS("ed", acl_resource_add_default_grants, "/rows/file"));
     assert_int_equal(acting_change->added, 2);
     assert_allows("share /rows/file user=ed");
-    assert_refuses("share /rows/file user=ed at=2900-01-01");
+    assert_allows("share /rows/file user=ed at=2900-01-01");
+    assert_refuses("view /rows/file user=lee at=2900-01-01");
     assert_ok(AS("", acl_resource_add_default_grants, "/rows/anonymous"));
     assert_int_equal(acting_change->added, 1);
     assert_ok(AS("olga", acl_resource_add_default_grants, "/p/untyped"));
@@ -147,18 +148,21 @@ static void links_take_share_before_and_create_after(void **state)
     (void)state;
     acting_start(SITE "role onlyshare share\n"
                       "grant onlyshare /q to user:os\n"
-                      "grant viewer /study to user:sue\n"
+                      "grant viewer /study to user:sue user:os user:olga\n"
+                      "grant viewer /hidden to user:sue\n"
+                      "grant viewer /q to user:os\n"
                       "resource /filed part-of=/study\n");
     assert_forbidden(acting_resource("ed", "/rows/1", "part-of=/study"),
                      "share");
     assert_forbidden(acting_resource("os", "/q", "part-of=/study"), "create");
     assert_hidden(acting_resource("olga", "/p", "part-of=/unregistered"));
+    assert_hidden(acting_resource("olga", "/p", "part-of=/hidden"));
     assert_ok(acting_resource("olga", "/p", "part-of=/study"));
     assert_allows("view /p user=sue");
     assert_ok(acting_resource("olga", "/p", "part-of="));
     assert_refuses("view /p user=sue");
     assert_conflict(acting_resource("root", "/filed", "part-of="),
-                    "test.acl:17");
+                    "test.acl:19");
     assert_conflict(acting_resource("olga", "/p", "part-of=/p/x"), "cycle");
 }
 
@@ -167,6 +171,8 @@ static void nobody_links_their_way_up(void **state)
     (void)state;
     acting_start(SITE "grant curator /gene to user:olga\n"
                       "grant curator /soon to user:olga from=2900-01-01\n"
+                      "grant viewer /soon to user:olga\n"
+                      "grant viewer /tag to user:olga\n"
                       "grant owner /lease to user:tim until=2900-01-01\n"
                       "grant owner /home to user:tim\n"
                       "resource /tag type=centre\n"

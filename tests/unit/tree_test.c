@@ -131,7 +131,8 @@ static void what_cannot_be_kept_is_refused(void **state)
                  "secured=no");
     assert_fails(move(store, "/a/x", "/b/live"), ACL_ERR_CONFLICT,
                  "policy file");
-    assert_fails(move(store, "/a/x", "/b/whole"), ACL_ERR_CONFLICT, "/part");
+    assert_fails(move(store, "/a/x", "/b/whole"), ACL_ERR_CONFLICT,
+                 "another resource is part");
     assert_fails(move(store, "/a", "/a/b"), ACL_ERR_FORBIDDEN, "one another");
 }
 

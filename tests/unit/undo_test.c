@@ -153,8 +153,8 @@ static void resources_go_back(void **state)
     apr_int64_t id;
 
     (void)state;
-    acting_start(SITE);
-    id = made(acting_resource("olga", "/p/x", "status=public part-of=/study"));
+    acting_start(SITE "grant viewer /open to user:olga user:sue\n");
+    id = made(acting_resource("olga", "/p/x", "status=public part-of=/open"));
     assert_ok(undo("olga", id));
     assert_refuses("view /p/x user=sue");
     assert_conflict(undo("olga", id), "changed since");

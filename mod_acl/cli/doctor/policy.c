@@ -9,6 +9,8 @@
 #include "store/lookup/lookup.h"
 #include "store/policy/query.h"
 #include "util/name.h"
+#include "manage/rights/owners.h"
+#include "util/path.h"
 
 enum { MOST_NAMED = 5 };
 
@@ -60,6 +62,25 @@ static acl_error_t *check_grants(acl_doctor_t *doctor, acl_view_t *view)
             doctor, ACL_DOCTOR_WARNING, "nothing-granted",
             "The policy grants nothing, so every request is refused.",
             "aclctl grant member / to anyone");
+    }
+    return NULL;
+}
+
+static acl_error_t *check_owners(acl_doctor_t *doctor, acl_view_t *view)
+{
+    apr_array_header_t *paths;
+
+    ACL_TRY(acl_owners_find_missing(&paths, view, MOST_NAMED, doctor->pool));
+    for (int i = 0; i < paths->nelts; i++) {
+        const char *path = acl_path_print(acl_array_at(paths, i), doctor->pool);
+
+        acl_doctor_report(
+            doctor, ACL_DOCTOR_WARNING, "no-owner",
+            acl_doctor_text(doctor,
+                            "%s has no owner who can act: each one's grant or "
+                            "account has ended, or is a group without members.",
+                            path),
+            "aclctl grant owner PATH to user:NAME");
     }
     return NULL;
 }
@@ -127,5 +148,6 @@ acl_error_t *acl_doctor_check_policy(acl_doctor_t *doctor, acl_view_t *view)
     ACL_TRY(check_lookups(doctor, view));
     ACL_TRY(check_grants(doctor, view));
     ACL_TRY(check_admin(doctor, view));
+    ACL_TRY(check_owners(doctor, view));
     return check_hashes(doctor, view);
 }

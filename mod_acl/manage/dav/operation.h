@@ -1,12 +1,9 @@
-/* Operations on a whole tree of content, as WebDAV has them: who may do them,
- * and how the policy follows the content. docs/webdav.md states the rules. */
+/* WebDAV's operations on a whole tree: who may do them, and how the policy
+ * follows the content. docs/webdav.md states the rules. */
 #ifndef ACL_MANAGE_DAV_OPERATION_H
 #define ACL_MANAGE_DAV_OPERATION_H
 
 #include "change/change.h"
-
-/* The source of the denies that close a tree while its content is in motion. */
-#define ACL_SOURCE_SEAL "webdav"
 
 typedef enum {
     ACL_CONTENT_UNKNOWN,
@@ -57,7 +54,8 @@ acl_error_t *acl_dav_op_check(acl_evaluator_t *evaluator,
 acl_error_t *acl_dav_op_preview(int *changes, acl_evaluator_t *evaluator,
                                 const acl_dav_op_t *op, apr_pool_t *pool);
 
-/* An order between the change of the policy and that of the content. */
+/* An operation whose policy has been changed, and whose content is about to be.
+ */
 typedef struct acl_dav_txn_t acl_dav_txn_t;
 
 /* Judges OP for ACTOR's caller, and changes the policy to what it must be
@@ -67,11 +65,13 @@ acl_error_t *acl_dav_txn_begin(acl_dav_txn_t **txn, acl_store_t *store,
                                const acl_actor_t *actor, const acl_dav_op_t *op,
                                apr_pool_t *pool);
 
-/* The content has changed as ordered: ends its share links, lifts the seals. */
+/* Call this once the content has changed. It ends the share links of what has
+ * gone, and lifts the seals. */
 acl_error_t *acl_dav_txn_confirm(acl_dav_txn_t *txn, apr_pool_t *pool);
 
-/* The order has failed: puts the policy back, and lifts the seals. Content on
- * this disk that has gone since acl_dav_txn_begin() counts as deleted. */
+/* Call this if the operation has failed. It puts the policy back and lifts the
+ * seals. Content on this disk that has gone since acl_dav_txn_begin() counts as
+ * deleted. */
 acl_error_t *acl_dav_txn_revert(acl_dav_txn_t *txn, apr_pool_t *pool);
 
 /* The number of TXN's change in the history. */
@@ -81,7 +81,7 @@ apr_int64_t acl_dav_txn_change_id(const acl_dav_txn_t *txn);
 acl_error_t *acl_tree_seals(apr_array_header_t **entries, acl_view_t *view,
                             apr_pool_t *pool);
 
-/* Takes up, from the history, the motion that began with CHANGE_ID and was
+/* Takes up, from the history, the transaction that began with CHANGE_ID and was
  * never ended. Checks no rights. */
 acl_error_t *acl_dav_txn_recall(acl_dav_txn_t **txn, acl_store_t *store,
                                 const acl_actor_t *actor, apr_int64_t change_id,

@@ -9,6 +9,8 @@
 #include "store/policy/query.h"
 #include "util/path.h"
 #include "manage/dav/patterns.h"
+#include "engine/decide.h"
+#include "util/pattern.h"
 
 /* Statements at and below one path, ended grants included. */
 enum { MAX_STATEMENTS = 100000 };
@@ -80,34 +82,202 @@ static acl_error_t *take_inventory(inventory_t *inventory,
     return NULL;
 }
 
-/* Rights and denies flow from a tree to whatever is part of it, so a change of
- * the tree would reach resources that the caller was not judged on. */
-static acl_error_t *refuse_outside_parts(const acl_tree_plan_t *plan,
-                                         const char *path)
-{
-    acl_query_t at = {.kind = ACL_KIND_LINK, .other = path};
-    acl_query_t below = {.kind = ACL_KIND_LINK,
-                         .other_prefix =
-                             apr_pstrcat(plan->pool, path, "/", NULL)};
-    apr_array_header_t *links;
-
-    ACL_TRY(find_both(&links, plan, at, below));
-    for (int i = 0; i < links->nelts; i++) {
-        const acl_statement_t *link = acl_array_at(links, i);
-
-        if (!acl_path_within(link->about, path)) {
-            return conflict(plan, link, "is part of the tree, but outside it");
-        }
-    }
-    return NULL;
-}
-
 static void add_edit(acl_tree_plan_t *plan, const acl_statement_t *before,
                      acl_statement_t *after)
 {
     acl_tree_edit_t edit = {before, after};
 
     acl_array_add(plan->edits, apr_pmemdup(plan->pool, &edit, sizeof(edit)));
+}
+
+static const char *rebase(const char *path, const char *from, const char *to,
+                          apr_pool_t *pool)
+{
+    return acl_path_within(path, from)
+               ? apr_pstrcat(pool, to, path + strlen(from), NULL)
+               : path;
+}
+
+static const char *moved(const acl_tree_plan_t *plan, const char *path)
+{
+    return rebase(path, plan->op->source.path, plan->op->target.path,
+                  plan->pool);
+}
+
+/* Resources that are part of a tree from outside it */
+
+static acl_error_t *look_up(acl_resource_t **resource, acl_graph_t **graph,
+                            const acl_tree_plan_t *plan, const char *path)
+{
+    *graph = acl_graph_make(plan->evaluator->view, plan->evaluator->rules,
+                            plan->pool);
+    return acl_graph_resource(resource, *graph, path);
+}
+
+/* Whether a rule could allow more once a link to TARGET is gone. */
+static int rules_count_link(const acl_rules_t *rules,
+                            const acl_resource_t *target)
+{
+    for (int i = 0; target->type && i < rules->allows->nelts; i++) {
+        const acl_allow_t *allow = acl_array_at(rules->allows, i);
+
+        for (int j = 0; j < allow->terms->nelts; j++) {
+            const acl_term_t *term = acl_array_at(allow->terms, j);
+
+            if (acl_strings_equal(term->type, target->type)) {
+                return 1;
+            }
+        }
+    }
+    return 0;
+}
+
+/* Gives LINK's resource copies of the denies that reached it through LINK. */
+static acl_error_t *keep_denies(acl_tree_plan_t *plan,
+                                const acl_statement_t *link, acl_graph_t *graph,
+                                acl_resource_t *target)
+{
+    apr_array_header_t *steps;
+
+    ACL_TRY(acl_graph_walk(&steps, graph, target, ACL_WALK_ALL));
+    for (int i = 0; i < steps->nelts; i++) {
+        const acl_step_t *step = acl_array_at(steps, i);
+        const acl_query_t query = {.kind = ACL_KIND_DENY,
+                                   .about = step->resource->path};
+        apr_array_header_t *denies;
+
+        if (acl_path_within(link->about, query.about)) {
+            continue;
+        }
+        ACL_TRY(acl_store_find(&denies, graph->view, &query, plan->pool));
+        for (int j = 0; j < denies->nelts; j++) {
+            const acl_statement_t *deny = acl_array_at(denies, j);
+
+            add_edit(plan, NULL,
+                     acl_statement_make(ACL_KIND_DENY, link->about, deny->other,
+                                        deny->role, plan->pool));
+        }
+    }
+    return NULL;
+}
+
+/* Whoever made LINK must not be able to stop the tree's owner with it. So it
+ * ends, or follows a move by someone who may share its resource too. */
+static acl_error_t *release_part(acl_tree_plan_t *plan,
+                                 const acl_statement_t *link)
+{
+    const acl_dav_op_t *op = plan->op;
+    int is_ours = acl_statement_is_manual(link) && !acl_is_pattern(link->about);
+    acl_decision_t share = {0};
+    acl_resource_t *target;
+    acl_graph_t *graph;
+
+    if (is_ours && op->verb == ACL_TREE_MOVE
+        && acl_path_within(link->other, op->source.path)) {
+        ACL_TRY(acl_decide(&share, plan->evaluator, "share", link->about,
+                           plan->pool));
+    }
+    ACL_TRY(look_up(&target, &graph, plan, link->other));
+    if (!is_ours
+        || (!share.allowed && rules_count_link(graph->rules, target))) {
+        return acl_error(plan->pool, ACL_ERR_CONFLICT,
+                         "another resource is part of %s, and %s",
+                         acl_path_print(link->other, plan->pool),
+                         is_ours ? "a rule depends on that"
+                                 : "the policy says so");
+    }
+    add_edit(plan, link, NULL);
+    if (!share.allowed) {
+        return keep_denies(plan, link, graph, target);
+    }
+    add_edit(plan, NULL,
+             acl_statement_make(ACL_KIND_LINK, link->about,
+                                moved(plan, link->other), NULL, plan->pool));
+    return NULL;
+}
+
+static acl_error_t *release_parts(acl_tree_plan_t *plan, const char *path)
+{
+    acl_query_t at = {.kind = ACL_KIND_LINK, .other = path};
+    acl_query_t below = {.kind = ACL_KIND_LINK,
+                         .other_prefix =
+                             apr_pstrcat(plan->pool, path, "/", NULL)};
+    const acl_dav_op_t *op = plan->op;
+    apr_array_header_t *links;
+
+    ACL_TRY(find_both(&links, plan, at, below));
+    for (int i = 0; i < links->nelts; i++) {
+        const acl_statement_t *link = acl_array_at(links, i);
+
+        if (acl_path_within(link->about, path)) {
+            continue;
+        }
+        if (op->verb == ACL_TREE_MOVE
+            && (acl_path_within(link->about, op->source.path)
+                || acl_path_within(link->about, op->target.path))) {
+            return conflict(plan, link,
+                            "links the source with the destination");
+        }
+        ACL_TRY(release_part(plan, link));
+    }
+    return NULL;
+}
+
+/* Emptying a tree */
+
+/* Finds the grants of policy files on PATH without which the caller could not
+ * make it again, as with a home folder. Only the file could bring them back. */
+static acl_error_t *find_needed_grants(apr_array_header_t **needed,
+                                       const acl_tree_plan_t *plan,
+                                       const char *path)
+{
+    apr_array_header_t *held;
+    acl_resource_t *resource;
+    acl_graph_t *graph;
+
+    *needed = acl_array_make(plan->pool);
+    ACL_TRY(look_up(&resource, &graph, plan, path));
+    ACL_TRY(
+        acl_effective_grants_gather(&held, plan->evaluator, graph, resource));
+    for (int i = 0; i < held->nelts; i++) {
+        const acl_effective_grant_t *own = acl_array_at(held, i);
+
+        if (own->state != ACL_GRANT_VALID
+            || !acl_effective_grant_gives(own, graph->rules, "create",
+                                          ACL_HELD_HERE)) {
+            continue;
+        }
+        if (strcmp(own->grant->about, path) == 0) {
+            acl_array_add(*needed, own->grant);
+        }
+        else if (acl_is_pattern(own->grant->about)
+                 || acl_path_within(path, own->grant->about)) {
+            apr_array_clear(*needed);
+            break;
+        }
+    }
+    return NULL;
+}
+
+/* Whether STATEMENT stays in force when its content has gone. Deleting a path
+ * is no way to be rid of a deny. */
+static int stays(const acl_tree_plan_t *plan, const acl_statement_t *statement,
+                 const apr_array_header_t *needed)
+{
+    const acl_evaluator_t *caller = plan->evaluator->with_last_groups
+                                        ? plan->evaluator->with_last_groups
+                                        : plan->evaluator;
+
+    for (int i = 0; !acl_statement_is_manual(statement) && i < needed->nelts;
+         i++) {
+        const acl_statement_t *grant = acl_array_at(needed, i);
+
+        if (grant->id == statement->id) {
+            return 1;
+        }
+    }
+    return statement->kind == ACL_KIND_DENY
+           && acl_evaluator_subject(caller, statement->other);
 }
 
 /* A grant is closed by manual dates, which outlast its source's next apply.
@@ -128,9 +298,11 @@ static acl_error_t *vacate(acl_tree_plan_t *plan, const inventory_t *inventory,
 {
     acl_error_t *refusal = NULL;
     const char *judged = "";
+    apr_array_header_t *needed = acl_array_make(plan->pool);
     apr_pool_t *scratch;
 
-    ACL_TRY(refuse_outside_parts(plan, inventory->path));
+    ACL_TRY(release_parts(plan, inventory->path));
+    ACL_TRY(strict ? NULL : find_needed_grants(&needed, plan, inventory->path));
     if (inventory->has_share_links) {
         acl_array_add(plan->vacated, inventory->path);
     }
@@ -148,29 +320,15 @@ static acl_error_t *vacate(acl_tree_plan_t *plan, const inventory_t *inventory,
             refusal =
                 acl_tree_require(plan->evaluator, "delete", judged, scratch);
         }
-        if (!refusal) {
+        if (!refusal && !stays(plan, statement, needed)) {
             retire(plan, statement);
         }
-        else if (strict || refusal->code != ACL_ERR_FORBIDDEN) {
+        else if (refusal && (strict || refusal->code != ACL_ERR_FORBIDDEN)) {
             return refusal;
         }
     }
     apr_pool_destroy(scratch);
     return NULL;
-}
-
-static const char *rebase(const char *path, const char *from, const char *to,
-                          apr_pool_t *pool)
-{
-    return acl_path_within(path, from)
-               ? apr_pstrcat(pool, to, path + strlen(from), NULL)
-               : path;
-}
-
-static const char *moved(const acl_tree_plan_t *plan, const char *path)
-{
-    return rebase(path, plan->op->source.path, plan->op->target.path,
-                  plan->pool);
 }
 
 /* All RESOURCE statements about one path have one key. */

@@ -1,4 +1,5 @@
-/* Writing a plan around the change of content that it stands for. */
+/* Writes a plan in two transactions, one before the content changes and one
+ * after. */
 #include "manage/dav/plan.h"
 
 #include <apr_hash.h>
@@ -10,8 +11,9 @@
 #include "store/policy/query.h"
 #include "util/name.h"
 #include "util/path.h"
+#include "change/escalation/escalation.h"
 
-/* More than any one motion writes. */
+/* More than any one operation writes. */
 enum { MAX_ENTRIES = 1000000 };
 
 struct acl_dav_txn_t {
@@ -42,9 +44,12 @@ static int concerns(const acl_tree_plan_t *plan, const char *top)
 {
     for (int i = 0; top && i < plan->edits->nelts; i++) {
         const acl_tree_edit_t *edit = acl_array_at(plan->edits, i);
+        const acl_statement_t *statement =
+            edit->before ? edit->before : edit->after;
 
-        if (acl_path_within((edit->before ? edit->before : edit->after)->about,
-                            top)) {
+        if (acl_path_within(statement->about, top)
+            || (statement->kind == ACL_KIND_LINK
+                && acl_path_within(statement->other, top))) {
             return 1;
         }
     }
@@ -124,7 +129,7 @@ static acl_error_t *write_edit(acl_change_t *change, acl_tree_edit_t *edit,
     if (!edit->before || edit->before->kind != ACL_KIND_GRANT) {
         return acl_change_put(change, edit->before, edit->after, pool);
     }
-    ACL_TRY(acl_grant_retire(&closed, change, edit->before, pool));
+    ACL_TRY(acl_grant_retire_with_content(&closed, change, edit->before, pool));
     edit->after = closed ? acl_statement_copy(closed, pool) : NULL;
     return NULL;
 }
@@ -140,6 +145,14 @@ static acl_error_t *write_plan(acl_dav_txn_t *txn, acl_change_t *change,
     for (int i = 0; i < plan->edits->nelts; i++) {
         ACL_TRY(write_edit(change, acl_array_at(plan->edits, i), pool));
     }
+    /* The old paths are left empty, and the plan has seen to it that nobody
+     * gains on the content at the new ones. A copy leaves its source as it was.
+     */
+    ACL_TRY(op->verb == ACL_TREE_COPY
+                ? acl_escalation_check_new_content(change, op->target.path,
+                                                   NULL, pool)
+                : acl_escalation_check_new_content(change, op->source.path,
+                                                   op->target.path, pool));
     ACL_TRY(secure(txn, change, plan, &op->source));
     ACL_TRY(secure(txn, change, plan, &op->target));
     txn->change_id = change->id;
@@ -191,7 +204,7 @@ static acl_error_t *write_ending(const acl_dav_txn_t *txn, acl_change_t *change,
 
         ACL_TRY(take_back(change, edit, pool));
     }
-    /* With no seal left, somebody else has ended the motion. */
+    /* With no seal left, somebody else has ended the transaction. */
     reverting = reverting && change->removed > 0;
     for (int i = reverting ? txn->edits->nelts : 0; i > 0; i--) {
         const acl_tree_edit_t *edit = acl_array_at(txn->edits, i - 1);
@@ -200,6 +213,7 @@ static acl_error_t *write_ending(const acl_dav_txn_t *txn, acl_change_t *change,
             ACL_TRY(take_back(change, *edit, pool));
         }
     }
+    acl_escalation_accept_revert(change);
     return acl_change_commit(change, pool);
 }
 

@@ -4,8 +4,8 @@
 
 #include "change/manual_source.h"
 #include "manage/rights/admin_scope.h"
-#include "store/policy/scan.h"
 #include "util/name.h"
+#include "manage/read/networks.h"
 
 acl_error_t *acl_definitions_get(const acl_rules_t **rules,
                                  const acl_admin_ctx_t *admin, acl_kind_t kind,
@@ -20,7 +20,8 @@ acl_error_t *acl_definitions_get(const acl_rules_t **rules,
     else if (!edits_roles) {
         ACL_TRY(acl_admin_scope_require(admin, NULL, pool));
     }
-    return acl_view_rules(rules, admin->view, pool);
+    return kind == ACL_KIND_NETWORK ? acl_networks_visible(rules, admin, pool)
+                                    : acl_view_rules(rules, admin->view, pool);
 }
 
 /* The rules were compiled from it, so it splits. */
@@ -197,42 +198,10 @@ static int covers(const acl_role_t *role, const acl_right_t *wanted)
     return 0;
 }
 
-typedef struct use_t {
-    acl_time_t now;
-    int found;
-} use_t;
-
-static acl_error_t *note_unended(void *baton, const acl_statement_t *grant,
-                                 apr_pool_t *scratch)
-{
-    use_t *use = baton;
-
-    use->found = !acl_grant_has_ended(grant, use->now);
-    return use->found ? acl_scan_stop(scratch) : NULL;
-}
-
-/* The subjects that the actor has or can have. */
-static apr_array_header_t *own_subjects(const acl_evaluator_t *evaluator,
-                                        apr_pool_t *pool)
-{
-    apr_array_header_t *subjects = acl_array_make(pool);
-
-    for (int i = 0; i < evaluator->subjects->nelts; i++) {
-        const acl_subject_t *subject = acl_array_at(evaluator->subjects, i);
-
-        acl_array_add(subjects, subject->key);
-    }
-    for (int i = 0; i < evaluator->rules->networks->nelts; i++) {
-        const acl_network_t *network =
-            acl_array_at(evaluator->rules->networks, i);
-
-        acl_array_add(subjects, network->subject);
-    }
-    return subjects;
-}
-
-static int comes_with_type(const acl_rules_t *rules, const char *role,
-                           const apr_array_header_t *subjects)
+/* Whether a type gives ROLE to the actor on content that is yet to be made. The
+ * check at commit cannot see that, since there is no such grant so far. */
+static int comes_with_type(const acl_evaluator_t *actor,
+                           const acl_rules_t *rules, const char *role)
 {
     for (int i = 0; i < rules->types->nelts; i++) {
         const acl_type_t *type = acl_array_at(rules->types, i);
@@ -241,7 +210,11 @@ static int comes_with_type(const acl_rules_t *rules, const char *role,
             const acl_default_grant_t *grant = acl_array_at(type->defaults, j);
 
             if (strcmp(grant->role, role) == 0
-                && acl_array_has(subjects, grant->subject)) {
+                && (!acl_subject_is_named(grant->subject)
+                    || acl_evaluator_subject(actor->with_last_groups
+                                                 ? actor->with_last_groups
+                                                 : actor,
+                                             grant->subject))) {
                 return 1;
             }
         }
@@ -250,34 +223,6 @@ static int comes_with_type(const acl_rules_t *rules, const char *role,
         }
     }
     return 0;
-}
-
-/* Whether ROLE reaches the actor, now or later, by any way. */
-static acl_error_t *is_own_role(int *is_own, acl_change_t *change,
-                                const char *role, apr_pool_t *pool)
-{
-    const apr_array_header_t *subjects;
-    use_t use = {change->now, 0};
-
-    ACL_TRY(acl_evaluator_renew(change->evaluator, pool));
-    subjects = own_subjects(change->evaluator, pool);
-    use.found = comes_with_type(change->evaluator->rules, role, subjects);
-    for (int i = 0; !use.found && i < subjects->nelts; i++) {
-        const acl_query_t grants = {.kind = ACL_KIND_GRANT,
-                                    .other = acl_array_at(subjects, i),
-                                    .role = role};
-        const acl_query_t lines = {.kind = ACL_KIND_COLLEAGUE,
-                                   .about = grants.other,
-                                   .role = strcmp(role, "owner") == 0 ? NULL
-                                                                      : role};
-
-        ACL_TRY(acl_scan(change->view, &grants, note_unended, &use, pool));
-        if (!use.found) {
-            ACL_TRY(acl_scan(change->view, &lines, note_unended, &use, pool));
-        }
-    }
-    *is_own = use.found;
-    return NULL;
 }
 
 /* Writes the role, or removes it if there are no RIGHTS. */
@@ -290,13 +235,12 @@ static acl_error_t *redefine(const definition_t *definition,
     const acl_rules_t *rules;
     const acl_role_t *role;
     int is_admin;
-    int is_own = 0;
+    int is_own;
 
     /* Asked first: afterwards the role itself might make them one. */
     ACL_TRY(acl_admin_is_full(&is_admin, acl_admin_ctx_of(change), "/", pool));
-    if (!is_admin) {
-        ACL_TRY(is_own_role(&is_own, change, name, pool));
-    }
+    is_own = !is_admin
+             && comes_with_type(change->evaluator, definition->rules, name);
     ACL_TRY(rights ? put_manual(definition, rights, pool)
                    : remove_definition(definition, pool));
     ACL_TRY(acl_view_rules(&rules, change->view, pool));

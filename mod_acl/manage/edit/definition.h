@@ -4,8 +4,9 @@
 
 #include "manage/rights/admin_context.h"
 
-/* The rules, if the actor may read their part KIND: roles are for anyone who
- * manages something, networks for them too, and the rest for admins. */
+/* Gives the rules, if the actor may read those of KIND. Anyone who manages
+ * something may read the roles, and the networks of their own part of the site.
+ * The rest is for admins. */
 acl_error_t *acl_definitions_get(const acl_rules_t **rules,
                                  const acl_admin_ctx_t *admin, acl_kind_t kind,
                                  apr_pool_t *pool);

@@ -3,7 +3,7 @@
 #include "change/manual_source.h"
 #include "change/validate_names.h"
 #include "engine/decide.h"
-#include "manage/rights/escalation.h"
+#include "manage/rights/owners.h"
 #include "manage/rights/grant_rules.h"
 #include "store/policy/scan.h"
 #include "util/name.h"
@@ -100,16 +100,16 @@ static acl_error_t *require_successor(acl_change_t *change,
 
     ACL_TRY(acl_grant_is_last_owner(&is_last, acl_admin_ctx_of(change), grant,
                                     instant, pool));
-    return is_last ? acl_error(
-               pool, ACL_ERR_CONFLICT,
-               "%s is the last owner of %s: make someone else an owner first",
-               grant->other, acl_path_print(grant->about, pool))
+    return is_last ? acl_error(pool, ACL_ERR_CONFLICT,
+                               "%s is the last owner of %s: first make someone "
+                               "an owner who can act for as long",
+                               grant->other, acl_path_print(grant->about, pool))
                    : NULL;
 }
 
-acl_error_t *acl_grant_retire(const acl_statement_t **result,
-                              acl_change_t *change,
-                              const acl_statement_t *grant, apr_pool_t *pool)
+static acl_error_t *retire(const acl_statement_t **result, acl_change_t *change,
+                           const acl_statement_t *grant,
+                           acl_tristate_t content_gone, apr_pool_t *pool)
 {
     acl_time_t start = acl_grant_start(grant);
     acl_statement_t *after = NULL;
@@ -124,9 +124,25 @@ acl_error_t *acl_grant_retire(const acl_statement_t **result,
             grant,
             (acl_period_t){start, start > change->now ? start : change->now},
             pool);
+        after->content_gone = content_gone;
     }
     give(result, after);
     return acl_change_put(change, grant, after, pool);
+}
+
+acl_error_t *acl_grant_retire(const acl_statement_t **result,
+                              acl_change_t *change,
+                              const acl_statement_t *grant, apr_pool_t *pool)
+{
+    return retire(result, change, grant, ACL_UNSET, pool);
+}
+
+acl_error_t *acl_grant_retire_with_content(const acl_statement_t **result,
+                                           acl_change_t *change,
+                                           const acl_statement_t *grant,
+                                           apr_pool_t *pool)
+{
+    return retire(result, change, grant, ACL_YES, pool);
 }
 
 static acl_error_t *find_to_change(const acl_statement_t **grant,
@@ -253,7 +269,6 @@ acl_error_t *acl_grant_edit(const acl_statement_t **result,
         return NULL;
     }
     after = corrected(grant, period, pool);
-    ACL_TRY(acl_escalation_check_grant(acl_admin_ctx_of(change), after, pool));
     if (period.end && (!was.end || period.end < was.end)) {
         ACL_TRY(require_successor(change, grant, period.end, pool));
     }

@@ -49,6 +49,12 @@ acl_error_t *acl_grant_retire(const acl_statement_t **result,
                               acl_change_t *change,
                               const acl_statement_t *grant, apr_pool_t *pool);
 
+/* The same, and records that the cause is a deletion or a move. */
+acl_error_t *acl_grant_retire_with_content(const acl_statement_t **result,
+                                           acl_change_t *change,
+                                           const acl_statement_t *grant,
+                                           apr_pool_t *pool);
+
 /* DENY is from acl_statement_make(). Adding one twice is harmless. */
 acl_error_t *acl_deny_add(acl_change_t *change, const acl_statement_t *deny,
                           apr_pool_t *pool);

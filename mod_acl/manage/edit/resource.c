@@ -3,11 +3,11 @@
 
 #include "change/manual_source.h"
 #include "engine/decide.h"
-#include "manage/rights/escalation.h"
 #include "manage/rights/grant_rules.h"
 #include "store/policy/scan.h"
 #include "util/path.h"
 #include "util/pattern.h"
+#include "change/escalation/escalation.h"
 
 /* Whether being of the type NAME makes a difference to any decision. */
 static int type_matters(const acl_rules_t *rules, const char *name)
@@ -36,7 +36,7 @@ typedef struct move_t {
     acl_change_t *change;
     const acl_admin_ctx_t *admin;
     acl_resource_t *before;
-    const acl_rights_snapshot_t *snapshot;
+    int is_admin;
     int registered;
     int may_publish;
 } move_t;
@@ -52,7 +52,7 @@ static acl_error_t *begin_move(move_t *move, acl_change_t *change,
     ACL_TRY(
         acl_store_is_registered(&move->registered, change->view, path, pool));
     ACL_TRY(acl_resource_look_up(&move->before, change->view, path, pool));
-    return acl_rights_snapshot_take(&move->snapshot, move->admin, path, pool);
+    return acl_admin_is_full(&move->is_admin, move->admin, NULL, pool);
 }
 
 static acl_error_t *require_retyper(const move_t *move,
@@ -77,8 +77,15 @@ static acl_error_t *require_retyper(const move_t *move,
                                      acl_actor_subject(move->change, pool),
                                      pool));
     for (int i = 0; i < grants->nelts; i++) {
-        ACL_TRY(acl_grant_require_create(move->admin, acl_array_at(grants, i),
-                                         pool));
+        const acl_statement_t *grant = acl_array_at(grants, i);
+        const acl_role_t *role = acl_rules_role(rules, grant->role);
+
+        ACL_TRY(acl_grant_require_create(move->admin, grant, pool));
+        if (role && acl_role_is_global(role)) {
+            ACL_TRY(acl_admin_require_full(
+                move->admin, NULL, "set a type that hands out a @global right",
+                pool));
+        }
     }
     return NULL;
 }
@@ -96,8 +103,9 @@ static acl_error_t *check_move(const move_t *move, apr_pool_t *pool)
             "this would change the status of %s, which needs the right publish",
             acl_path_print(after->path, pool));
     }
-    ACL_TRY(acl_escalation_check(move->snapshot, move->admin, pool));
-    return move->snapshot && !acl_strings_equal(move->before->type, after->type)
+    ACL_TRY(acl_escalation_check(move->change, pool));
+    return !move->is_admin
+                   && !acl_strings_equal(move->before->type, after->type)
                ? require_retyper(move, after, pool)
                : NULL;
 }
@@ -209,9 +217,12 @@ acl_error_t *acl_resource_edit(acl_change_t *change, const char *path,
     if (restructures) {
         ACL_TRY(restructure(change, path, &structure, &plan, pool));
     }
-    /* Last, since a new status may rightly give its publisher more. */
-    return restates ? acl_resource_put_attributes(change, path, &status, pool)
-                    : NULL;
+    if (!restates) {
+        return NULL;
+    }
+    ACL_TRY(acl_escalation_check(change, pool));
+    ACL_TRY(acl_resource_put_attributes(change, path, &status, pool));
+    return acl_escalation_check_publishing(change, pool);
 }
 
 acl_error_t *acl_resource_remove(acl_change_t *change, const char *path,

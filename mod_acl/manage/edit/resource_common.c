@@ -8,6 +8,7 @@
 #include "store/policy/query.h"
 #include "util/limits.h"
 #include "util/name.h"
+#include "engine/decide.h"
 
 acl_error_t *acl_resource_look_up(acl_resource_t **resource, acl_view_t *view,
                                   const char *path, apr_pool_t *pool)
@@ -40,12 +41,53 @@ acl_error_t *acl_resource_put_attributes(acl_change_t *change, const char *path,
         words, pool);
 }
 
+/* Whether DECISION's caller holds a right on its resource that a rule asks for
+ * on linked resources, as a member of a centre does on the centre. */
+static int holds_as_tag(const acl_decision_t *decision,
+                        const acl_rules_t *rules)
+{
+    for (int i = 0; decision->grants_held && i < rules->allows->nelts; i++) {
+        const acl_allow_t *allow = acl_array_at(rules->allows, i);
+
+        for (int j = 0; j < allow->terms->nelts; j++) {
+            const acl_term_t *term = acl_array_at(allow->terms, j);
+
+            if (term->type && term->name
+                && acl_strings_equal(term->type, decision->resource->type)
+                && acl_effective_grants_find(decision->grants_held, rules,
+                                             term->name, ACL_HELD_HERE)) {
+                return 1;
+            }
+        }
+    }
+    return 0;
+}
+
+/* Nobody links to what they may not know of. This asks about the person, since
+ * an application's token may be for another part of the site than the target.
+ */
+static acl_error_t *require_known(acl_change_t *change, const char *target,
+                                  apr_pool_t *pool)
+{
+    acl_admin_ctx_t person = *acl_admin_ctx_of(change);
+    acl_caller_t caller = change->evaluator->caller;
+    acl_decision_t view;
+
+    caller.scope = NULL;
+    ACL_TRY(acl_evaluator_make(&person.evaluator, change->view, &caller, pool));
+    ACL_TRY(acl_decide(&view, person.evaluator, "view", target, pool));
+    return view.allowed || holds_as_tag(&view, person.evaluator->rules)
+               ? NULL
+               : acl_admin_require_visible(&person, target, pool);
+}
+
 /* A link registers its target, which takes what doing so by hand takes. */
 static acl_error_t *require_target(acl_change_t *change, const char *target,
                                    apr_pool_t *pool)
 {
     int registered;
 
+    ACL_TRY(change->evaluator ? require_known(change, target, pool) : NULL);
     ACL_TRY(acl_store_is_registered(&registered, change->view, target, pool));
     return registered ? NULL
                       : acl_admin_require(acl_admin_ctx_of(change), "share",
@@ -138,7 +180,11 @@ acl_error_t *acl_resource_type_grants(apr_array_header_t **grants,
             ACL_KIND_GRANT, resource->path, one->subject, one->role, pool);
 
         grant->from = period.start;
-        grant->until = period.end;
+        /* Or grant-days would leave the resource with nobody in charge. */
+        grant->until =
+            i >= type->defaults->nelts || strcmp(one->role, "owner") == 0
+                ? 0
+                : period.end;
         acl_array_add(*grants, grant);
     }
     return NULL;

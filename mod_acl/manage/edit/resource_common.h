@@ -25,7 +25,8 @@ acl_error_t *acl_relinking_plan(acl_relinking_t *plan, acl_change_t *change,
                                 const apr_array_header_t *links,
                                 apr_pool_t *pool);
 
-/* Checks only that the actor may register a target that is new. */
+/* Writes PLAN. It checks only that the actor may know of each new target, and
+ * may register one that is not registered yet. */
 acl_error_t *acl_relinking_put(acl_change_t *change, const char *path,
                                const acl_relinking_t *plan, apr_pool_t *pool);
 

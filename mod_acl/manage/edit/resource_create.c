@@ -8,6 +8,7 @@
 #include "manage/rights/grant_rules.h"
 #include "store/policy/scan.h"
 #include "util/path.h"
+#include "change/escalation/escalation.h"
 
 static acl_error_t *make_grants(acl_change_t *change,
                                 const acl_resource_t *resource,
@@ -38,8 +39,11 @@ acl_error_t *acl_resource_add_default_grants(acl_change_t *change,
 {
     acl_resource_t *resource;
 
+    ACL_TRY(acl_escalation_check(change, pool));
     ACL_TRY(acl_resource_look_up(&resource, change->view, path, pool));
-    return make_grants(change, resource, acl_actor_subject(change, pool), pool);
+    ACL_TRY(
+        make_grants(change, resource, acl_actor_subject(change, pool), pool));
+    return acl_escalation_check_new_content(change, path, NULL, pool);
 }
 
 typedef struct use_t {
@@ -126,6 +130,7 @@ acl_error_t *acl_resource_create(acl_change_t *change, const char *path,
         return acl_error(pool, ACL_ERR_CONFLICT, "%s is already registered",
                          acl_path_print(path, pool));
     }
+    ACL_TRY(acl_escalation_check(change, pool));
     ACL_TRY(acl_resource_look_up(&before, change->view, path, pool));
     ACL_TRY(acl_relinking_plan(&plan, change, path, edit->links, pool));
     ACL_TRY(acl_relinking_put(change, path, &plan, pool));
@@ -135,5 +140,6 @@ acl_error_t *acl_resource_create(acl_change_t *change, const char *path,
     if (!acl_strings_equal(before->status, after->status)) {
         ACL_TRY(require_of_creator(change, "publish", path, pool));
     }
-    return make_owned(change, after, owner, pool);
+    ACL_TRY(make_owned(change, after, owner, pool));
+    return acl_escalation_check_new_content(change, path, NULL, pool);
 }

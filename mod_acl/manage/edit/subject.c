@@ -1,13 +1,11 @@
 #include "manage/edit/subject.h"
 
 #include "change/manual_source.h"
-#include "engine/decide.h"
 #include "manage/rights/grant_rules.h"
 #include "manage/rights/subject_rights.h"
 #include "policy/parse.h"
 #include "store/policy/scan.h"
 #include "util/name.h"
-#include "util/path.h"
 
 /* The statement that the line "KEYWORD NAME" makes. */
 static acl_error_t *declaration(const acl_statement_t **statement,
@@ -147,7 +145,7 @@ acl_error_t *acl_user_remove(acl_change_t *change, const char *name,
     for (int i = 0; i < record->count; i++) {
         if (record->statements[i].kind == ACL_KIND_MEMBER) {
             ACL_TRY(acl_group_require_edit_members(
-                admin, record->statements[i].other, NULL, 0, pool));
+                admin, record->statements[i].other, NULL, pool));
         }
     }
     ACL_TRY(dissolve(change, user, pool));
@@ -165,7 +163,7 @@ acl_error_t *acl_group_add(acl_change_t *change, const char *name,
 
     ACL_TRY(declaration(&group, "group", name, pool));
     ACL_TRY(acl_group_require_edit_members(acl_admin_ctx_of(change),
-                                           group->about, NULL, 0, pool));
+                                           group->about, NULL, pool));
     ACL_TRY(require_new(change, group, pool));
     return acl_manual_add(change, group, pool);
 }
@@ -180,7 +178,7 @@ acl_error_t *acl_group_remove(acl_change_t *change, const char *name,
 
     ACL_TRY(declaration(&group, "group", name, pool));
     ACL_TRY(acl_subject_require(admin, group->about, pool));
-    ACL_TRY(acl_group_require_edit_members(admin, group->about, group->about, 0,
+    ACL_TRY(acl_group_require_edit_members(admin, group->about, group->about,
                                            pool));
     query.other = group->about;
     ACL_TRY(acl_store_find(&members, change->view, &query, pool));
@@ -204,7 +202,7 @@ static acl_error_t *require_named(const char *subject, apr_pool_t *pool)
 /* The statement that MEMBER is in GROUP, if the actor may make or end it. */
 static acl_error_t *membership(acl_statement_t **statement,
                                acl_change_t *change, const char *group,
-                               const char *member, int joins, apr_pool_t *pool)
+                               const char *member, apr_pool_t *pool)
 {
     const acl_admin_ctx_t *admin = acl_admin_ctx_of(change);
     const char *subject = acl_subject_make(ACL_GROUP_PREFIX, group, pool);
@@ -213,7 +211,7 @@ static acl_error_t *membership(acl_statement_t **statement,
         acl_statement_make(ACL_KIND_MEMBER, member, subject, NULL, pool);
     ACL_TRY(require_named(member, pool));
     ACL_TRY(acl_subject_require(admin, subject, pool));
-    return acl_group_require_edit_members(admin, subject, member, joins, pool);
+    return acl_group_require_edit_members(admin, subject, member, pool);
 }
 
 acl_error_t *acl_member_add(acl_change_t *change, const char *group,
@@ -221,7 +219,7 @@ acl_error_t *acl_member_add(acl_change_t *change, const char *group,
 {
     acl_statement_t *statement;
 
-    ACL_TRY(membership(&statement, change, group, member, 1, pool));
+    ACL_TRY(membership(&statement, change, group, member, pool));
     return acl_manual_add(change, statement, pool);
 }
 
@@ -230,7 +228,7 @@ acl_error_t *acl_member_remove(acl_change_t *change, const char *group,
 {
     acl_statement_t *statement;
 
-    ACL_TRY(membership(&statement, change, group, member, 0, pool));
+    ACL_TRY(membership(&statement, change, group, member, pool));
     return acl_manual_remove(change, statement, pool);
 }
 
@@ -254,23 +252,6 @@ static acl_error_t *speaks_for(int *speaks, const acl_admin_ctx_t *admin,
     return acl_admin_can_assume(speaks, admin, owner, pool);
 }
 
-static acl_error_t *require_shareable(void *baton, const acl_statement_t *grant,
-                                      apr_pool_t *scratch)
-{
-    acl_change_t *change = baton;
-    const acl_statement_t *deny = NULL;
-
-    if (!acl_grant_has_ended(grant, change->now)) {
-        ACL_TRY(acl_decide_denial(&deny, change->evaluator, "share",
-                                  grant->about, scratch));
-    }
-    return deny ? acl_error(
-               scratch, ACL_ERR_FORBIDDEN,
-               "a deny keeps you from sharing %s, which a colleague would get",
-               acl_path_print(grant->about, scratch))
-                : NULL;
-}
-
 acl_error_t *acl_colleague_add(acl_change_t *change, const char *owner,
                                const char *role, const char *subject,
                                apr_pool_t *pool)
@@ -278,8 +259,6 @@ acl_error_t *acl_colleague_add(acl_change_t *change, const char *owner,
     const acl_admin_ctx_t *admin = acl_admin_ctx_of(change);
     const char *colleague_owner =
         acl_subject_make(ACL_USER_PREFIX, owner, pool);
-    const acl_query_t owned = {
-        .kind = ACL_KIND_GRANT, .other = colleague_owner, .role = "owner"};
     acl_statement_t *line = acl_statement_make(ACL_KIND_COLLEAGUE, subject,
                                                colleague_owner, NULL, pool);
     apr_array_header_t *known;
@@ -295,10 +274,6 @@ acl_error_t *acl_colleague_add(acl_change_t *change, const char *owner,
     if (strcmp(subject, colleague_owner) == 0) {
         return acl_error(pool, ACL_ERR_INVALID,
                          "nobody is their own colleague");
-    }
-    if (change->evaluator) {
-        ACL_TRY(acl_store_each(change->view, &owned, require_shareable, change,
-                               pool));
     }
     ACL_TRY(acl_statements_like(&known, change->view, line, pool));
     line->role = acl_name_fold(role, pool);

@@ -13,8 +13,17 @@
 #include "store/policy/scan.h"
 #include "util/name.h"
 #include "credential/account.h"
+#include "util/set.h"
 
 enum { MOST_ENTRIES = 100000 };
+
+/* The undoing of one change. */
+typedef struct undo_t {
+    acl_change_t *change;
+    apr_int64_t first_added; /* the id of the first statement that it added */
+    /* The paths that had no owner before it, and those that had one. */
+    apr_hash_t *unowned, *owned;
+} undo_t;
 
 static acl_error_t *changed_since(const acl_audit_entry_t *entry,
                                   apr_pool_t *pool)
@@ -99,7 +108,8 @@ static acl_error_t *require_untouched(acl_change_t *change,
                                       const acl_statement_t *like,
                                       apr_pool_t *pool)
 {
-    acl_audit_query_t query = {.names = key, .limit = ACL_PAGE_DEFAULT};
+    acl_audit_query_t query = {
+        .names = key, .before_change = change->id, .limit = ACL_PAGE_DEFAULT};
     apr_array_header_t *entries;
 
     do {
@@ -111,10 +121,9 @@ static acl_error_t *require_untouched(acl_change_t *change,
             if (later->change <= entry->change) {
                 return NULL;
             }
-            if (later->change != change->id
-                && (!like
-                    || (strcmp(touched->other, like->other) == 0
-                        && strcmp(touched->role, like->role) == 0))) {
+            if (!like
+                || (strcmp(touched->other, like->other) == 0
+                    && strcmp(touched->role, like->role) == 0)) {
                 return changed_since(entry, pool);
             }
             query.before_id = later->id;
@@ -142,36 +151,50 @@ static acl_error_t *grant_again(acl_change_t *change,
     return acl_grant_create(NULL, change, wanted, pool);
 }
 
-/* A first owner who was made by mistake may go: there was none to keep. */
-static acl_error_t *take_back(acl_change_t *change,
-                              const acl_statement_t *grant, acl_time_t made,
-                              apr_pool_t *pool)
+/* Whether PATH had an owner just before the change, which was MADE then. */
+static acl_error_t *had_owner(int *had, const undo_t *undo, const char *path,
+                              acl_time_t made, apr_pool_t *pool)
 {
-    const acl_admin_ctx_t *admin = acl_admin_ctx_of(change);
     const acl_query_t query = {
-        .kind = ACL_KIND_GRANT, .about = grant->about, .role = "owner"};
+        .kind = ACL_KIND_GRANT, .about = path, .role = "owner"};
     apr_array_header_t *owners;
-    int was_first = !acl_grant_has_ended(grant, change->now);
 
-    ACL_TRY(acl_store_find(&owners, change->view, &query, pool));
+    *had = acl_set_has(undo->owned, path);
+    if (*had || acl_set_has(undo->unowned, path)) {
+        return NULL;
+    }
+    ACL_TRY(acl_store_find(&owners, undo->change->view, &query, pool));
     for (int i = 0; i < owners->nelts; i++) {
         const acl_statement_t *owner = acl_array_at(owners, i);
 
-        was_first &= owner->id == grant->id
-                     || (acl_grant_end(owner) && acl_grant_end(owner) < made);
+        *had |= owner->id < undo->first_added
+                && (!acl_grant_end(owner) || acl_grant_end(owner) >= made);
     }
-    if (!was_first) {
+    acl_set_add(*had ? undo->owned : undo->unowned, path);
+    return NULL;
+}
+
+/* First owners who were made by mistake may go: there was none to keep. */
+static acl_error_t *take_back(const undo_t *undo, const acl_statement_t *grant,
+                              acl_time_t made, apr_pool_t *pool)
+{
+    acl_change_t *change = undo->change;
+    int had;
+
+    ACL_TRY(had_owner(&had, undo, grant->about, made, pool));
+    if (had || acl_grant_has_ended(grant, change->now)) {
         return acl_grant_revoke(NULL, change, grant->id, pool);
     }
-    ACL_TRY(acl_grant_require_edit(admin, grant, pool));
+    ACL_TRY(acl_grant_require_edit(acl_admin_ctx_of(change), grant, pool));
     return acl_grant_retire(NULL, change, grant, pool);
 }
 
-static acl_error_t *undo_grant(acl_change_t *change,
+static acl_error_t *undo_grant(const undo_t *undo,
                                const acl_audit_entry_t *entry,
                                const apr_array_header_t *current,
                                apr_pool_t *pool)
 {
+    acl_change_t *change = undo->change;
     const acl_statement_t *grant = NULL;
     acl_grant_edit_t dates = {0};
 
@@ -189,7 +212,7 @@ static acl_error_t *undo_grant(acl_change_t *change,
         return changed_since(entry, pool);
     }
     if (!entry->before) {
-        return take_back(change, grant, entry->at, pool);
+        return take_back(undo, grant, entry->at, pool);
     }
     if (acl_grant_end(grant) && acl_grant_end(grant) <= change->now) {
         return grant_again(change, entry, pool);
@@ -286,7 +309,7 @@ static acl_error_t *undo_declaration(acl_change_t *change,
     ACL_TRY(
         entry->after->kind == ACL_KIND_USER
             ? acl_subject_require_manager(admin, subject, pool)
-            : acl_group_require_edit_members(admin, subject, subject, 0, pool));
+            : acl_group_require_edit_members(admin, subject, subject, pool));
     ACL_TRY(require_untouched(change, entry, subject, NULL, pool));
     return undeclare(change, entry->after, pool);
 }
@@ -376,10 +399,11 @@ static acl_error_t *undo_tie(acl_change_t *change,
     }
 }
 
-static acl_error_t *undo_entry(acl_change_t *change,
+static acl_error_t *undo_entry(const undo_t *undo,
                                const acl_audit_entry_t *entry, apr_pool_t *pool)
 {
     const acl_statement_t *statement = acl_entry_statement(entry);
+    acl_change_t *change = undo->change;
     const acl_statement_t *manual;
     apr_array_header_t *current;
 
@@ -388,7 +412,7 @@ static acl_error_t *undo_entry(acl_change_t *change,
     }
     ACL_TRY(acl_statements_like(&current, change->view, statement, pool));
     if (statement->kind == ACL_KIND_GRANT) {
-        return undo_grant(change, entry, current, pool);
+        return undo_grant(undo, entry, current, pool);
     }
     ACL_TRY(require_unchanged(&manual, entry, current, pool));
     if (statement->kind == ACL_KIND_RESOURCE) {
@@ -475,16 +499,22 @@ acl_error_t *acl_history_undo(acl_change_t *change, apr_int64_t id,
     const acl_audit_query_t query = {.change = id > 0 ? id : -1,
                                      .limit = MOST_ENTRIES + 1};
     apr_array_header_t *entries;
+    undo_t undo = {change, 0, apr_hash_make(pool), apr_hash_make(pool)};
     apr_pool_t *scratch;
     int count = 0;
 
     ACL_TRY(acl_store_audit(&entries, change->view, &query, pool));
     ACL_TRY(require_undoable(change, entries, id, pool));
+    for (int i = 0; i < entries->nelts; i++) {
+        const acl_audit_entry_t *entry = acl_array_at(entries, i);
+
+        undo.first_added = entry->before ? undo.first_added : entry->after->id;
+    }
     apr_pool_create(&scratch, pool);
     for (int i = 0; i < entries->nelts; i++) {
         if (!is_credential(acl_array_at(entries, i))) {
             apr_pool_clear(scratch);
-            ACL_TRY(undo_entry(change, acl_array_at(entries, i), scratch));
+            ACL_TRY(undo_entry(&undo, acl_array_at(entries, i), scratch));
             count++;
         }
     }

@@ -13,6 +13,7 @@
 #include "util/name.h"
 #include "util/path.h"
 #include "util/pattern.h"
+#include "manage/rights/owners.h"
 
 /* After this many hidden grants in a row, skip to the actor's next path. */
 enum { TIMEOUT = 400 };
@@ -157,7 +158,8 @@ static int is_wanted(const listing_t *listing, const acl_statement_t *grant)
                || reaches_below(acl_rules_role(listing->rules, grant->role)));
 }
 
-/* Whoever shares a resource also sees who has access to it from above. */
+/* Whoever shares a resource also sees who has access to it from the folders
+ * above. Not so through a link, or linking would be a way to read grants. */
 static acl_error_t *is_visible(int *visible, const listing_t *listing,
                                const acl_statement_t *grant, apr_pool_t *pool)
 {
@@ -165,7 +167,9 @@ static acl_error_t *is_visible(int *visible, const listing_t *listing,
 
     ACL_TRY(acl_grant_is_covered(visible, listing->admin, ACL_SEE_ACTION, grant,
                                  pool));
-    if (*visible || !listing->may_share) {
+    if (*visible || !listing->may_share
+        || !acl_path_within(listing->wanted->resource,
+                            acl_pattern_base(grant->about, pool))) {
         return NULL;
     }
     here.about = listing->wanted->resource;

@@ -76,7 +76,9 @@ static acl_error_t *make_graph(acl_graph_t **graph,
     return NULL;
 }
 
-static acl_error_t *add_denies(acl_resource_info_t *info, acl_graph_t *graph,
+/* The denies on a linked resource are shown only to those who manage that. */
+static acl_error_t *add_denies(acl_resource_info_t *info,
+                               const acl_admin_ctx_t *admin, acl_graph_t *graph,
                                acl_resource_t *resource)
 {
     apr_hash_t *seen =
@@ -91,7 +93,14 @@ static acl_error_t *add_denies(acl_resource_info_t *info, acl_graph_t *graph,
                                    .about = step->resource->path,
                                    .limit = ACL_PAGE_MOST};
         apr_array_header_t *denies;
+        int shown = acl_path_within(resource->path, query.about);
 
+        ACL_TRY(
+            shown ? NULL
+                  : acl_admin_manages(&shown, admin, query.about, graph->pool));
+        if (!shown) {
+            continue;
+        }
         ACL_TRY(acl_store_find(&denies, graph->view, &query, graph->pool));
         apr_array_cat(info->denies, denies);
         denies = acl_pattern_statements(graph, step->resource, ACL_KIND_DENY);
@@ -181,7 +190,7 @@ acl_error_t *acl_resource_get(const acl_resource_info_t **info,
     *info = full;
     ACL_TRY(acl_admin_is_full(&is_admin, admin, path, pool));
     if (full->may_share || is_admin) {
-        ACL_TRY(add_denies(full, graph, resource));
+        ACL_TRY(add_denies(full, admin, graph, resource));
     }
     return add_roles(full, admin, graph->rules, pool);
 }

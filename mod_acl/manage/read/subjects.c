@@ -10,8 +10,13 @@
 #include "store/lookup/lookup.h"
 #include "store/policy/scan.h"
 #include "util/name.h"
+#include "manage/read/networks.h"
 
-enum { SUGGESTIONS = 8 /* of each kind */, LEAST_LETTERS = 2 };
+enum {
+    SUGGESTIONS = 8 /* of each kind */,
+    LEAST_LETTERS = 2,
+    MOST_HIDDEN = 200
+};
 
 /* After this many hidden people, it pays to go through the perimeter. */
 enum { TIMEOUT = 100 };
@@ -28,11 +33,18 @@ static acl_error_t *may_manage(acl_subject_info_t *info,
     acl_error_t *error =
         acl_subject_name(info->subject, ACL_USER_PREFIX)
             ? acl_subject_require_manager(admin, info->subject, pool)
-            : acl_group_require_edit_members(admin, info->subject, NULL, 0,
-                                             pool);
+            : acl_group_require_edit_members(admin, info->subject, NULL, pool);
 
     info->may_manage = !error;
     return error && error->code == ACL_ERR_FORBIDDEN ? NULL : error;
+}
+
+/* Whether the actor is SUBJECT, is in it, or may see it as a manager. */
+static acl_error_t *knows(int *known, const acl_admin_ctx_t *admin,
+                          const char *subject, apr_pool_t *pool)
+{
+    ACL_TRY(acl_admin_can_assume(known, admin, subject, pool));
+    return *known ? NULL : acl_subject_is_visible(known, admin, subject, pool);
 }
 
 static acl_error_t *describe(const acl_subject_info_t **described,
@@ -57,11 +69,15 @@ static acl_error_t *describe(const acl_subject_info_t **described,
     for (int i = 0; i < record->count; i++) {
         const acl_statement_t *statement = &record->statements[i];
         const acl_record_t *group;
+        int known = 0;
 
+        if (statement->kind == ACL_KIND_MEMBER) {
+            ACL_TRY(knows(&known, admin, statement->other, pool));
+        }
         if (acl_kind_merges(statement->kind)) {
             acl_array_add(info->sources, statement);
         }
-        else if (statement->kind == ACL_KIND_MEMBER) {
+        else if (known) {
             ACL_TRY(
                 acl_view_record(&group, admin->view, statement->other, pool));
             acl_array_add(info->groups,
@@ -241,14 +257,32 @@ acl_error_t *acl_groups_list(acl_page_t *page, const acl_admin_ctx_t *admin,
     return list_parties(page, admin, ACL_KIND_GROUP, pool);
 }
 
+static acl_error_t *consider_member(void *baton, const acl_statement_t *member,
+                                    apr_pool_t *scratch)
+{
+    listing_t *listing = baton;
+    int visible;
+
+    ACL_TRY(is_visible(&visible, listing, member->about, scratch));
+    return visible
+               ? acl_pager_add(&listing->pager,
+                               acl_statement_copy(member, listing->pager.pool),
+                               acl_pager_key(member, scratch))
+               : NULL;
+}
+
 acl_error_t *acl_members_list(acl_page_t *page, const acl_admin_ctx_t *admin,
                               const char *group, apr_pool_t *pool)
 {
     acl_query_t query = {.kind = ACL_KIND_MEMBER};
+    listing_t listing = {.admin = admin};
 
     ACL_TRY(find_group(&query.other, admin, group, pool));
     ACL_TRY(note_if_partial(page, admin, query.kind, pool));
-    return acl_page_of_statements(page, admin->view, &query, pool);
+    ACL_TRY(acl_pager_begin(&listing.pager, page, pool));
+    ACL_TRY(acl_pager_statement(&query.after, &listing.pager));
+    query.search = listing.pager.search;
+    return acl_scan(admin->view, &query, consider_member, &listing, pool);
 }
 
 acl_error_t *acl_colleagues_list(acl_page_t *page, const acl_admin_ctx_t *admin,
@@ -269,7 +303,10 @@ acl_error_t *acl_colleagues_list(acl_page_t *page, const acl_admin_ctx_t *admin,
 typedef struct suggesting_t {
     acl_pager_t pager;
     const char *search; /* "" for anything */
+    const acl_admin_ctx_t *admin;
+    int by_name; /* the search is long enough to look anyone up */
     int room;
+    int hidden;
 } suggesting_t;
 
 static void suggest(suggesting_t *suggesting, const char *subject,
@@ -297,8 +334,15 @@ static acl_error_t *suggest_subject(void *baton,
                                     apr_pool_t *scratch)
 {
     suggesting_t *suggesting = baton;
+    int known = suggesting->by_name;
 
-    if (declared->disabled != ACL_YES) {
+    ACL_TRY(known ? NULL
+                  : knows(&known, suggesting->admin, declared->about, scratch));
+    /* On a large site it is quicker for them to type two letters. */
+    if (!known && ++suggesting->hidden % MOST_HIDDEN == 0) {
+        return acl_scan_stop(scratch);
+    }
+    if (known && declared->disabled != ACL_YES) {
         suggest(suggesting, declared->about, declared->name);
     }
     return suggesting->room
@@ -331,7 +375,7 @@ acl_error_t *acl_subjects_suggest(acl_page_t *page,
                                   const acl_admin_ctx_t *admin,
                                   apr_pool_t *pool)
 {
-    suggesting_t suggesting = {.search = ""};
+    suggesting_t suggesting = {.search = "", .admin = admin};
     const acl_rules_t *rules;
     int reads;
 
@@ -343,13 +387,15 @@ acl_error_t *acl_subjects_suggest(acl_page_t *page,
         suggesting.search = colon ? colon + 1 : suggesting.pager.search;
     }
     ACL_TRY(reads_users(&reads, admin, pool));
-    if (reads || strlen(suggesting.search) >= LEAST_LETTERS) {
+    suggesting.by_name = strlen(suggesting.search) >= LEAST_LETTERS;
+    if (reads || suggesting.by_name) {
         ACL_TRY(suggest_parties(&suggesting, admin->view, ACL_USER_PREFIX,
                                 ACL_KIND_USER, pool));
     }
     ACL_TRY(suggest_parties(&suggesting, admin->view, ACL_GROUP_PREFIX,
                             ACL_KIND_GROUP, pool));
-    ACL_TRY(acl_view_rules(&rules, admin->view, pool));
+    ACL_TRY(suggesting.by_name ? acl_view_rules(&rules, admin->view, pool)
+                               : acl_networks_visible(&rules, admin, pool));
     for (int i = 0; i < rules->networks->nelts; i++) {
         const acl_network_t *network = acl_array_at(rules->networks, i);
 

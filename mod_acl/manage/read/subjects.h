@@ -33,7 +33,7 @@ acl_error_t *acl_group_get(const acl_subject_info_t **group,
                            const acl_admin_ctx_t *admin, const char *name,
                            apr_pool_t *pool);
 
-/* Items are the MEMBER statements of GROUP. */
+/* Items are the MEMBER statements of GROUP whose member the actor may see. */
 acl_error_t *acl_members_list(acl_page_t *page, const acl_admin_ctx_t *admin,
                               const char *group, apr_pool_t *pool);
 
@@ -47,8 +47,8 @@ typedef struct acl_suggestion_t {
 } acl_suggestion_t;
 
 /* A few subjects (acl_suggestion_t *) that match the page's `search`, for
- * someone who shares anything. Without read_users, users are found only by two
- * letters or more. There is never a next page. */
+ * someone who shares anything. Those outside their own part of the site are
+ * found only by two letters or more. There is never a next page. */
 acl_error_t *acl_subjects_suggest(acl_page_t *page,
                                   const acl_admin_ctx_t *admin,
                                   apr_pool_t *pool);

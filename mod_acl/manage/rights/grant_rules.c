@@ -3,10 +3,8 @@
 #include <apr_strings.h>
 
 #include "engine/decide.h"
-#include "manage/rights/escalation.h"
 #include "store/policy/scan.h"
 #include "util/path.h"
-#include "util/pattern.h"
 
 /* Dates */
 
@@ -108,50 +106,6 @@ int acl_grant_runs_at(const acl_statement_t *grant, acl_time_t instant)
            && !acl_grant_has_ended(grant, instant);
 }
 
-/* The last owner */
-
-typedef struct succession_t {
-    acl_view_t *view;
-    apr_int64_t leaving;
-    acl_time_t instant;
-    int found;
-} succession_t;
-
-static acl_error_t *consider_owner(void *baton, const acl_statement_t *grant,
-                                   apr_pool_t *scratch)
-{
-    succession_t *succession = baton;
-    const acl_record_t *record;
-
-    if (grant->id == succession->leaving
-        || !acl_grant_runs_at(grant, succession->instant)) {
-        return NULL;
-    }
-    ACL_TRY(acl_view_record(&record, succession->view, grant->other, scratch));
-    succession->found =
-        acl_account_state(record->merged, NULL, NULL, succession->instant)
-        == ACL_ACCOUNT_USABLE;
-    return succession->found ? acl_scan_stop(scratch) : NULL;
-}
-
-acl_error_t *acl_grant_is_last_owner(int *is_last, const acl_admin_ctx_t *admin,
-                                     const acl_statement_t *grant,
-                                     acl_time_t instant, apr_pool_t *pool)
-{
-    const acl_query_t owners = {
-        .kind = ACL_KIND_GRANT, .about = grant->about, .role = "owner"};
-    succession_t succession = {admin->view, grant->id, instant, 0};
-
-    *is_last = 0;
-    if (strcmp(grant->role, "owner") == 0 && !acl_is_pattern(grant->about)
-        && acl_grant_runs_at(grant, admin->now)) {
-        ACL_TRY(
-            acl_scan(admin->view, &owners, consider_owner, &succession, pool));
-        *is_last = !succession.found;
-    }
-    return NULL;
-}
-
 /* Rights */
 
 acl_error_t *acl_grant_is_covered(int *covered, const acl_admin_ctx_t *admin,
@@ -191,21 +145,13 @@ acl_error_t *acl_grant_find(const acl_statement_t **grant,
                             "there is no grant %" APR_INT64_T_FMT, id);
 }
 
-static acl_error_t *require_grantor(const acl_admin_ctx_t *admin,
-                                    const acl_statement_t *grant,
-                                    apr_pool_t *pool)
-{
-    return acl_admin_require(
-        admin, apr_pstrcat(pool, ACL_GRANT_ACTION, grant->role, NULL),
-        grant->about, pool);
-}
-
 acl_error_t *acl_grant_require_create(const acl_admin_ctx_t *admin,
                                       const acl_statement_t *grant,
                                       apr_pool_t *pool)
 {
-    ACL_TRY(require_grantor(admin, grant, pool));
-    return acl_escalation_check_grant(admin, grant, pool);
+    return acl_admin_require(
+        admin, apr_pstrcat(pool, ACL_GRANT_ACTION, grant->role, NULL),
+        grant->about, pool);
 }
 
 acl_error_t *acl_grant_require_edit(const acl_admin_ctx_t *admin,
@@ -220,5 +166,5 @@ acl_error_t *acl_grant_require_edit(const acl_admin_ctx_t *admin,
                          "this would end a grant that %s may not see",
                          acl_admin_name(admin));
     }
-    return require_grantor(admin, grant, pool);
+    return acl_grant_require_create(admin, grant, pool);
 }

@@ -1,4 +1,4 @@
-/* What holds for a grant's dates, for the last owner, and for who sees one. */
+/* The rules for a grant's dates, and for who may see, make or change it. */
 #ifndef ACL_MANAGE_RIGHTS_GRANT_RULES_H
 #define ACL_MANAGE_RIGHTS_GRANT_RULES_H
 
@@ -18,12 +18,6 @@ acl_error_t *acl_period_edit(acl_period_t *period, const acl_period_t *was,
 
 /* Whether GRANT's dates make it valid at INSTANT. */
 int acl_grant_runs_at(const acl_statement_t *grant, acl_time_t instant);
-
-/* Whether GRANT is a running grant of `owner`, and its resource has no other
- * owner at INSTANT whose account can be used. */
-acl_error_t *acl_grant_is_last_owner(int *is_last, const acl_admin_ctx_t *admin,
-                                     const acl_statement_t *grant,
-                                     acl_time_t instant, apr_pool_t *pool);
 
 /* Whether the actor is allowed PREFIX, ACL_GRANT_ACTION or ACL_SEE_ACTION, for
  * GRANT's role on its path. */

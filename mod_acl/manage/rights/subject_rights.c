@@ -5,11 +5,12 @@
 #include "engine/decide.h"
 #include "engine/lookup/rule.h"
 #include "manage/rights/admin_scope.h"
-#include "manage/rights/escalation.h"
 #include "manage/rights/grant_rules.h"
 #include "store/policy/scan.h"
 #include "util/name.h"
 #include "util/path.h"
+#include "change/escalation/escalation.h"
+#include "util/pattern.h"
 
 /* The walk */
 
@@ -74,6 +75,31 @@ static acl_error_t *walk_rules(const walk_t *walk, const char *subject,
     return NULL;
 }
 
+/* A pattern with {user} or {group} gives SUBJECT a path by its name alone. */
+static acl_error_t *walk_placeholders(const walk_t *walk, const char *subject,
+                                      apr_pool_t *pool)
+{
+    const char *placeholder = acl_subject_name(subject, ACL_USER_PREFIX)
+                                  ? ACL_PATTERN_USER
+                                  : ACL_PATTERN_GROUP;
+    const acl_rules_t *rules;
+
+    ACL_TRY(acl_view_rules(&rules, walk->admin->view, pool));
+    for (int i = 0; i < rules->patterns->nelts; i++) {
+        acl_statement_t grant =
+            *(const acl_statement_t *)acl_array_at(rules->patterns, i);
+
+        if (grant.kind == ACL_KIND_GRANT && strstr(grant.about, placeholder)
+            && !acl_grant_has_ended(&grant, walk->admin->now)) {
+            grant.id = 0;
+            grant.about = acl_pattern_example(grant.about,
+                                              strchr(subject, ':') + 1, pool);
+            ACL_TRY(walk->visit(walk->baton, &grant, pool));
+        }
+    }
+    return NULL;
+}
+
 static acl_error_t *walk_subject(const walk_t *walk, const char *subject,
                                  const acl_record_t *record, apr_pool_t *pool)
 {
@@ -96,6 +122,7 @@ static acl_error_t *walk_subject(const walk_t *walk, const char *subject,
             ACL_TRY(acl_store_each(view, &owned, pass_on, &inner, pool));
         }
     }
+    ACL_TRY(walk_placeholders(walk, subject, pool));
     return walk_rules(walk, subject, pool);
 }
 
@@ -141,7 +168,6 @@ typedef struct inspection_t {
     const acl_admin_ctx_t *admin;
     const char *subject;
     const char *member; /* who would join or leave it, or NULL */
-    int joins;
     int has_grants;
     int visible;
 } inspection_t;
@@ -161,7 +187,8 @@ static acl_error_t *look_for_visible(void *baton,
 {
     inspection_t *inspection = baton;
 
-    if (subject_right->kind == ACL_KIND_GRANT) {
+    /* What everyone has by their name places nobody in any part of the site. */
+    if (subject_right->kind == ACL_KIND_GRANT && subject_right->id) {
         inspection->has_grants = 1;
         ACL_TRY(reads_users_on(&inspection->visible, inspection->admin,
                                subject_right->about, scratch));
@@ -344,8 +371,11 @@ acl_error_t *acl_subject_require_manager(const acl_admin_ctx_t *admin,
     if (fits && acl_subject_name(subject, ACL_USER_PREFIX)) {
         return only_admin(&inspection, "holds manage_users", pool);
     }
-    return acl_subject_rights_each(admin, subject, inspect_managed, &inspection,
-                                   pool);
+    ACL_TRY(acl_subject_rights_each(admin, subject, inspect_managed,
+                                    &inspection, pool));
+    return acl_subject_name(subject, ACL_USER_PREFIX)
+               ? acl_escalation_check_account(admin->evaluator, subject, pool)
+               : NULL;
 }
 
 static acl_error_t *inspect_group(void *baton,
@@ -353,7 +383,6 @@ static acl_error_t *inspect_group(void *baton,
                                   apr_pool_t *scratch)
 {
     const inspection_t *inspection = baton;
-    acl_statement_t grant = *subject_right;
     int covered;
 
     if (subject_right->kind == ACL_KIND_ALLOW) {
@@ -368,24 +397,19 @@ static acl_error_t *inspect_group(void *baton,
                    : NULL;
     }
     ACL_TRY(acl_grant_is_covered(&covered, inspection->admin, ACL_GRANT_ACTION,
-                                 &grant, scratch));
-    if (!covered) {
-        return acl_error(scratch, ACL_ERR_FORBIDDEN,
-                         "%s has a role that you may not grant",
-                         inspection->subject);
-    }
-    grant.other = inspection->member;
-    return inspection->joins && inspection->member
-               ? acl_escalation_check_grant(inspection->admin, &grant, scratch)
-               : NULL;
+                                 subject_right, scratch));
+    return covered ? NULL
+                   : acl_error(scratch, ACL_ERR_FORBIDDEN,
+                               "%s has a role that you may not grant",
+                               inspection->subject);
 }
 
 acl_error_t *acl_group_require_edit_members(const acl_admin_ctx_t *admin,
                                             const char *group,
-                                            const char *member, int joins,
+                                            const char *member,
                                             apr_pool_t *pool)
 {
-    inspection_t inspection = {admin, group, member, joins, 0, 0};
+    inspection_t inspection = {admin, group, member, 0, 0};
     int is_free;
 
     ACL_TRY(require_some_manager(&is_free, admin, pool));

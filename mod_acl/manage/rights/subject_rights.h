@@ -1,4 +1,5 @@
-/* All that comes with being a user or with being in a group. */
+/* Who may see and manage a user or a group. That depends on all that comes with
+ * being that user or being in that group. */
 #ifndef ACL_MANAGE_RIGHTS_SUBJECT_RIGHTS_H
 #define ACL_MANAGE_RIGHTS_SUBJECT_RIGHTS_H
 
@@ -8,11 +9,10 @@
 /* Calls VISIT, which may stop as in store/policy/scan.h, with each of these for
  * SUBJECT and for every group that it is in:
  *
- *   GRANT      that has not ended
- *   COLLEAGUE  a grant of `owner` that is passed on, with the line's role
- *   TYPE       a default= of a type, as a grant on "/"
- *   DENY
- *   ALLOW      a rule that names it
+ *   GRANT      that has not ended; one that a {user} or {group} pattern gives
+ * is rewritten for the path of that name, and has no id COLLEAGUE  a grant of
+ * `owner` that is passed on, with the line's role TYPE       a default= of a
+ * type, as a grant on "/" DENY ALLOW      a rule that names it
  */
 acl_error_t *acl_subject_rights_each(const acl_admin_ctx_t *admin,
                                      const char *subject,
@@ -33,11 +33,11 @@ acl_error_t *acl_subject_require(const acl_admin_ctx_t *admin,
 acl_error_t *acl_subject_require_manager(const acl_admin_ctx_t *admin,
                                          const char *subject, apr_pool_t *pool);
 
-/* Succeeds if the actor may put MEMBER into the group GROUP, a subject, or if
- * JOINS is zero, take it out. With no MEMBER, some user whom they manage. */
+/* Succeeds if the actor may put MEMBER into the group GROUP, a subject, or take
+ * it out. A NULL MEMBER stands for any user whom they manage. */
 acl_error_t *acl_group_require_edit_members(const acl_admin_ctx_t *admin,
                                             const char *group,
-                                            const char *member, int joins,
+                                            const char *member,
                                             apr_pool_t *pool);
 
 #endif

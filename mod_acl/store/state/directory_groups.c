@@ -56,3 +56,24 @@ acl_error_t *acl_store_directory_groups_put(acl_store_t *store,
     }
     return acl_db_commit(db, pool);
 }
+
+acl_error_t *acl_store_directory_has_member(int *has, acl_store_t *store,
+                                            const char *group, apr_pool_t *pool)
+{
+    const acl_value_t *row = NULL;
+    acl_error_t *error;
+    acl_db_t *db;
+
+    ACL_TRY(acl_db_begin(&db, store, ACL_PART_STATE, ACL_DB_READ, pool));
+    /* Unlike LIKE, replace() gives no character of the name a meaning. */
+    error =
+        acl_db_row(&row, db,
+                   ACL_SQL("SELECT account FROM directory_groups"
+                           " WHERE replace(lower(',' || names || ','), $1, '')"
+                           " <> lower(',' || names || ',') LIMIT 1",
+                           ACL_TEXT(apr_pstrcat(pool, ",", group, ",", NULL))),
+                   pool);
+    acl_db_end(db);
+    *has = row != NULL;
+    return error;
+}

@@ -23,4 +23,9 @@ acl_error_t *acl_store_directory_groups_put(acl_store_t *store,
                                             const char *names,
                                             apr_pool_t *pool);
 
+/* Whether GROUP, a folded name, was last reported for any user. */
+acl_error_t *acl_store_directory_has_member(int *has, acl_store_t *store,
+                                            const char *group,
+                                            apr_pool_t *pool);
+
 #endif

@@ -48,17 +48,22 @@ static acl_error_t *create_resource(acl_api_call_t *call, apr_pool_t *pool)
     return NULL;
 }
 
-/* The content has gone already, so the motion is confirmed at once. */
+/* The content has gone already, so the transaction is confirmed at once. */
 static acl_error_t *unregister_resource(acl_api_call_t *call, apr_pool_t *pool)
 {
-    const acl_dav_op_t order = {.verb = ACL_TREE_DELETE,
-                                .source.path = acl_api_text(call, "path"),
-                                .is_object = 1};
+    const acl_dav_op_t op = {.verb = ACL_TREE_DELETE,
+                             .source.path = acl_api_text(call, "path"),
+                             .is_object = 1};
     acl_dav_txn_t *txn;
+    acl_error_t *error = acl_dav_txn_begin(&txn, acl_api_leave_view(call),
+                                           &call->actor, &op, pool);
 
-    ACL_TRY(acl_dav_txn_begin(&txn, acl_api_leave_view(call), &call->actor,
-                              &order, pool));
-    return acl_dav_txn_confirm(txn, pool);
+    /* The refusal names a path in the tree, which the visitor may not know. */
+    if (error && error->code == ACL_ERR_FORBIDDEN) {
+        error->message =
+            "delete is not allowed on that path and on all below it";
+    }
+    return error ? error : acl_dav_txn_confirm(txn, pool);
 }
 
 static acl_error_t *edit_resource(acl_api_call_t *call, apr_pool_t *pool)

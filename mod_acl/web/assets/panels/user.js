@@ -48,6 +48,8 @@ export async function accountForm(user) {
     from: startToField(user.from),
     until: endToField(user.until),
   };
+  // A local manager is not told of every network, but must not lose this one by saving.
+  if (before.net && !networks.includes(before.net)) networks.push(before.net);
   /** @type {Record<string, (value: string) => string | null>} */
   const convert = { from: fieldToStart, until: fieldToEnd };
   return {
