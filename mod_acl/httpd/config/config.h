@@ -25,15 +25,15 @@ enum { ACL_INHERIT = -1 };
 /* The settings of a virtual host. After acl_server_conf_complete(), each of
  * them that no directive has set has its default. */
 typedef struct acl_server_conf_t {
-    const char
-        *location; /* the store's file or URI; NULL turns the module off */
+    /* The store's file or URI; NULL turns the module off. */
+    const char *location;
     int staleness_millis;
     const char *prefix;
     int console;
-    const char
-        *console_origin; /* the origin of a console on another host, or NULL */
-    const char
-        *site_origin; /* the site that this host's console manages, or NULL */
+    /* The origin of a console on another host, or NULL. */
+    const char *console_origin;
+    /* The site that this host's console manages, or NULL. */
+    const char *site_origin;
     const char *login_page;   /* the operator's template, or NULL */
     const char *refusal_page; /* the operator's template, or NULL */
     acl_account_settings_t account;
@@ -57,8 +57,8 @@ typedef struct acl_requirement_t {
 typedef struct acl_clause_t {
     const acl_requirement_t *lines;
     int adds; /* `AuthMerging And` adds them to the outer sections' lines */
-    struct acl_clause_t
-        *also; /* the next outer clause that must pass, or NULL */
+    /* The next outer clause that must pass, or NULL. */
+    struct acl_clause_t *also;
 } acl_clause_t;
 
 /* One AclGroupsFrom line. */
@@ -97,8 +97,8 @@ typedef struct acl_dir_conf_t {
      * drops the `Require` lines of <Directory>, <Files> and .htaccess. */
     int replaces;
     apr_off_t body_limit;
-    acl_clause_t
-        *clauses; /* what AclMandatory applies; none are from .htaccess */
+    /* What AclMandatory applies; none are from .htaccess. */
+    acl_clause_t *clauses;
     const acl_group_source_t *group_sources;
 } acl_dir_conf_t;
 
