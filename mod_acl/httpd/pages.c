@@ -2,6 +2,7 @@
 
 #include <apr_strings.h>
 #include <http_core.h>
+#include <http_main.h>
 #include <http_protocol.h>
 #include <http_request.h>
 #include <util_varbuf.h>
@@ -9,6 +10,7 @@
 #include "httpd/access/identity.h"
 #include "httpd/log.h"
 #include "util/path.h"
+#include "manage/read/site_folders.h"
 
 #define HANDLER "acl-page"
 
@@ -77,6 +79,34 @@ static const char *origin_of(request_rec *r, apr_pool_t *pool)
     return apr_psprintf(pool, "%s://%.*s", ap_http_scheme(r), (int)size, host);
 }
 
+/* A host that holds only the console has no files of the site. */
+static void add_site(apr_array_header_t *sites, const server_rec *s)
+{
+    const core_server_config *core =
+        ap_get_core_module_config(s->module_config);
+    const acl_site_t site = {s->server_hostname, core->ap_document_root};
+
+    if (site.document_root && !acl_server_conf_of(s)->site_origin) {
+        acl_array_add(sites, apr_pmemdup(sites->pool, &site, sizeof(site)));
+    }
+}
+
+static const apr_array_header_t *list_sites(const void *server,
+                                            apr_pool_t *pool)
+{
+    const acl_server_conf_t *own = acl_server_conf_of(server);
+    apr_array_header_t *sites = acl_array_make(pool);
+
+    add_site(sites, server);
+    /* Beside virtual hosts, the main server rarely answers any request. */
+    for (const server_rec *s = ap_server_conf->next; s; s = s->next) {
+        if (s != server && acl_server_conf_of(s)->site == own->site) {
+            add_site(sites, s);
+        }
+    }
+    return sites;
+}
+
 static void describe_plainly(acl_web_request_t *request, request_rec *r)
 {
     const acl_server_conf_t *host = acl_server_conf_of(r->server);
@@ -85,6 +115,9 @@ static void describe_plainly(acl_web_request_t *request, request_rec *r)
 
     *settings = (acl_web_settings_t){
         .prefix = host->prefix,
+        .host_name = r->server->server_hostname,
+        .list_sites = list_sites,
+        .server = r->server,
         .console = host->console,
         .console_origin = host->console_origin,
         .site_origin = host->site_origin,

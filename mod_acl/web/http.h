@@ -36,6 +36,12 @@ typedef struct acl_web_settings_t {
     const char *origin;
     struct acl_mailer_t *mailer;
     acl_login_settings_t login;
+    const char *host_name; /* the ServerName, or NULL */
+    /* Lists the hosts (acl_site_t *) that serve files under the store, this one
+     * first. It takes `server`, and is NULL outside httpd. */
+    const apr_array_header_t *(*list_sites)(const void *server,
+                                            apr_pool_t *pool);
+    const void *server;
 } acl_web_settings_t;
 
 typedef struct acl_web_request_t {

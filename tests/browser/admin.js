@@ -6,7 +6,7 @@ import {
 
 const REPORT = '/studies/coral-reefs/report.txt';
 
-const page = await loggedIn('ada', '/_acl/admin/');
+const page = await loggedIn('ada', '/_acl/admin/#resources');
 const newcomer = await visitor();
 
 const states = (line) => assert.match(aclctl('export'), line);

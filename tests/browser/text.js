@@ -5,7 +5,7 @@ const USER = '<b>eve&amp;';
 const FULL_NAME = '<img src=x onerror=alert(1)>';
 const PATH = '/<marquee>a b#c?d%25e';
 
-const page = await loggedIn('ada', '/_acl/admin/');
+const page = await loggedIn('ada', '/_acl/admin/#resources');
 
 async function showsAsText(...texts) {
   for (const text of texts) {

@@ -362,3 +362,31 @@ acl_error_t *acl_resources_list(acl_page_t *page, const acl_admin_ctx_t *admin,
     ACL_TRY(begin(&listing, page, admin, within, pool));
     return fill(&listing, step_search, pool);
 }
+
+/* Patterns */
+
+static acl_error_t *add_pattern(void *baton, const acl_statement_t *statement,
+                                apr_pool_t *scratch)
+{
+    listing_t *listing = baton;
+
+    return acl_grant_has_ended(statement, listing->admin->now)
+               ? NULL
+               : acl_pager_add(
+                   &listing->pager,
+                   acl_statement_copy(statement, listing->pager.pool),
+                   acl_pager_key(statement, scratch));
+}
+
+acl_error_t *acl_patterns_list(acl_page_t *page, const acl_admin_ctx_t *admin,
+                               apr_pool_t *pool)
+{
+    acl_query_t query = {.about_prefix = ACL_PATTERN_PREFIX};
+    listing_t listing = {.admin = admin};
+
+    ACL_TRY(acl_admin_require_full(admin, "/", "list patterns", pool));
+    ACL_TRY(acl_pager_begin(&listing.pager, page, pool));
+    ACL_TRY(acl_pager_statement(&query.after, &listing.pager));
+    query.search = listing.pager.search;
+    return acl_scan(admin->view, &query, add_pattern, &listing, pool);
+}

@@ -40,4 +40,8 @@ acl_error_t *acl_resources_children(acl_page_t *page,
 acl_error_t *acl_resources_list(acl_page_t *page, const acl_admin_ctx_t *admin,
                                 const char *within, apr_pool_t *pool);
 
+/* The statements about patterns, but for grants that have ended. For admins. */
+acl_error_t *acl_patterns_list(acl_page_t *page, const acl_admin_ctx_t *admin,
+                               apr_pool_t *pool);
+
 #endif

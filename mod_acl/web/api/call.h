@@ -48,6 +48,7 @@ extern const acl_api_operation_t acl_api_grant_operations[];
 extern const acl_api_operation_t acl_api_people_operations[];
 extern const acl_api_operation_t acl_api_check_operations[];
 extern const acl_api_operation_t acl_api_resource_operations[];
+extern const acl_api_operation_t acl_api_site_operations[];
 
 /* An error with a STATUS and a CODE that no acl_code_t stands for. */
 acl_error_t *acl_api_refuse(acl_api_call_t *call, int status, const char *code,

@@ -9,6 +9,7 @@
 #include "web/api/call.h"
 #include "web/api/spec.h"
 #include "web/asset.h"
+#include "engine/host.h"
 
 static acl_error_t *describe(acl_api_call_t *call, apr_pool_t *pool)
 {
@@ -60,6 +61,11 @@ static acl_error_t *get_me(acl_api_call_t *call, apr_pool_t *pool)
         acl_json_time(identity->caller.now, pool), "console",
         call->request->settings->console, "powers",
         acl_json_admin_rights(&admin_rights, pool));
+    json_object_set_new(
+        call->result, "root",
+        acl_json_path(
+            acl_host_root(evaluator->rules, call->request->settings->host_name),
+            pool));
     if (account.factor) {
         ACL_TRY(acl_factor_codes_left(&codes_left, acl_api_leave_view(call),
                                       account.factor->secret, pool));
@@ -150,7 +156,8 @@ static acl_error_t *list(acl_api_call_t *call, apr_pool_t *pool)
 
 static acl_error_t *explain(acl_api_call_t *call, apr_pool_t *pool)
 {
-    static const char *const options[] = {"user", "ip", "at", "mfa", "body"};
+    static const char *const options[] = {"user", "ip",   "at",
+                                          "mfa",  "body", "host"};
     apr_array_header_t *words = acl_array_make(pool);
     acl_check_t question;
     acl_check_result_t answer;

@@ -1,9 +1,12 @@
 /* The API: sessions, tokens, share links and invitations. */
 #include <apr_cstr.h>
 #include <apr_strings.h>
+#include <apr_uri.h>
 
 #include "manage/edit/credential.h"
 #include "web/api/call.h"
+#include "engine/host.h"
+#include "manage/read/site_folders.h"
 
 static json_t *describe(const acl_api_call_t *call,
                         const acl_credential_t *credential)
@@ -42,6 +45,7 @@ static acl_error_t *answer_list(acl_api_call_t *call,
     apr_array_header_t *found;
     const char *next = NULL;
     json_t *items;
+    int has_more;
 
     if (call->page.after) {
         ACL_TRY(read_cursor(&after, call->page.after, pool));
@@ -51,11 +55,22 @@ static acl_error_t *answer_list(acl_api_call_t *call,
     query.limit = call->page.limit;
     ACL_TRY(acl_credentials_find(&found, acl_api_leave_view(call), &call->actor,
                                  &query, pool));
+    has_more = found->nelts == query.limit;
+    /* A page from which hidden links were dropped is short, but not the last.
+     */
+    if (query.within && found->nelts && !has_more) {
+        apr_array_header_t *more;
+
+        query.after = acl_array_at(found, found->nelts - 1);
+        ACL_TRY(acl_credentials_find(&more, acl_api_leave_view(call),
+                                     &call->actor, &query, pool));
+        has_more = more->nelts > 0;
+    }
     items = json_array();
     for (int i = 0; i < found->nelts; i++) {
         json_array_append_new(items, describe(call, acl_array_at(found, i)));
     }
-    if (found->nelts == query.limit) {
+    if (has_more) {
         const acl_credential_t *last = acl_array_at(found, found->nelts - 1);
 
         next =
@@ -93,8 +108,15 @@ static acl_error_t *list_tokens(acl_api_call_t *call, apr_pool_t *pool)
 static acl_error_t *list_links(acl_api_call_t *call, apr_pool_t *pool)
 {
     const acl_credential_query_t query = {
-        .kind = ACL_CREDENTIAL_LINK, .path = acl_api_text(call, "resource")};
+        .kind = ACL_CREDENTIAL_LINK,
+        .path = acl_api_text(call, "resource"),
+        .within = acl_api_text(call, "within")};
 
+    if (query.path && query.within) {
+        return acl_error(
+            pool, ACL_ERR_INVALID,
+            "ask for the links of a resource or within one, not both");
+    }
     return answer_list(call, query, pool);
 }
 
@@ -163,6 +185,51 @@ static acl_error_t *answer_url(acl_api_call_t *call, const acl_issued_t *issued,
     return NULL;
 }
 
+/* The name of the host on which a link to PATH must be opened, or NULL for the
+ * site that this call came from. A target that the caller gave is on that site,
+ * if it serves PATH at all. */
+static const char *host_of_link(const acl_api_call_t *call,
+                                const acl_credential_params_t *params)
+{
+    const acl_web_settings_t *settings = call->request->settings;
+    const acl_rules_t *rules = call->admin->evaluator->rules;
+    const acl_host_t *own = acl_host_find(rules, settings->host_name);
+    const acl_host_t *host =
+        acl_host_serving(rules, params->path, settings->host_name);
+    const apr_array_header_t *sites;
+
+    if (host == own
+        || (params->target && !settings->site_origin
+            && acl_host_url_path(own ? own->root : "/", params->path))) {
+        return NULL;
+    }
+    sites = host || !settings->list_sites
+                ? NULL
+                : settings->list_sites(settings->server, call->pool);
+    for (int i = 0; sites && i < sites->nelts; i++) {
+        const acl_site_t *site = acl_array_at(sites, i);
+
+        if (!acl_host_find(rules, site->name)) {
+            return site->name;
+        }
+    }
+    return host ? host->name : NULL;
+}
+
+/* Puts NAME in place of the host in the URL of CALL's result. */
+static void move_url(acl_api_call_t *call, const char *name)
+{
+    json_t *url = json_object_get(call->result, "url");
+    apr_uri_t uri;
+
+    if (name && url
+        && apr_uri_parse(call->pool, json_string_value(url), &uri)
+               == APR_SUCCESS) {
+        uri.hostname = apr_pstrdup(call->pool, name);
+        json_string_set(url, apr_uri_unparse(call->pool, &uri, 0));
+    }
+}
+
 static acl_error_t *create_link(acl_api_call_t *call, apr_pool_t *pool)
 {
     const acl_credential_params_t params = {
@@ -170,12 +237,15 @@ static acl_error_t *create_link(acl_api_call_t *call, apr_pool_t *pool)
         .path = acl_api_text(call, "resource"),
         .target = acl_api_text(call, "target"),
         .expires = acl_api_time(call, "until")};
+    const char *host = host_of_link(call, &params);
     acl_issued_t issued;
 
     ACL_TRY(acl_credential_issue(&issued, acl_api_leave_view(call),
                                  &call->actor, ACL_CREDENTIAL_LINK, &params,
                                  pool));
-    return answer_url(call, &issued, ACL_LINK_URL);
+    ACL_TRY(answer_url(call, &issued, ACL_LINK_URL));
+    move_url(call, host);
+    return NULL;
 }
 
 static acl_error_t *invite_user(acl_api_call_t *call, apr_pool_t *pool)

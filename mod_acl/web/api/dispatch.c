@@ -16,7 +16,7 @@ static const acl_api_operation_t *const operation_lists[] = {
     acl_api_audit_operations,          acl_api_credential_operations,
     acl_api_definition_operations,     acl_api_grant_operations,
     acl_api_people_operations,         acl_api_check_operations,
-    acl_api_resource_operations,
+    acl_api_resource_operations,       acl_api_site_operations,
 };
 
 static acl_error_t *out_of_memory(apr_pool_t *pool)

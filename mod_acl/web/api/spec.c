@@ -8,6 +8,7 @@
 #include "util/name.h"
 #include "util/path.h"
 #include "web/asset.h"
+#include "util/pattern.h"
 
 static json_t *spec;
 
@@ -73,6 +74,9 @@ static acl_error_t *make_canonical(json_t *value, const char *format,
 
     if (strcmp(format, "path") == 0) {
         ACL_TRY(acl_path_parse(&text, text, pool));
+    }
+    else if (strcmp(format, "path-or-pattern") == 0) {
+        ACL_TRY(acl_path_or_pattern_parse(&text, text, pool));
     }
     else if (strcmp(format, "subject") == 0) {
         ACL_TRY(acl_subject_parse(&text, text, pool));

@@ -12,6 +12,9 @@ start({
   title: 'Access console',
   other: () => named('user', me.name ?? me.user ?? '', ownUrl('account')),
   sections: [{
+    title: 'Overview', symbol: 'globe', opens: isAdmin,
+    screens: { overview: () => import('./screens/overview.js') },
+  }, {
     title: 'Resources', symbol: 'folder', opens: managesAnything,
     screens: { resources: () => import('./screens/resources.js') },
   }, {

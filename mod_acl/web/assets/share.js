@@ -22,12 +22,12 @@
 
   /**
    * @param {Element} trigger
-   * @returns {string | null} the resource that it shares, if it is one of ours
+   * @returns {string | null} the resource that it shares, or "" for the page itself; null if it is not one of ours
    */
   function resourceOf(trigger) {
     const named = trigger.getAttribute('data-acl-share');
     if (named !== null) {
-      return named || location.pathname;
+      return named;
     }
     return trigger instanceof HTMLAnchorElement && isOurs(trigger) ? new URL(trigger.href).searchParams.get('resource') : null;
   }
@@ -65,30 +65,29 @@
     document.body.appendChild(dialog).showModal();
   }
 
-  /**
-   * Neither the login page nor a console on another host may be framed.
-   * @returns {Promise<boolean>}
-   */
-  async function mayFrame() {
-    if (dialogPage.origin !== location.origin) {
-      return false;
-    }
-    const me = await fetch(new URL('api/v1/me', dialogPage)).then((answer) => answer.json()).catch(() => null);
-    return Boolean(me?.user && me.console);
+  /** @returns {Promise<{ user: string | null, console: boolean, root: string } | null>} */
+  async function fetchMe() {
+    return dialogPage.origin === location.origin
+      ? fetch(new URL('api/v1/me', dialogPage)).then((answer) => answer.json()).catch(() => null)
+      : null;
   }
 
   /**
    * @param {Element} trigger
-   * @param {string} resource
+   * @param {string} named
    */
-  async function share(trigger, resource) {
+  async function share(trigger, named) {
+    const me = await fetchMe();
+    // A `host` line may put this host's pages below a path.
+    const resource = named || `${me?.root ?? '/'}${location.pathname}`.replace(/^\/\//, '/');
     const address = new URL(trigger instanceof HTMLAnchorElement && isOurs(trigger) ? trigger.href : dialogPage);
     address.searchParams.set('resource', resource);
     const target = trigger.getAttribute('data-acl-target');
     if (target) {
       address.searchParams.set('target', target);
     }
-    if (await mayFrame()) {
+    // Neither the login page nor a console on another host may be framed.
+    if (me?.user && me.console) {
       showOverPage(address, () => trigger.dispatchEvent(
         new CustomEvent('acl-share-closed', { bubbles: true, detail: { resource } })));
     } else {
@@ -100,8 +99,8 @@
 
   document.addEventListener('click', async (event) => {
     const trigger = event.target instanceof Element && event.target.closest('[data-acl-share], a[href]');
-    const resource = trigger && resourceOf(trigger);
-    if (!resource || event.ctrlKey || event.metaKey || event.shiftKey) {
+    const resource = trigger ? resourceOf(trigger) : null;
+    if (resource === null || !trigger || event.ctrlKey || event.metaKey || event.shiftKey) {
       return;
     }
     event.preventDefault();

@@ -69,6 +69,14 @@ export function pathText(path) {
 
 /**
  * @param {string} path
+ * @returns {boolean} whether it is a pattern, such as "glob:/home/{user}"
+ */
+export function isPattern(path) {
+  return path.startsWith('glob:');
+}
+
+/**
+ * @param {string} path
  * @returns {HTMLElement}
  */
 export function resourceLink(path) {

@@ -41,9 +41,10 @@ function createLink(resource, target, after) {
 /**
  * @param {Credential} link
  * @param {() => unknown} after
+ * @param {Content} [place] what it opens, where the page does not say
  * @returns {Content}
  */
-function linkRow({ id, name, user, until }, after) {
+export function linkRow({ id, name, user, until }, after, place) {
   const title = name || t('Share link');
   const revoke = () => confirmDialog({
     title: t('Revoke this link?'),
@@ -56,7 +57,8 @@ function linkRow({ id, name, user, until }, after) {
   return [
     h('span', { class: 'avatar' }, icon('link')),
     h('div', { class: 'grow' }, h('strong', {}, title),
-      h('p', { class: 'hint dotted' }, h('span', {}, phrase('Until %s', lastDay(until))), h('span', {}, t('Made by %s', user ?? '')))),
+      h('p', { class: 'hint dotted' }, place,
+        h('span', {}, phrase('Until %s', lastDay(until))), h('span', {}, t('Made by %s', user ?? '')))),
     removeButton(t('Revoke'), title, revoke),
   ];
 }

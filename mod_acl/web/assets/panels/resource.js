@@ -4,11 +4,12 @@ import { api, me } from '../lib/api.js';
 import { confirmDialog, formDialog } from '../lib/dialog.js';
 import { h } from '../lib/dom.js';
 import { changes, checkbox, field, input, linesInput, pathInput, splitEntries } from '../lib/form.js';
-import { fileNotice, isFromFile, pathText, pathTitle, resourceLink, sourceLabel, subjectLink } from '../lib/labels.js';
+import { fileNotice, isFromFile, isPattern, pathText, pathTitle, resourceLink, sourceLabel, subjectLink } from '../lib/labels.js';
 import { pagedTable } from '../lib/paged.js';
 import { button, card, facts, hint, inline, removeButton } from '../lib/parts.js';
 import { SubjectPicker } from '../lib/picker.js';
 import { go, refresh, route } from '../lib/router.js';
+import { toast } from '../lib/toast.js';
 import { sharingPanel } from './sharing.js';
 
 /** @import { Content } from '../lib/dom.js' */
@@ -48,7 +49,11 @@ export function addResource(parent) {
   const plain = { type: null, inherit: true, links: [] };
   return formDialog({
     title: 'Add a resource',
-    fields: [field('Path', pathInput('path', { value: parent.replace(/\/?$/, '/'), required: true })), ...attributeFields(plain)],
+    fields: [
+      field('Path', pathInput('path', { value: parent.replace(/\/?$/, '/'), required: true, pattern: '(glob:)?/.*' }),
+        me.powers.admin ? 'Or a pattern, such as glob:/**/.git' : undefined),
+      ...attributeFields(plain),
+    ],
     submit: 'Add resource',
     action: async (values) => {
       await saveAttributes(values.path, plain, values);
@@ -86,8 +91,21 @@ function removeResource(path) {
     submit: 'Remove resource',
     action: () => api('DELETE /resource', { path }),
     done: 'Resource removed',
-    after: () => go('resources', { path: path.slice(0, path.lastIndexOf('/')) || '/' }),
+    after: () => go('resources', { path: (!isPattern(path) && path.slice(0, path.lastIndexOf('/'))) || '/' }),
   });
+}
+
+/**
+ * Stops access from coming down to a resource, or lets it come again.
+ * @param {ResourceDetail} resource
+ * @returns {HTMLElement}
+ */
+function closeToggle({ path, inherit }) {
+  return button(inherit ? 'Close' : 'Reopen', async () => {
+    await api('PATCH /resource', { path }, { inherit: !inherit });
+    toast(inherit ? 'Closed: access from above no longer reaches it' : 'Access from above reaches it again');
+    refresh();
+  }, { symbol: inherit ? 'lock' : undefined, about: path });
 }
 
 /**
@@ -101,18 +119,20 @@ function summaryCard(resource) {
   return card({
     title: path === '/' ? pathTitle(path) : pathText(path),
     actions: [
+      mayShare && path !== '/' && (resource.inherit || removable) && closeToggle(resource),
       mayShare && button('Edit', () => editResource(resource), { about: path }),
       removable && button('Remove', () => removeResource(path), { kind: 'danger', about: path }),
     ],
   },
-  !resource.registered && hint('Not registered: it has nothing of its own, and inherits all from above.'),
+  isPattern(path) && hint('A pattern: what is stated here holds for every path that matches it.'),
+  !resource.registered && !isPattern(path) && hint('Not registered: it has nothing of its own, and inherits all from above.'),
   facts({
     Type: type ? `${type}${resource.own_type ? '' : ' (from above)'}` : 'None',
     Status: status ? `${status}${resource.own_status ? '' : ' (from above)'}` : 'None',
     'Part of': links.length > 0 && inline(links.map(resourceLink)),
     Source: sources.length > 0 && sourceLabel(...sources),
   }),
-  h('p', { class: 'related' },
+  !isPattern(path) && h('p', { class: 'related' },
     delegate && h('a', { href: route('accesses', { within: path }) }, 'All accesses within'),
     readsLogs && h('a', { href: route('audit', { within: path }) }, 'History'),
     admin && h('a', { href: route('why', { path }) }, 'Check someone’s access')));

@@ -6,7 +6,7 @@ import { checkbox, dateInput, field, fieldRow, form, select } from '../lib/form.
 import { request } from '../lib/http.js';
 import { phrase, t } from '../lib/i18n.js';
 import { icon } from '../lib/icons.js';
-import { describeSubject, isFromFile, named, pathText, place } from '../lib/labels.js';
+import { describeSubject, isFromFile, isPattern, named, pathText, place } from '../lib/labels.js';
 import { pagedList } from '../lib/paged.js';
 import { badge, card, emptyState, hint, inline } from '../lib/parts.js';
 import { SubjectPicker } from '../lib/picker.js';
@@ -112,6 +112,9 @@ function caveats({ judged_as: judgedAs, denies, inherit }, { hrefOf }) {
  * @returns {Promise<Content>}
  */
 async function openness(path) {
+  if (isPattern(path)) {
+    return null;
+  }
   const answer = await request('POST /check', {}, { checks: [{ action: 'view', path }] }, 'omit').catch(() => null);
   return answer?.allowed[0] && h('p', { class: 'notice warning' },
     me.networks.length ? t('This can be viewed without a login, at least from your network.') : t('Anyone can view this, without a login.'));
@@ -171,6 +174,6 @@ export async function sharingPanel(resource, options) {
       : h('p', { class: 'notice' }, t('You may not give others access to this. Ask one of its owners.')),
     card({ title: t('Who has access') }, openNotice, caveats(resource, options), list.element),
     resource.may_publish && resource.statuses.length > 0 && statusCard(resource, options),
-    resource.may_share && linksCard(resource.path, options.target),
+    resource.may_share && !isPattern(resource.path) && linksCard(resource.path, options.target),
   ];
 }

@@ -4,15 +4,15 @@ import { api, me } from '../lib/api.js';
 import { fill, h, turns } from '../lib/dom.js';
 import { hasCode } from '../lib/http.js';
 import { icon } from '../lib/icons.js';
-import { pathText, pathTitle } from '../lib/labels.js';
+import { isPattern, pathText, pathTitle } from '../lib/labels.js';
 import { pagedList, searchBox } from '../lib/paged.js';
 import { addButton, card, emptyState, errorNotice, hint, noMatch, screen } from '../lib/parts.js';
 import { route } from '../lib/router.js';
 import { addResource, resourcePanel } from '../panels/resource.js';
 
 /** @import { Content } from '../lib/dom.js' */
-/** @import { Resource } from '../lib/types.js' */
 
+/** @typedef {{ path: string, has_children: boolean, inherit: boolean }} Entry */
 /** @typedef {{ path: string, choose: (path: string) => void }} Choice */
 
 /**
@@ -36,6 +36,48 @@ function chooser(path, choice, ...content) {
 }
 
 /**
+ * One page of the registered resources and the real folders below a path. The
+ * cursor holds the `next` of both lists.
+ * @param {string} parent
+ * @param {string} [cursor]
+ * @returns {Promise<{ items: Entry[], next: string | null }>}
+ */
+async function loadChildren(parent, cursor) {
+  const [afterResource, afterFolder] = cursor ? JSON.parse(cursor) : [];
+  const ended = { items: [], next: null };
+  const [resources, folders] = await Promise.all([
+    afterResource === null ? ended : api('GET /resources', { parent, after: afterResource }),
+    afterFolder === null ? ended : api('GET /folders', { parent, after: afterFolder }),
+  ]);
+  const parents = new Set(folders.items.filter((folder) => folder.has_children).map(({ path }) => path));
+  const listed = new Set(resources.items.map(({ path }) => path));
+  // A registered folder comes with the resources, unless those have ended without it.
+  const others = folders.items.filter(({ path, registered }) => !listed.has(path) && (!registered || (!cursor && !resources.next)));
+  const items = [...resources.items, ...others]
+    .map(({ path, inherit, has_children: has }) => ({ path, inherit, has_children: has || parents.has(path) }))
+    .sort((left, right) => (left.path < right.path ? -1 : 1));
+  return { items, next: resources.next || folders.next ? JSON.stringify([resources.next, folders.next]) : null };
+}
+
+/**
+ * @param {Choice} choice
+ * @returns {HTMLElement} a link for each pattern in the policy
+ */
+function patternList(choice) {
+  const seen = new Set();
+  return pagedList({
+    kind: 'tree patterns',
+    label: 'Patterns',
+    load: async (after) => {
+      const { items, next } = await api('GET /patterns', { after });
+      return { items: items.filter(({ pattern }) => !seen.has(pattern) && seen.add(pattern)), next };
+    },
+    item: ({ pattern }) => h('div', { class: 'node flat' }, chooser(pattern, choice, pathText(pattern))),
+    empty: () => null,
+  }).element;
+}
+
+/**
  * @param {string} parent
  * @param {Choice} choice
  * @returns {HTMLElement}
@@ -44,14 +86,14 @@ function branch(parent, choice) {
   return pagedList({
     kind: 'tree',
     label: `Below ${parent}`,
-    load: (after) => api('GET /resources', { parent, after }),
+    load: (after) => loadChildren(parent, after),
     item: (resource) => node(resource, choice),
-    empty: () => hint('Nothing below is registered for you to manage.'),
+    empty: () => hint('There is nothing below for you to manage.'),
   }).element;
 }
 
 /**
- * @param {Resource} resource
+ * @param {Entry} entry
  * @param {Choice} choice
  * @returns {Content}
  */
@@ -82,14 +124,18 @@ function node({ path, has_children: hasChildren, inherit }, choice) {
  */
 function browser(search, choice) {
   if (!search) {
-    return [h('div', { class: 'node flat' }, chooser('/', choice, pathTitle('/'))), branch('/', choice)];
+    return [
+      h('div', { class: 'node flat' }, chooser('/', choice, pathTitle('/'))),
+      branch('/', choice),
+      me.powers.admin && patternList(choice),
+    ];
   }
   return pagedList({
     kind: 'tree',
     label: 'Matches',
     load: (after) => api('GET /resources', { q: search, after }),
     item: ({ path }) => h('div', { class: 'node flat' }, chooser(path, choice, pathText(path))),
-    empty: () => (search.startsWith('/')
+    empty: () => (search.startsWith('/') || isPattern(search)
       ? hint('No registered path matches. ', chooser(search, choice, `Open ${search}`))
       : noMatch(search)),
   }).element;

@@ -1,6 +1,6 @@
 /* Why? The decision and its reasons, for any user, URL, address and time. */
 
-import { api } from '../lib/api.js';
+import { api, me } from '../lib/api.js';
 import { fill, h, uniqueId } from '../lib/dom.js';
 import { checkbox, field, fieldRow, form, input } from '../lib/form.js';
 import { icon } from '../lib/icons.js';
@@ -35,7 +35,7 @@ function verdictView({ allowed, action, resource, reasons: [outcome, ...reasons]
  * @param {Values} values
  * @returns {Content}
  */
-function questionFields({ user, action, path, ip, at, mfa, body }) {
+function questionFields({ user, action, path, ip, at, mfa, body, host }) {
   const suggestions = h('datalist', { id: uniqueId() }, [...METHODS, ...ACTIONS].map((value) => h('option', { value })));
   return [
     field('URL or path', input('path', { value: path, required: true, placeholder: '/reports/2030?format=pdf' })),
@@ -45,7 +45,8 @@ function questionFields({ user, action, path, ip, at, mfa, body }) {
       field('Address', input('ip', { value: ip, placeholder: 'In no network' })),
       field('Time (now, if empty)', input('at', { value: at, type: 'datetime-local' }))),
     suggestions,
-    h('details', { open: Boolean(mfa || body) }, h('summary', {}, 'More options'), h('div', { class: 'stack' },
+    h('details', { open: Boolean(mfa || body || host) }, h('summary', {}, 'More options'), h('div', { class: 'stack' },
+      field('Host', input('host', { value: host, placeholder: location.hostname }), 'Its ServerName, if the policy has a host line for it.'),
       field('Form body', input('body', { value: body, placeholder: 'id=7&action=edit' })),
       checkbox('They showed a second factor', { name: 'mfa', checked: Boolean(mfa) }))),
   ];
@@ -65,7 +66,9 @@ export function render(query) {
     action: async (values) => {
       remember(values);
       invite();
-      const { user, action, path, ip, at, body } = values;
+      const { user, action, path, ip, at, body, host } = values;
+      const pastedHost = /^https?:\/\/([\w.-]+)/i.exec(path.trim())?.[1];
+      const isRequest = /^[A-Z-]+$/.test(action.trim());
       fill(answer, verdictView(await api('GET /explain', {
         user: user.trim(),
         action: action.trim(),
@@ -74,6 +77,7 @@ export function render(query) {
         at: at && toApi(new Date(at)),
         mfa: 'mfa' in values,
         body,
+        host: host.trim() || (isRequest && (pastedHost ?? (me.root !== '/' && location.hostname))) || undefined,
       })));
     },
   });
