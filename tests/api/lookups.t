@@ -62,6 +62,21 @@ json_is '[.items[].path, .partial] | tostring' '["/orders/1","/orders/2",null]'
 api 200 ada GET /users
 json_is '[.items[].user, .partial] | tostring' '["ada","ann",null]'
 
+# A looked-up account can have a token and a second factor, and loses both with its row.
+token=$(aclctl token create work --user ann 2>/dev/null)
+api 200 "$token" GET /me
+refused 409 conflict ann PUT /account/password "{\"old_password\":\"$PASSWORD\",\"new_password\":\"quartz lantern meadow\"}"
+api 200 ann POST /account/factor
+secret=$(json .secret)
+api 200 ann PUT /account/factor "{\"secret\":\"$secret\",\"code\":\"$(oathtool --totp -b "$secret")\"}"
+api 200 ann GET /me
+json_is .mfa true
+exits 0 aclctl verify
+token=$(aclctl token create more --user ann 2>/dev/null)
+api 200 "$token" GET /me
+sqlite3 "$db" 'DELETE FROM people'
+api 401 "$token" GET /me
+
 # Not even an admin writes these lines.
 change=$(aclctl log --json | jq '.[0].change')
 policy listing </dev/null

@@ -104,6 +104,8 @@ lacks "$(aclctl export)" 'user:ann' 'the export has no looked-up statement'
 exits 0 aclctl resource set /orders/7 status=draft
 sqlite3 "$db" "INSERT INTO orders VALUES (7, 'public', 'bob')"
 exits 2 aclctl check view /orders/7
+exits 0 aclctl resource set /orders/7 status=
+exits 0 aclctl check view /orders/7
 sqlite3 "$db" "UPDATE orders SET state = 'public' WHERE id = 2; DELETE FROM orders WHERE id = 7"
 
 # A manager of users cannot tell what an account owns in the application.

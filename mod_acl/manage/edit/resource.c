@@ -176,6 +176,13 @@ static acl_error_t *edit_pattern(acl_change_t *change, const char *pattern,
                : NULL;
 }
 
+/* A resource whose stored options disagree with its looked-up ones cannot be
+ * read, so the operator takes the stored ones away without asking a lookup. */
+static void let_operator_repair(acl_change_t *change)
+{
+    change->view->skips_lookups |= !change->evaluator;
+}
+
 acl_error_t *acl_resource_edit(acl_change_t *change, const char *path,
                                const acl_resource_edit_t *edit,
                                apr_pool_t *pool)
@@ -193,6 +200,9 @@ acl_error_t *acl_resource_edit(acl_change_t *change, const char *path,
 
     if (acl_is_pattern(path)) {
         return edit_pattern(change, path, edit, pool);
+    }
+    if ((edit->status && !*edit->status) || (edit->type && !*edit->type)) {
+        let_operator_repair(change);
     }
     ACL_TRY(acl_resource_look_up(&resource, change->view, path, pool));
     ACL_TRY(acl_store_is_registered(&registered, change->view, path, pool));
@@ -235,6 +245,7 @@ acl_error_t *acl_resource_remove(acl_change_t *change, const char *path,
     int is_pattern = acl_is_pattern(path);
     move_t move = {.admin = acl_admin_ctx_of(change)};
 
+    let_operator_repair(change);
     ACL_TRY(is_pattern ? NULL : begin_move(&move, change, path, pool));
     ACL_TRY(acl_admin_require(move.admin, "delete", path, pool));
     ACL_TRY(acl_store_find(&found, change->view, &query, pool));

@@ -161,11 +161,3 @@ void acl_dbd_close(acl_dbd_t *dbd)
         dbd->handle = NULL;
     }
 }
-
-acl_error_t *acl_dbd_timed_out(const acl_lookup_query_t *query,
-                               apr_pool_t *pool)
-{
-    return acl_error(pool, ACL_ERR_UNAVAILABLE,
-                     "no answer within %" APR_TIME_T_FMT " ms",
-                     apr_time_as_msec(query->timeout));
-}

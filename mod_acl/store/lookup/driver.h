@@ -58,7 +58,12 @@ acl_error_t *acl_dbd_select_server(acl_rows_builder_t *builder, acl_dbd_t *dbd,
                                    const acl_lookup_query_t *query);
 
 /* The error for a QUERY that has passed its time-out. */
-acl_error_t *acl_dbd_timed_out(const acl_lookup_query_t *query,
-                               apr_pool_t *pool);
+static inline acl_error_t *acl_dbd_timed_out(const acl_lookup_query_t *query,
+                                             apr_pool_t *pool)
+{
+    return acl_error(pool, ACL_ERR_UNAVAILABLE,
+                     "no answer within %" APR_TIME_T_FMT " ms",
+                     apr_time_as_msec(query->timeout));
+}
 
 #endif
