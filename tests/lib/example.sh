@@ -6,10 +6,20 @@ EXAMPLES=$ROOT/conf/examples
 # shellcheck disable=SC2034 # For the caller.
 MODELS=(moop lovd molgenis smaht cohort360)
 
+# example_file NAME.acl|NAME.conf: prints the path of that file. A model whose recipe
+# needs the real application has a stand-in of its own.
+example_file() {
+    if [[ -e $ROOT/scripts/demo/models/$1 ]]; then
+        echo "$ROOT/scripts/demo/models/$1"
+    else
+        echo "$EXAMPLES/$1"
+    fi
+}
+
 # example_store NAME: makes a store from the example's policy.
 example_store() {
     store_make "$1"
-    policy "$1" <"$EXAMPLES/$1.acl"
+    policy "$1" <"$(example_file "$1.acl")"
 }
 
 # example_users FILE: prints the accounts that a policy declares.
@@ -21,7 +31,7 @@ example_users() {
 # with the site's files in $WORK/sites/NAME.
 example_conf() {
     sed -E -e "s#/var/lib/mod_acl/$1\\.db#$ACL_STORE#" \
-        -e "s#/(var/www|usr/share|var/lib)/$1#$WORK/sites/$1#" "$EXAMPLES/$1.conf"
+        -e "s#/(var/www|usr/share|var/lib)/$1#$WORK/sites/$1#" "$(example_file "$1.conf")"
 }
 
 # model_site NAME: makes a small site with the URLs of one of the MODELS, and
@@ -41,7 +51,7 @@ model_site() {
     for file in "${files[@]}"; do
         install -D -m 644 "$ROOT/scripts/demo/models/page.php" "$site/$file"
     done
-    install -m 644 "$EXAMPLES/$1.acl" "$site.acl"
+    install -m 644 "$(example_file "$1.acl")" "$site.acl"
     install -m 644 "$ROOT/scripts/demo/demo.css" "$site.css"
     example_conf "$1"
     echo "SetEnv EXAMPLE_NAME $1"

@@ -9,7 +9,7 @@ samples=$ROOT/../shared
 exits 0 aclctl test - < <(sed -n '/^    # site.acl/,/^[^ ]/s/^    //p' "$ROOT/docs/policy.md")
 like "$OUT$ERR" '^[1-9][0-9]* passed, 0 failed$' "the manual's example"
 
-for file in "$ROOT"/conf/examples/*.acl "$samples"/cases/*.acl; do
+for file in "$ROOT"/{conf/examples,scripts/demo/models}/*.acl "$samples"/cases/*.acl; do
     name=${file##*/}
     count=$(grep -ci '^expect' "$file") || continue
     exits 0 aclctl test "$file"

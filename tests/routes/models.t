@@ -28,7 +28,7 @@ server_set GATE ungated
 server_modules rewrite
 server_php
 for model in "${MODELS[@]}"; do
-    file=$EXAMPLES/$model.acl
+    file=$(example_file "$model.acl")
     mapfile -t users < <(grep -E '^expect \w+ +[A-Z]+ ' "$file" | grep -oP ' user=\K\w+' | sort -u)
     exits 0 aclctl test "$file"
     example_store "$model"
@@ -48,5 +48,13 @@ done
 
 run aclctl apply "$EXAMPLES/cohort360.acl" --source cohort360 --dry-run
 has "$OUT$ERR" csri-admin "the role that spans two steps of the graph gets a warning"
+
+store_make submission
+policy <"$(example_file lovd.acl)"
+exits 0 aclctl --as cole resource create /variants/4 part-of=/transcripts/2
+exits 0 aclctl check edit /variants/4 user=cole
+exits 1 aclctl check view /variants/4 user=curt
+exits 0 aclctl --as mona grant curator /genes/DMD to user:curt
+exits 0 aclctl check publish /variants/4 user=curt
 
 done_testing
