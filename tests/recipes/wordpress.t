@@ -138,4 +138,28 @@ expect 303 as=edith POST /_acl/logout -d next=/
 expect 200 as=edith GET /about/
 body_lacks wpadminbar
 
+note 'an open site without routes, whose error documents lead to WordPress'
+store_make open
+policy <<'END'
+user mel
+grant member / to anyone
+resource /members inherit=no
+grant viewer /members to user:mel
+END
+passwords mel
+server_conf <<END
+AclStore "$ACL_STORE"
+ErrorDocument 401 /401.shtml
+ErrorDocument 404 /index.php
+END
+server_restart
+expect 200 basic=mel GET /members/minutes/
+body_has '<title>Minutes'
+for path in /members/minutes/ /index.php/members/minutes/ /%256dembers/minutes/; do
+    expect 401 GET "$path"
+    body_lacks '<title>Minutes'
+done
+expect 404 GET /members%2Fminutes/
+body_lacks '<title>Minutes'
+
 done_testing
