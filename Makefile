@@ -6,7 +6,7 @@ BUILD ?= build
 APXS ?= apxs
 
 LIBRARIES := apr-1 apr-util-1 sqlite3 libsodium jansson liboath libqrencode \
-	expat zlib
+	expat libpcre2-8 zlib
 # These have no pkg-config file.
 OTHER_LIBRARIES := -lcsv -lzxcvbn -lunistring
 

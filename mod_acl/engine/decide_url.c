@@ -3,14 +3,19 @@
 #include <apr_lib.h>
 #include <apr_strings.h>
 
+#include "engine/descendants.h"
+#include "engine/lookup/rule.h"
+#include "engine/route/attempt.h"
 #include "engine/route/method.h"
 #include "engine/route/route_match.h"
+#include "engine/route/route_table.h"
 #include "util/path.h"
 
-/* The method's own, the route's and that of `Require acl`. */
+/* A request needs its method's actions, its route's and that of `Require acl`.
+ */
 enum { MAX_ACTIONS = ACL_METHOD_ACTIONS + 2 };
 
-/* One request being judged. */
+/* One request being decided. */
 typedef struct url_ctx_t {
     acl_url_decision_t *outcome;
     acl_evaluator_t *evaluator;
@@ -52,15 +57,16 @@ static acl_error_t *does_exist(int *exists, const url_ctx_t *ctx,
     return NULL;
 }
 
-/* Fills ACTIONS with what METHOD needs on RESOURCE. Some or, for a method that
- * is not known, all stay NULL. */
+/* Fills ACTIONS with what METHOD needs on DESTINATION. Some or, for a method
+ * that is not known, all stay NULL. */
 static acl_error_t *list_actions(const char **actions, const url_ctx_t *ctx,
-                                 const acl_route_t *route, const char *method,
-                                 const char *resource)
+                                 const acl_destination_t *destination,
+                                 const char *method)
 {
+    const acl_route_t *route = destination->route;
     const acl_method_t *known = acl_method_find(method);
     const char *required = ctx->request->action;
-    const char *routed = route ? route->action : NULL;
+    const char *routed = route ? destination->target->action : NULL;
     int is_named = route && acl_route_names_method(route, method);
     int exists = 1;
 
@@ -73,7 +79,7 @@ static acl_error_t *list_actions(const char **actions, const url_ctx_t *ctx,
         return NULL;
     }
     if (known->creates) {
-        ACL_TRY(does_exist(&exists, ctx, resource));
+        ACL_TRY(does_exist(&exists, ctx, destination->path));
     }
     actions[0] = exists ? known->actions[0] : "create";
     actions[1] = known->actions[1];
@@ -82,11 +88,13 @@ static acl_error_t *list_actions(const char **actions, const url_ctx_t *ctx,
 
 /* Decisions */
 
-static acl_error_t *judge_action(acl_url_decision_t *outcome,
-                                 const url_ctx_t *ctx, const char *resource)
+static acl_error_t *decide_action(acl_url_decision_t *outcome,
+                                  const url_ctx_t *ctx, const char *resource,
+                                  int includes_below)
 {
     const char *url = ctx->request->path;
     const acl_statement_t *deny = NULL;
+    const char *refused = NULL;
 
     if (outcome->route && strcmp(url, resource) != 0) {
         ACL_TRY(acl_decide_denial(&deny, ctx->evaluator, outcome->action, url,
@@ -96,24 +104,59 @@ static acl_error_t *judge_action(acl_url_decision_t *outcome,
     ACL_TRY(acl_decide(&outcome->decision, ctx->evaluator, outcome->action,
                        outcome->resource, ctx->pool));
     outcome->allowed = outcome->decision.allowed && !deny;
+    if (outcome->allowed && includes_below) {
+        ACL_TRY(acl_find_refused_descendant(
+            &refused, ctx->evaluator, outcome->action, resource, ctx->pool));
+    }
+    if (refused) {
+        outcome->allowed = 0;
+        outcome->resource = refused;
+        return acl_decide(&outcome->decision, ctx->evaluator, outcome->action,
+                          refused, ctx->pool);
+    }
     return NULL;
 }
 
-static acl_error_t *judge_resource(url_ctx_t *ctx, const acl_route_t *route,
-                                   const char *method, const char *resource)
+/* A backend that keeps its own tree applies these methods to all of a folder.
+ */
+static int includes_below(const acl_destination_t *destination,
+                          const char *method)
+{
+    static const char *const methods[] = {"COPY", "MOVE", "DELETE", "LOCK"};
+    int takes_tree = 0;
+
+    if (!destination->route || destination->target->below != ACL_UNSET) {
+        return destination->route && destination->target->below == ACL_YES;
+    }
+    for (int i = 0; i < ACL_COUNT(methods); i++) {
+        takes_tree |= strcmp(method, methods[i]) == 0;
+    }
+    return takes_tree && destination->route->options.backend_keeps_tree;
+}
+
+static acl_error_t *decide_resource(url_ctx_t *ctx,
+                                    const acl_destination_t *destination,
+                                    const char *method)
 {
     const char *actions[MAX_ACTIONS] = {NULL};
-    acl_url_decision_t outcome = {.allowed = 1, .route = route};
+    acl_url_decision_t outcome = {.allowed = 1, .route = destination->route};
+    int below = includes_below(destination, method);
 
-    ACL_TRY(list_actions(actions, ctx, route, method, resource));
+    if (below && acl_lookup_unlisted(ctx->rules, destination->path)) {
+        refuse(ctx, destination->route,
+               acl_lookup_partial_notice(ctx->rules, destination->path,
+                                         ctx->pool));
+        return NULL;
+    }
+    ACL_TRY(list_actions(actions, ctx, destination, method));
     for (int i = 0; i < MAX_ACTIONS && outcome.allowed; i++) {
         if (actions[i]) {
             outcome.action = actions[i];
-            ACL_TRY(judge_action(&outcome, ctx, resource));
+            ACL_TRY(decide_action(&outcome, ctx, destination->path, below));
         }
     }
     if (!outcome.action) {
-        refuse(ctx, route,
+        refuse(ctx, destination->route,
                apr_psprintf(ctx->pool,
                             "the method %.32s is not known, and no route gives "
                             "it an action",
@@ -125,13 +168,42 @@ static acl_error_t *judge_resource(url_ctx_t *ctx, const acl_route_t *route,
     return NULL;
 }
 
-static acl_error_t *judge_method(url_ctx_t *ctx, const char *method)
+/* With follow=part-of, the resources that DESTINATION is part of stand for it.
+ */
+static acl_error_t *decide_destination(url_ctx_t *ctx,
+                                       const acl_destination_t *destination,
+                                       const char *method)
+{
+    acl_destination_t parent = *destination;
+    const acl_record_t *record = NULL;
+
+    if (destination->target->follows_links) {
+        ACL_TRY(acl_view_record(&record, ctx->evaluator->view,
+                                destination->path, ctx->pool));
+    }
+    if (!record || !acl_record_find(record, ACL_KIND_LINK)) {
+        return decide_resource(ctx, destination, method);
+    }
+    for (int i = 0; i < record->count; i++) {
+        if (record->statements[i].kind == ACL_KIND_LINK) {
+            parent.path = record->statements[i].other;
+            ACL_TRY(decide_resource(ctx, &parent, method));
+            if (!ctx->outcome->allowed) {
+                break;
+            }
+        }
+    }
+    return NULL;
+}
+
+static acl_error_t *decide_method(url_ctx_t *ctx, const char *method)
 {
     acl_match_t match;
     acl_error_t *refusal;
 
     if (!ctx->input) {
-        return judge_resource(ctx, NULL, method, ctx->request->path);
+        return decide_resource(
+            ctx, &(acl_destination_t){.path = ctx->request->path}, method);
     }
     refusal =
         acl_routes_match(&match, ctx->rules, method, ctx->input, ctx->pool);
@@ -139,9 +211,9 @@ static acl_error_t *judge_method(url_ctx_t *ctx, const char *method)
         refuse(ctx, match.route, refusal->message);
         return NULL;
     }
-    for (int i = 0; i < match.resources->nelts; i++) {
-        ACL_TRY(judge_resource(ctx, match.route, method,
-                               acl_array_at(match.resources, i)));
+    for (int i = 0; i < match.destinations->nelts; i++) {
+        ACL_TRY(decide_destination(ctx, acl_array_at(match.destinations, i),
+                                   method));
         if (!ctx->outcome->allowed) {
             break;
         }
@@ -150,7 +222,7 @@ static acl_error_t *judge_method(url_ctx_t *ctx, const char *method)
 }
 
 /* The application may or may not heed an override, so both must pass. */
-static acl_error_t *judge_override(url_ctx_t *ctx, const char *override)
+static acl_error_t *decide_override(url_ctx_t *ctx, const char *override)
 {
     char *method;
 
@@ -161,111 +233,121 @@ static acl_error_t *judge_override(url_ctx_t *ctx, const char *override)
     for (char *at = method; *at; at++) {
         *at = (char)apr_toupper(*at);
     }
-    return judge_method(ctx, method);
+    return decide_method(ctx, method);
 }
 
 /* A route that names the parameter has said itself what it means. */
-static acl_error_t *judge_override_parameter(url_ctx_t *ctx)
+static acl_error_t *decide_override_parameter(url_ctx_t *ctx)
 {
     const acl_route_t *route = ctx->outcome->route;
-    const char *override;
+    apr_array_header_t *overrides;
     acl_error_t *refusal;
 
     if (!ctx->input || !ctx->outcome->allowed
         || acl_route_parameter(route, ACL_FORM_OVERRIDE)) {
         return NULL;
     }
-    refusal =
-        acl_input_value(&override, ctx->input, ACL_FORM_OVERRIDE, ctx->pool);
+    refusal = acl_routes_parameter_values(&overrides, route, ctx->input,
+                                          ACL_FORM_OVERRIDE, ctx->pool);
     if (refusal) {
         refuse(ctx, route, refusal->message);
         return NULL;
     }
-    return judge_override(ctx, override);
+    for (int i = 0; i < overrides->nelts; i++) {
+        ACL_TRY(decide_override(ctx, acl_array_at(overrides, i)));
+    }
+    return NULL;
 }
 
 /* The request as a whole */
 
-/* Any POST form may hold an override. Other methods' bodies, such as a file
- * that is PUT, matter only where a route names parameters. */
+/* Any POST form may hold an override. Other bodies, such as a file that is PUT,
+ * matter only where a route names parameters. */
 static int body_matters(const acl_rules_t *rules, const acl_request_t *request)
 {
-    for (int i = 0; i < rules->routes->nelts; i++) {
-        const acl_route_t *route = acl_array_at(rules->routes, i);
+    const char *type = request->content_type;
+    unsigned use;
 
-        if (acl_route_concerns(route, request->path)
-            && (is_post(request) || route->parameters->nelts > 0
-                || route->others)) {
-            return 1;
-        }
+    if (!type || !acl_routes_concern(rules, request->path)) {
+        return 0;
     }
-    return 0;
+    use = acl_routes_body_use(rules, request->path);
+    return use & ACL_READS_JSON
+           || (use & ACL_READS_JSON_MEMBERS && acl_form_is_json_type(type))
+           || (acl_form_is_type(type)
+               && (is_post(request) || use & ACL_READS_PARAMETERS));
 }
 
 int acl_request_needs_body(const acl_rules_t *rules,
                            const acl_request_t *request)
 {
-    return !request->form && acl_form_is_type(request->content_type)
-           && body_matters(rules, request);
+    return !request->form && body_matters(rules, request);
 }
 
-/* Returns whether the request can be judged. */
-static int read_input(acl_input_t *input, url_ctx_t *ctx)
+/* An error is a refusal. A body that has not been read counts as empty. */
+static acl_error_t *read_input(acl_input_t *input, const acl_rules_t *rules,
+                               const acl_request_t *request, apr_pool_t *pool)
 {
-    const acl_request_t *request = ctx->request;
     acl_error_t *refusal = NULL;
 
-    *input =
-        (acl_input_t){.path = request->path,
-                      .raw_query = request->query ? request->query : "",
-                      .query = acl_fields_of_query(request->query, ctx->pool),
-                      .is_post = is_post(request)};
-    if (acl_request_needs_body(ctx->rules, request)) {
-        refuse(ctx, NULL, "the body was not read");
-        ctx->outcome->needs_body = 1;
-        return 0;
+    *input = (acl_input_t){.path = request->path,
+                           .raw_query = request->query ? request->query : "",
+                           .is_post = is_post(request),
+                           .is_rewritten = request->rewritten};
+    if (request->form && body_matters(rules, request)) {
+        refusal = acl_form_content(&input->body, request->form, pool);
     }
-    if (request->form && body_matters(ctx->rules, request)) {
-        refusal = acl_form_fields(&input->body, request->form, ctx->pool);
+    acl_input_complete(input, rules, request->cookies, pool);
+    /* A laxer parser may find parameters in it all the same. */
+    if (input->body.has_json_type && input->body.json_fault
+        && acl_routes_body_use(rules, request->path) & ACL_READS_JSON_MEMBERS) {
+        refusal = acl_error(pool, ACL_ERR_INVALID,
+                            "the body %s; with json=no, a route would not look "
+                            "for its parameters there",
+                            input->body.json_fault);
     }
-    if (refusal) {
-        refuse(ctx, NULL, refusal->message);
-    }
-    return !refusal;
+    return refusal;
 }
 
-static acl_error_t *judge_methods(url_ctx_t *ctx)
+static acl_error_t *decide_methods(url_ctx_t *ctx)
 {
     const apr_array_header_t *overrides = ctx->request->overrides;
 
-    ACL_TRY(judge_method(ctx, ctx->request->method));
+    ACL_TRY(decide_method(ctx, ctx->request->method));
     for (int i = 0; overrides && i < overrides->nelts; i++) {
-        ACL_TRY(judge_override(ctx, acl_array_at(overrides, i)));
+        ACL_TRY(decide_override(ctx, acl_array_at(overrides, i)));
     }
-    return judge_override_parameter(ctx);
+    return decide_override_parameter(ctx);
 }
 
-static acl_error_t *judge_once(acl_url_decision_t *outcome,
-                               acl_evaluator_t *evaluator,
-                               const acl_request_t *request, apr_pool_t *pool)
+static acl_error_t *decide_once(acl_url_decision_t *outcome,
+                                acl_evaluator_t *evaluator,
+                                const acl_request_t *request, apr_pool_t *pool)
 {
     url_ctx_t ctx = {.outcome = outcome,
                      .evaluator = evaluator,
                      .request = request,
                      .pool = pool};
     acl_input_t input;
+    const acl_error_t *refusal;
 
     ACL_TRY(acl_evaluator_renew(evaluator, pool));
     ctx.rules = evaluator->rules;
-    if (acl_routes_concern(ctx.rules, request->path)) {
-        ctx.input = &input;
+    if (!acl_routes_concern(ctx.rules, request->path)) {
+        return decide_methods(&ctx);
     }
-    if (!ctx.input || read_input(&input, &ctx)) {
-        ACL_TRY(judge_methods(&ctx));
+    if (acl_request_needs_body(ctx.rules, request)) {
+        refuse(&ctx, NULL, "the body was not read");
+        outcome->needs_body = 1;
+        return NULL;
     }
-    outcome->varies = ctx.input || strcmp(request->method, "PUT") == 0
-                      || !apr_is_empty_array(request->overrides);
-    return NULL;
+    refusal = read_input(&input, ctx.rules, request, pool);
+    if (refusal) {
+        refuse(&ctx, NULL, refusal->message);
+        return NULL;
+    }
+    ctx.input = &input;
+    return decide_methods(&ctx);
 }
 
 acl_error_t *acl_decide_url(acl_url_decision_t *outcome,
@@ -277,11 +359,68 @@ acl_error_t *acl_decide_url(acl_url_decision_t *outcome,
 
     do {
         version = evaluator->view->version;
-        error = judge_once(outcome, evaluator, request, pool);
+        error = decide_once(outcome, evaluator, request, pool);
     } while (!error && version != evaluator->view->version);
     if (error) {
-        *outcome = (acl_url_decision_t){
-            .refusal = error->message, .resource = request->path, .varies = 1};
+        *outcome = (acl_url_decision_t){.refusal = error->message,
+                                        .resource = request->path};
     }
     return error;
+}
+
+/* Reports */
+
+static void sort_parameters(acl_route_report_t *report,
+                            const acl_fields_t *fields, apr_pool_t *pool)
+{
+    const apr_array_header_t *keys = fields ? acl_fields_keys(fields) : NULL;
+
+    for (int i = 0; keys && i < keys->nelts; i++) {
+        const char *key = acl_array_at(keys, i);
+
+        acl_array_add(report->route
+                              && acl_route_expects(report->route, key, pool)
+                          ? report->expected
+                          : report->unexpected,
+                      key);
+    }
+    acl_strings_sort(report->expected);
+    acl_strings_sort(report->unexpected);
+}
+
+acl_route_report_t acl_routes_report(const acl_rules_t *rules,
+                                     const acl_request_t *request,
+                                     apr_pool_t *pool)
+{
+    acl_route_report_t report = {
+        .is_concerned = acl_routes_concern(rules, request->path),
+        .needs_body = acl_request_needs_body(rules, request),
+        .resources = acl_array_make(pool),
+        .expected = acl_array_make(pool),
+        .unexpected = acl_array_make(pool)};
+    acl_match_t match = {0};
+    acl_input_t input;
+    const acl_error_t *refusal = read_input(&input, rules, request, pool);
+    acl_sources_t sources;
+
+    if (!refusal && report.is_concerned) {
+        refusal =
+            acl_routes_match(&match, rules, request->method, &input, pool);
+    }
+    report.refusal = refusal ? refusal->message : NULL;
+    report.route = match.route;
+    report.nearest = match.nearest;
+    for (int i = 0; !refusal && match.route && i < match.destinations->nelts;
+         i++) {
+        const acl_destination_t *destination =
+            acl_array_at(match.destinations, i);
+
+        acl_array_add(report.resources, destination->path);
+    }
+    sources = acl_input_sources(
+        &input, match.route ? &match.route->options : &(acl_route_options_t){0},
+        ACL_AS_PHP);
+    sort_parameters(&report, sources.query, pool);
+    sort_parameters(&report, sources.body, pool);
+    return report;
 }

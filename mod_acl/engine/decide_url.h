@@ -1,4 +1,5 @@
-/* Judging one HTTP request: routes, the method's actions, then acl_decide(). */
+/* Deciding about one HTTP request. Routes give its resources, its method or the
+ * route gives the actions, and acl_decide() must allow each on each. */
 #ifndef ACL_ENGINE_DECIDE_URL_H
 #define ACL_ENGINE_DECIDE_URL_H
 
@@ -19,8 +20,10 @@ typedef struct acl_request_t {
     /* For PUT: whether something is there. ACL_UNSET takes a registered
      * resource to exist. */
     acl_tristate_t exists;
-    const char *content_type; /* NULL if the request has no body */
+    const char *content_type; /* NULL without a body; "" if it has no type */
     const acl_form_t *form;   /* the body, once it has been read */
+    const char *cookies;      /* the Cookie header */
+    int rewritten; /* httpd has led to `path`; the client sent another */
     /* The values of those ACL_OVERRIDE_HEADERS that are present. The request
      * must pass under its own method and under each of these. */
     const apr_array_header_t *overrides;
@@ -39,10 +42,6 @@ typedef struct acl_url_decision_t {
     const char *action;       /* NULL with a `refusal` */
     acl_decision_t decision;  /* means nothing with a `refusal` */
     const acl_route_t *route; /* NULL if none was used */
-    /* Set if the query, the body, `exists` or `overrides` had a say, or could
-     * have. Otherwise the outcome holds for every request of this caller with
-     * this method, path and `action` that has no `overrides`. */
-    int varies;
     /* Set, with a `refusal`, if the body must be read first. */
     int needs_body;
 } acl_url_decision_t;
@@ -52,6 +51,25 @@ typedef struct acl_url_decision_t {
 acl_error_t *acl_decide_url(acl_url_decision_t *outcome,
                             acl_evaluator_t *evaluator,
                             const acl_request_t *request, apr_pool_t *pool);
+
+/* How a request meets the routes, whoever makes it. */
+typedef struct acl_route_report_t {
+    int is_concerned;              /* routes decide about its URL */
+    int needs_body;                /* it has a body that was not given */
+    const char *refusal;           /* why it is refused for all, or NULL */
+    const acl_route_t *route;      /* the route that fits or refuses, or NULL */
+    const acl_route_t *nearest;    /* if none fits: the nearest one, or NULL */
+    apr_array_header_t *resources; /* the paths that it leads to */
+    /* The names of its parameters: those that `route` names or lists in
+     * others=, and the rest. Of a form, only those that some route names are
+     * known. */
+    apr_array_header_t *expected;
+    apr_array_header_t *unexpected;
+} acl_route_report_t;
+
+acl_route_report_t acl_routes_report(const acl_rules_t *rules,
+                                     const acl_request_t *request,
+                                     apr_pool_t *pool);
 
 /* Whether REQUEST cannot be judged under RULES without a `form`, and has none.
  * Its query and overrides are not looked at. */

@@ -99,7 +99,8 @@ typedef struct acl_rules_t {
     apr_array_header_t *manages;
     apr_array_header_t *sees;
     apr_array_header_t *role_checks;
-    apr_array_header_t *routes;    /* acl_route_t *, see engine/route/route.h */
+    apr_array_header_t *routes; /* acl_route_t *, see engine/route/route.h */
+    const struct acl_route_table_t *route_table;
     apr_array_header_t *databases; /* acl_database_t *, see engine/lookup/ */
     apr_array_header_t *lookups;   /* acl_lookup_rule_t *, likewise */
     apr_array_header_t *hosts;     /* acl_host_t *, see engine/host.h */

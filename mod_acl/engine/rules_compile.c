@@ -9,7 +9,7 @@
 
 #include "engine/allow_rule.h"
 #include "engine/lookup/rule.h"
-#include "engine/route/route.h"
+#include "engine/route/route_table.h"
 #include "util/name.h"
 #include "util/pattern.h"
 #include "engine/host.h"
@@ -394,12 +394,11 @@ static acl_error_t *compile_set(const line_t *line)
     return NULL;
 }
 
-static acl_error_t *compile_route(const line_t *line)
+/* Routes refer to mounts and values wherever those stand, so all three are left
+ * to acl_routes_compile(). */
+static acl_error_t *compile_later(const line_t *line)
 {
-    const acl_route_t *route;
-
-    ACL_TRY(acl_route_parse(&route, line->words, line->statement, line->pool));
-    acl_array_add(line->rules->routes, route);
+    (void)line;
     return NULL;
 }
 
@@ -455,7 +454,9 @@ static const struct {
     [ACL_KIND_LOOKUP] = {compile_lookup, 4, 0, ACL_LOOKUP_USAGE},
     [ACL_KIND_HOST] = {compile_host, 3, 3, "host NAME at PATH"},
     [ACL_KIND_SET] = {compile_set, 2, 2, "set grant-days N"},
-    [ACL_KIND_ROUTE] = {compile_route, 3, 0,
+    [ACL_KIND_MOUNT] = {compile_later, 3, 0, "mount NAME at PATH [OPTION]..."},
+    [ACL_KIND_VALUE] = {compile_later, 3, 0, "value NAME STEP..."},
+    [ACL_KIND_ROUTE] = {compile_later, 3, 0,
                         "route [METHOD,...] PATTERN to PATH [action=ACTION]"},
 };
 
@@ -544,6 +545,7 @@ static acl_error_t *compile_all(acl_rules_t *rules, apr_hash_t *ranges,
         }
     }
     finish_networks(rules, ranges, pool);
+    ACL_TRY(acl_routes_compile(rules, pool));
     acl_lookup_rules_link(rules, pool);
     return NULL;
 }

@@ -140,6 +140,8 @@ const char *acl_kind_name(acl_kind_t kind)
         [ACL_KIND_ROLE_CHECK] = "role-check",
         [ACL_KIND_SET] = "set",
         [ACL_KIND_ROUTE] = "route",
+        [ACL_KIND_MOUNT] = "mount",
+        [ACL_KIND_VALUE] = "value",
         [ACL_KIND_HOST] = "host",
         [ACL_KIND_USER] = "user",
         [ACL_KIND_PASSWORD] = "password",

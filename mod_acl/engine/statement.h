@@ -40,6 +40,8 @@ typedef enum {
     ACL_KIND_SET = 9,
     ACL_KIND_ROUTE = 10,
     ACL_KIND_HOST = 15,
+    ACL_KIND_MOUNT = 16,
+    ACL_KIND_VALUE = 17,
     ACL_KIND_DATABASE = 18,
     ACL_KIND_LOOKUP = 19,
     ACL_KIND_USER = 20,

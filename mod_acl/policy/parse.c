@@ -289,6 +289,8 @@ static const form_t forms[] = {
     {ACL_KIND_ROLE_CHECK, 0, parse_rule, NULL},
     {ACL_KIND_SET, 0, parse_rule, NULL},
     {ACL_KIND_ROUTE, 0, parse_rule, NULL},
+    {ACL_KIND_MOUNT, 0, parse_rule, NULL},
+    {ACL_KIND_VALUE, 0, parse_rule, NULL},
     {ACL_KIND_HOST, 0, parse_rule, NULL},
     {ACL_KIND_DATABASE, 0, parse_database, NULL},
     {ACL_KIND_LOOKUP, 0, parse_rule, NULL},

@@ -14,6 +14,8 @@ enum {
     ACL_MAX_STATEMENTS = 10000000,  /* that one file makes */
     ACL_MAX_PARAMETERS = 1000,      /* as PHP's max_input_vars */
     ACL_MAX_FORM_VALUES = 65536,    /* bytes in the values that routes name */
+    ACL_MAX_JSON = 1 << 20,         /* bytes in a JSON body that routes read */
+    ACL_MAX_NESTING = 8,            /* indexes after a parameter's name */
     ACL_MAX_PART_HEADER = 4096,     /* bytes in a multipart header line */
     ACL_MAX_BOUNDARY = 200,         /* bytes in a multipart boundary */
     ACL_MAX_GROUPS = 20000,         /* groups that one user is in, nested too */

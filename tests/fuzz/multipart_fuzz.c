@@ -16,7 +16,7 @@ static const char *read_body(const char *type, const char *body, size_t size,
     acl_fields_t *fields;
 
     acl_array_add(keys, "id");
-    fields = acl_fields_make(keys, pool);
+    fields = acl_fields_make(keys, ACL_AMPERSAND, pool);
     if (acl_multipart_make(&reader, type, fields, pool)) {
         return "\rrefused";
     }

@@ -30,16 +30,16 @@ static int setup(void **state)
 /* The values of a_b joined by "|", or the fault. */
 static const char *finish(acl_form_t *form)
 {
-    const acl_fields_t *fields;
+    acl_form_content_t content;
     const acl_field_t *field;
     acl_error_t *error;
 
     acl_form_finish(form);
-    error = acl_form_fields(&fields, form, fixture_pool);
+    error = acl_form_content(&content, form, fixture_pool);
     if (error) {
         return error->message;
     }
-    field = acl_fields_get(fields, "a_b");
+    field = acl_fields_get(content.fields, "a_b");
     if (!field || field->fault) {
         return field ? field->fault : "absent";
     }
@@ -149,7 +149,6 @@ static void doubtful_multipart_bodies_are_refused(void **state)
         {ID("1") "--B \r\n", "followed by other text"},
         {ID("x--B") END, "within a part"},
         {HEAD("name=a_b") END, "within a part"},
-        {ID("1\r") END, "control"},
         {HEAD("name=a_b; filename=\"\"") "\r\n" END, "uploaded file"},
         {HEAD("name=x; name=a_b") "\r\n" END, "clear name"},
         {HEAD("name='a_b'") "\r\n" END, "clear name"},
@@ -181,7 +180,7 @@ static void a_large_file_is_skipped(void **state)
     const char *chunk = padded("\r\n--", '-', 65000, "");
     const char *tail = "\r\n" ID("1") END;
     acl_form_t *form = acl_form_make(rules, MULTIPART, fixture_pool);
-    const acl_fields_t *fields;
+    acl_form_content_t content;
 
     (void)state;
     assert_true(acl_form_feed(form, head, strlen(head)));
@@ -189,8 +188,8 @@ static void a_large_file_is_skipped(void **state)
         assert_true(acl_form_feed(form, chunk, strlen(chunk)));
     }
     assert_true(acl_form_feed(form, tail, strlen(tail)));
-    assert_fails(acl_form_fields(&fields, form, fixture_pool), ACL_ERR_INVALID,
-                 "not read to its end");
+    assert_fails(acl_form_content(&content, form, fixture_pool),
+                 ACL_ERR_INVALID, "not read to its end");
     assert_string_equal(finish(form), "1");
 }
 

@@ -4,6 +4,7 @@
 #include <apr_strings.h>
 
 #include "engine/decide_url.h"
+#include "engine/route/route_analysis.h"
 
 #define OPEN_SITE "grant owner / to user:u\n"
 
@@ -92,7 +93,7 @@ static void malformed_routes_name_their_fault(void **state)
         {"/{x to /b", "whole segment"},
         {"/{} to /b", "placeholder's name"},
         {"/{x}/{x} to /b", "twice"},
-        {"/{x...}/a to /b", "must end the path"},
+        {"/{x...}/{y...} to /b", "only one"},
         {"/{x:itn} to /b", "\"int\""},
         {"/{x:list} to /b", "only a parameter"},
         {"/{x:sep=ab} to /b", "one punctuation mark"},
@@ -104,7 +105,6 @@ static void malformed_routes_name_their_fault(void **state)
         {"/a?x.y=1&x_y=2 to /b", "twice"},
         {"/a?x=1&edit to /b", "needs a value"},
         {"/a?x=%00 to /b", "NUL"},
-        {"/a?x={x:list}&y={y:list} to /b", "only one list"},
         {"/a?x={x:query:body} to /b", "both"},
         {"/a?x={x:key} to /b", ":in="},
         {"/a?x={x:default=..} to /b", "\"..\""},
@@ -115,11 +115,13 @@ static void malformed_routes_name_their_fault(void **state)
     (void)state;
     for (int i = 0; i < ACL_COUNT(cases); i++) {
         apr_array_header_t *words;
-        const acl_route_t *route;
+        acl_route_t *route;
 
         assert_ok(acl_words_split(&words, cases[i][0], fixture_pool));
-        assert_fails(acl_route_parse(&route, words, NULL, fixture_pool),
-                     ACL_ERR_INVALID, cases[i][1]);
+        assert_fails(
+            acl_route_parse(&route, words, acl_array_make(fixture_pool),
+                            acl_values_make(fixture_pool), fixture_pool),
+            ACL_ERR_INVALID, cases[i][1]);
     }
 }
 
@@ -343,18 +345,6 @@ static void overrides_must_pass_too(void **state)
     assert_string_equal(told(&request), "no delete /plain");
 }
 
-static void only_plain_outcomes_may_be_remembered(void **state)
-{
-    (void)state;
-    use(OPEN_SITE "route /s?id={i} to /r/{i}\n");
-    assert_false(
-        outcome_of(&(acl_request_t){.method = "POST", .path = "/a"}).varies);
-    assert_true(
-        outcome_of(&(acl_request_t){.method = "PUT", .path = "/a"}).varies);
-    assert_true(
-        outcome_of(&(acl_request_t){.method = "GET", .path = "/s"}).varies);
-}
-
 static void bodies_are_asked_for_only_where_they_matter(void **state)
 {
     acl_request_t request = {.method = "POST",
@@ -374,8 +364,10 @@ static void bodies_are_asked_for_only_where_they_matter(void **state)
     request.path = "/other";
     assert_true(outcome_of(&request).allowed);
     request.path = "/s";
-    request.content_type = "application/json";
+    request.content_type = "image/png";
     assert_true(outcome_of(&request).allowed);
+    request.content_type = "application/json";
+    assert_true(outcome_of(&request).needs_body);
 }
 
 static void a_body_read_under_other_routes_is_refused(void **state)
@@ -402,6 +394,13 @@ static void a_moved_view_is_judged_by_its_new_routes(void **state)
     assert_answer("GET /s", "view /new");
 }
 
+static const char *fault_of(int position)
+{
+    return acl_route_fault(evaluator->rules,
+                           acl_array_at(evaluator->rules->routes, position),
+                           fixture_pool);
+}
+
 static void hidden_routes_are_found(void **state)
 {
     static const struct {
@@ -426,13 +425,11 @@ static void hidden_routes_are_found(void **state)
     for (int i = 0; i < ACL_COUNT(cases); i++) {
         use(apr_psprintf(fixture_pool, "route %s to /r\nroute %s to /r\n",
                          cases[i].first, cases[i].second));
-        assert_null(acl_route_fault(evaluator->rules, 0, fixture_pool));
-        assert_int_equal(acl_route_fault(evaluator->rules, 1, fixture_pool)
-                             != NULL,
-                         cases[i].is_hidden);
+        assert_null(fault_of(0));
+        assert_int_equal(fault_of(1) != NULL, cases[i].is_hidden);
     }
     use("route REPORT /a to /r\n");
-    assert_non_null(acl_route_fault(evaluator->rules, 0, fixture_pool));
+    assert_non_null(fault_of(0));
 }
 
 static void routes_tell_what_they_concern(void **state)
@@ -465,7 +462,6 @@ int main(void)
         FIXTURE_TEST(optional_parameters_leave_no_gap),
         FIXTURE_TEST(choices_and_others_select_routes),
         FIXTURE_TEST(overrides_must_pass_too),
-        FIXTURE_TEST(only_plain_outcomes_may_be_remembered),
         FIXTURE_TEST(bodies_are_asked_for_only_where_they_matter),
         FIXTURE_TEST(a_body_read_under_other_routes_is_refused),
         FIXTURE_TEST(a_moved_view_is_judged_by_its_new_routes),

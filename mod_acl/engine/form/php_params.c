@@ -7,14 +7,14 @@
 #include "util/limits.h"
 #include "util/urlencoded.h"
 
-/* A name on its way to becoming a key. PHP drops leading blanks and all after
- * a NUL, and turns blanks and dots into "_". The first "[" starts an array's
- * index if a "]" follows anywhere, and otherwise becomes "_" too. */
+/* A parameter's name while it is being read. PHP drops leading blanks and all
+ * after a NUL, and turns blanks and dots into "_". The first "[" starts an
+ * array's index if a "]" follows anywhere, and otherwise becomes "_" too. */
 typedef struct name_t {
     char key[ACL_MAX_NAME + 2];
     apr_size_t length; /* stops at ACL_MAX_NAME + 1, which is too long */
-    char index[ACL_MAX_NAME + 2]; /* likewise */
-    apr_size_t index_length;
+    char indexes[ACL_MAX_NAME + 2]; /* all from the first "[" on, likewise */
+    apr_size_t indexes_length;
     apr_size_t bracket;
     int has_bracket;
     int is_array;
@@ -23,7 +23,9 @@ typedef struct name_t {
 } name_t;
 
 struct acl_fields_t {
-    apr_hash_t *by_key; /* acl_field_t * */
+    apr_hash_t *by_key;       /* acl_field_t * */
+    apr_array_header_t *keys; /* those that came, and were looked for */
+    const char *separators;
     int keeps_all;
     apr_int64_t count;
     apr_int64_t position; /* like `count`, but empty parameters count too */
@@ -48,13 +50,12 @@ static void name_add(name_t *name, char byte)
     if (name->has_ended || (byte == ' ' && name->length == 0)) {
         return;
     }
-    if (name->has_bracket && !name->is_array && byte != ']'
-        && name->index_length <= ACL_MAX_NAME) {
-        name->index[name->index_length++] = byte;
-    }
     if (byte == '[' && !name->has_bracket) {
         name->has_bracket = 1;
         name->bracket = name->length;
+    }
+    if (name->has_bracket && name->indexes_length <= ACL_MAX_NAME) {
+        name->indexes[name->indexes_length++] = byte;
     }
     name->is_nested |= byte == '[' && name->is_array;
     name->is_array |= byte == ']' && name->has_bracket;
@@ -90,12 +91,14 @@ const char *acl_fields_key(const char *name, apr_pool_t *pool)
 
 /* Collecting */
 
-static acl_fields_t *make_fields(apr_size_t room, apr_pool_t *pool)
+static acl_fields_t *make_fields(apr_size_t room, const char *separators,
+                                 apr_pool_t *pool)
 {
     acl_fields_t *fields = apr_pcalloc(pool, sizeof(*fields));
 
     fields->by_key = apr_hash_make(pool);
-    fields->space = apr_palloc(pool, room);
+    fields->keys = acl_array_make(pool);
+    fields->separators = separators;
     fields->room = room;
     fields->pool = pool;
     return fields;
@@ -106,15 +109,16 @@ static acl_field_t *add_field(acl_fields_t *fields, const char *key)
     acl_field_t *field = apr_pcalloc(fields->pool, sizeof(*field));
 
     field->values = acl_array_make(fields->pool);
-    field->labels = acl_array_make(fields->pool);
-    apr_hash_set(fields->by_key, apr_pstrdup(fields->pool, key),
-                 APR_HASH_KEY_STRING, field);
+    field->indexes = acl_array_make(fields->pool);
+    field->key = apr_pstrdup(fields->pool, key);
+    apr_hash_set(fields->by_key, field->key, APR_HASH_KEY_STRING, field);
     return field;
 }
 
-acl_fields_t *acl_fields_make(const apr_array_header_t *keys, apr_pool_t *pool)
+acl_fields_t *acl_fields_make(const apr_array_header_t *keys,
+                              const char *separators, apr_pool_t *pool)
 {
-    acl_fields_t *fields = make_fields(ACL_MAX_FORM_VALUES, pool);
+    acl_fields_t *fields = make_fields(ACL_MAX_FORM_VALUES, separators, pool);
 
     for (int i = 0; i < keys->nelts; i++) {
         add_field(fields, acl_array_at(keys, i));
@@ -146,13 +150,17 @@ static void start_value(acl_fields_t *fields)
     if (!field) {
         return;
     }
+    if (!fields->space) {
+        fields->space = apr_palloc(fields->pool, fields->room);
+    }
+    if (field->count == 0) {
+        acl_array_add(fields->keys, field->key);
+    }
     field->count += field->count <= ACL_MAX_PARAMETERS;
+    field->is_nested |= fields->name.is_nested;
     field->is_array |= fields->name.is_array;
     if (fields->position > ACL_MAX_PARAMETERS) {
         spoil(fields, "comes after so many others that PHP may drop it");
-    }
-    else if (fields->name.is_nested) {
-        spoil(fields, "is a nested array");
     }
     else if (fields->room == 0) {
         spoil(fields, "is too long");
@@ -174,7 +182,7 @@ void acl_fields_append(acl_fields_t *fields, const char *data,
                        apr_size_t length)
 {
     for (apr_size_t i = 0; i < length && fields->field; i++) {
-        if ((unsigned char)data[i] < ' ' || data[i] == '\x7f') {
+        if (data[i] == '\0') {
             spoil(fields, "holds a control character");
         }
         else if (fields->value_length + 1 == fields->room) {
@@ -189,12 +197,10 @@ void acl_fields_append(acl_fields_t *fields, const char *data,
 static void keep_value(acl_fields_t *fields)
 {
     const name_t *name = &fields->name;
-    const char *label = fields->space;
 
-    if (name->is_array) {
-        label = *name->index ? apr_pstrdup(fields->pool, name->index) : "[]";
-    }
-    acl_array_add(fields->field->labels, label);
+    acl_array_add(fields->field->indexes,
+                  name->is_array ? apr_pstrdup(fields->pool, name->indexes)
+                                 : "");
     acl_array_add(fields->field->values, fields->space);
     fields->space[fields->value_length++] = '\0';
     fields->space += fields->value_length;
@@ -252,7 +258,7 @@ static void decode_byte(acl_fields_t *fields, char byte)
     if (byte == '%') {
         fields->escape[fields->escape_length++] = byte;
     }
-    else if (byte == '&') {
+    else if (byte && strchr(fields->separators, byte)) {
         acl_fields_close(fields);
     }
     else if (byte == '=' && !fields->in_value) {
@@ -263,12 +269,27 @@ static void decode_byte(acl_fields_t *fields, char byte)
     }
 }
 
+/* The first separator from TEXT up to END, or NULL. There are one or two. */
+static const char *find_separator(const acl_fields_t *fields, const char *text,
+                                  const char *end)
+{
+    const char *marks = fields->separators;
+
+    if (!marks[1]) {
+        return memchr(text, marks[0], (apr_size_t)(end - text));
+    }
+    while (text < end && *text != marks[0] && *text != marks[1]) {
+        text++;
+    }
+    return text < end ? text : NULL;
+}
+
 void acl_fields_decode(acl_fields_t *fields, const char *text,
                        apr_size_t length)
 {
     for (const char *end = text + length; text < end; text++) {
         if (fields->in_value && !fields->field) {
-            text = memchr(text, '&', (apr_size_t)(end - text));
+            text = find_separator(fields, text, end);
             if (!text) {
                 return;
             }
@@ -277,10 +298,11 @@ void acl_fields_decode(acl_fields_t *fields, const char *text,
     }
 }
 
-const acl_fields_t *acl_fields_of_query(const char *query, apr_pool_t *pool)
+const acl_fields_t *
+acl_fields_of_query(const char *query, const char *separators, apr_pool_t *pool)
 {
     apr_size_t length = query ? strlen(query) : 0;
-    acl_fields_t *fields = make_fields(length + 1, pool);
+    acl_fields_t *fields = make_fields(length + 1, separators, pool);
 
     fields->keeps_all = 1;
     if (query) {
@@ -309,4 +331,9 @@ const acl_field_t *acl_fields_get(const acl_fields_t *fields, const char *key)
 apr_int64_t acl_fields_count(const acl_fields_t *fields)
 {
     return fields->count;
+}
+
+const apr_array_header_t *acl_fields_keys(const acl_fields_t *fields)
+{
+    return fields->keys;
 }

@@ -1,279 +1,226 @@
-/* Compiling a route statement. */
+/* Compiling `route` and `mount` statements. pattern.c does a route's pattern.
+ */
 #include "engine/route/route.h"
 
 #include <apr_lib.h>
 #include <apr_strings.h>
 
-#include "engine/form/php_params.h"
 #include "util/name.h"
 #include "util/path.h"
-#include "util/urlencoded.h"
 
 #define USAGE "route [METHOD,...] PATTERN to PATH [action=ACTION]"
 
-/* Splits *TEXT at the first STOP outside braces. Returns what comes before it,
- * and leaves in *TEXT what follows, or NULL if there is no STOP. */
-static char *split_off(char **text, char stop)
-{
-    char *start = *text;
-    int in_braces = 0;
+/* Options */
 
-    *text = NULL;
-    for (char *at = start; *at; at++) {
-        if (*at == stop && !in_braces) {
-            *at = '\0';
-            *text = at + 1;
-            break;
-        }
-        in_braces = *at == '{' || (in_braces && *at != '}');
+/* Sets *FLAG if WORD is NAME=ON, and clears it if WORD is NAME=OFF. */
+static acl_error_t *parse_flag(int *flag, const char *word, const char *name,
+                               const char *on, const char *off,
+                               apr_pool_t *pool)
+{
+    const char *value = acl_word_option(word, name);
+
+    if (value && !acl_word_is(value, on) && !acl_word_is(value, off)) {
+        return acl_error(pool, ACL_ERR_INVALID, "expected %s=%s or %s=%s", name,
+                         on, name, off);
     }
-    return start;
-}
-
-static acl_piece_t *add_piece(apr_array_header_t *pieces)
-{
-    acl_piece_t *piece = apr_pcalloc(pieces->pool, sizeof(*piece));
-
-    acl_array_add(pieces, piece);
-    return piece;
-}
-
-static const acl_capture_t *find_capture(const acl_route_t *route,
-                                         const char *name)
-{
-    for (int i = 0; i < route->captures->nelts; i++) {
-        const acl_capture_t *capture = acl_array_at(route->captures, i);
-
-        if (strcmp(capture->name, name) == 0) {
-            return capture;
-        }
-    }
+    *flag = value ? acl_word_is(value, on) : *flag;
     return NULL;
 }
 
-/* Decodes TEXT, a part of a path, as a policy's paths are. */
-static acl_error_t *decode_literal(const char **literal, const char *text,
-                                   apr_pool_t *pool)
+/* Refuses WORD unless it is one of the options NAMES and is not in SEEN yet. */
+static acl_error_t *check_option(apr_array_header_t *seen, const char *word,
+                                 const char *names, apr_pool_t *pool)
 {
-    const char *path;
+    const char *name =
+        acl_name_fold(apr_pstrmemdup(pool, word, strcspn(word, "=")), pool);
+    apr_array_header_t *known;
 
-    ACL_TRY(acl_path_parse(&path, apr_pstrcat(pool, "/", text, NULL), pool));
-    *literal = path + 1;
+    ACL_TRY(acl_word_list(&known, "option", names, pool));
+    if (!acl_array_has(known, name) || !strchr(word, '=')) {
+        return acl_name_unknown("option", name, known, pool);
+    }
+    if (acl_array_has(seen, name)) {
+        return acl_error(pool, ACL_ERR_INVALID, "%s= is given twice", name);
+    }
+    acl_array_add(seen, name);
     return NULL;
 }
 
-/* The pattern */
+#define SHARED_OPTIONS "separators,cookies,json,via,webdav"
 
-/* Gives PIECE a capture if TEXT is a placeholder. */
-static acl_error_t *parse_placeholder(acl_piece_t *piece, acl_route_t *route,
-                                      const char *text, apr_pool_t *pool)
+static acl_error_t *parse_shared_option(acl_route_options_t *options,
+                                        const char *word, apr_pool_t *pool)
 {
-    acl_capture_t *capture;
-    apr_size_t length;
+    int has_semicolon = -1;
 
-    if (!strpbrk(text, "{}")) {
+    ACL_TRY(parse_flag(&has_semicolon, word, "separators",
+                       ACL_AMPERSAND_OR_SEMICOLON, ACL_AMPERSAND, pool));
+    if (has_semicolon >= 0) {
+        options->separators =
+            has_semicolon ? ACL_AMPERSAND_OR_SEMICOLON : ACL_AMPERSAND;
+    }
+    ACL_TRY(parse_flag(&options->ignores_cookies, word, "cookies", "no", "yes",
+                       pool));
+    ACL_TRY(
+        parse_flag(&options->ignores_json, word, "json", "no", "yes", pool));
+    ACL_TRY(parse_flag(&options->needs_rewrite, word, "via", "rewrite", "any",
+                       pool));
+    return parse_flag(&options->backend_keeps_tree, word, "webdav", "backend",
+                      "gate", pool);
+}
+
+static acl_error_t *parse_others(acl_route_t *route, const char *text,
+                                 apr_pool_t *pool)
+{
+    apr_array_header_t *names;
+
+    route->others = acl_array_make(pool);
+    if (acl_word_is(text, "none")) {
         return NULL;
     }
-    length = strcspn(text + 1, "{}");
-    if (*text != '{' || strcmp(text + 1 + length, "}") != 0) {
-        return acl_error(pool, ACL_ERR_INVALID,
-                         "a placeholder is a whole segment or value, such as "
-                         "{id}, which \"%s\" is not",
-                         text);
-    }
-    ACL_TRY(acl_capture_parse(&capture, apr_pstrmemdup(pool, text + 1, length),
-                              pool));
-    if (find_capture(route, capture->name)) {
-        return acl_error(pool, ACL_ERR_INVALID, "the pattern has {%s} twice",
-                         capture->name);
-    }
-    if (capture->flags & ACL_CAPTURE_LIST) {
-        if (route->list) {
+    ACL_TRY(acl_word_list(&names, "parameter", text, pool));
+    for (int i = 0; i < names->nelts; i++) {
+        const char *name = acl_array_at(names, i);
+        const char *key =
+            strpbrk(name, "{}") ? NULL : acl_fields_key(name, pool);
+
+        if (!key) {
             return acl_error(pool, ACL_ERR_INVALID,
-                             "a route may have only one list");
+                             "\"%s\" is not a plain parameter name", name);
         }
-        route->list = capture;
-    }
-    capture->index = route->captures->nelts;
-    acl_array_add(route->captures, capture);
-    piece->capture = capture;
-    return NULL;
-}
-
-static acl_error_t *parse_segment(acl_route_t *route, const char *text,
-                                  int is_last, apr_pool_t *pool)
-{
-    acl_piece_t *piece = add_piece(route->segments);
-
-    ACL_TRY(parse_placeholder(piece, route, text, pool));
-    if (!piece->capture) {
-        if (strcasestr(text, "%2f")) {
-            return acl_error(pool, ACL_ERR_INVALID,
-                             "write \"/\" in a pattern's path, not \"%%2F\"");
-        }
-        return decode_literal(&piece->literal, text, pool);
-    }
-    if (piece->capture->flags & ACL_CAPTURE_PARAMETER_ONLY) {
-        return acl_error(pool, ACL_ERR_INVALID,
-                         "%s has a modifier that only a parameter can have",
-                         text);
-    }
-    if (piece->capture->flags & ACL_CAPTURE_REST && !is_last) {
-        return acl_error(pool, ACL_ERR_INVALID, "%s must end the path", text);
-    }
-    return NULL;
-}
-
-static acl_error_t *parse_path(acl_route_t *route, char *text, apr_pool_t *pool)
-{
-    const char *prefix = "/";
-
-    while (text) {
-        const char *segment = split_off(&text, '/');
-
-        if (*segment) {
-            ACL_TRY(parse_segment(route, segment, !text || !*text, pool));
-        }
-        if (*segment && route->captures->nelts == 0) {
-            prefix = apr_pstrcat(pool, prefix, "/", segment, NULL);
-        }
-    }
-    return acl_path_parse(&route->prefix, prefix, pool);
-}
-
-static acl_error_t *parse_key(const char **key, const char *text,
-                              apr_pool_t *pool)
-{
-    *key = strpbrk(text, "{}") ? NULL : acl_fields_key(text, pool);
-    if (!*key) {
-        return acl_error(
-            pool, ACL_ERR_INVALID, "\"%s\" is not a plain parameter name%s",
-            text,
-            strchr(text, '[') ? ": for an array, write ids={id:list}" : "");
-    }
-    return NULL;
-}
-
-static acl_error_t *parse_parameter(acl_route_t *route, const char *name,
-                                    char *value, apr_pool_t *pool)
-{
-    const char *key;
-    acl_piece_t *piece;
-
-    ACL_TRY(parse_key(&key, name, pool));
-    if (acl_route_parameter(route, key)) {
-        return acl_error(pool, ACL_ERR_INVALID,
-                         "the pattern has the parameter \"%s\" twice", key);
-    }
-    piece = add_piece(route->parameters);
-    piece->key = key;
-    ACL_TRY(parse_placeholder(piece, route, value, pool));
-    if (!piece->capture) {
-        piece->literal = value;
-        if (acl_params_decode(value, strlen(value)) != strlen(value)) {
-            return acl_error(pool, ACL_ERR_INVALID,
-                             "the value of \"%s\" holds a NUL byte", key);
-        }
-    }
-    else if (piece->capture->flags & ACL_CAPTURE_REST) {
-        return acl_error(pool, ACL_ERR_INVALID,
-                         "for a value with slashes, write {%s:sep=/}",
-                         piece->capture->name);
-    }
-    return NULL;
-}
-
-static acl_error_t *parse_query(acl_route_t *route, char *text,
-                                apr_pool_t *pool)
-{
-    for (int first = 1; text; first = 0) {
-        char *value = split_off(&text, '&');
-        const char *name = split_off(&value, '=');
-
-        if (value) {
-            ACL_TRY(parse_parameter(route, name, value, pool));
-        }
-        else if (first && *name && !strpbrk(name, "{}%+")) {
-            route->word = name;
-        }
-        else {
-            return acl_error(pool, ACL_ERR_INVALID,
-                             "\"%s\" needs a value: only a plain word that "
-                             "comes first in the query may be bare",
-                             name);
+        if (!acl_route_parameter(route, key)
+            && !acl_array_has(route->others, key)) {
+            acl_array_add(route->others, key);
         }
     }
     return NULL;
 }
 
-static acl_error_t *parse_pattern(acl_route_t *route, const char *pattern,
-                                  apr_pool_t *pool)
+static acl_error_t *parse_option(acl_route_t *route, acl_target_t *target,
+                                 const char *word, apr_pool_t *pool)
 {
-    char *query = apr_pstrdup(pool, pattern);
+    const char *action = acl_word_option(word, "action");
+    const char *others = acl_word_option(word, "others");
+    const char *below = acl_word_option(word, "below");
 
-    if (*pattern != '/') {
-        return acl_error(pool, ACL_ERR_INVALID,
-                         "the pattern \"%s\" must start with a slash", pattern);
+    if (action) {
+        target->action = action;
+        return acl_name_check("action", action, pool);
     }
-    ACL_TRY(parse_path(route, split_off(&query, '?'), pool));
-    return parse_query(route, query, pool);
+    if (others) {
+        return parse_others(route, others, pool);
+    }
+    if (below) {
+        return acl_word_switch(&target->below, below, pool);
+    }
+    ACL_TRY(parse_flag(&target->follows_links, word, "follow", "part-of",
+                       "none", pool));
+    return parse_shared_option(&route->options, word, pool);
 }
 
-/* The target */
+/* Targets */
 
-static acl_error_t *parse_reference(acl_route_t *route, const char *text,
-                                    apr_size_t length, apr_pool_t *pool)
+/* TEXT is what stands between the braces, such as "id", "id?" or "id:lower". */
+static acl_error_t *parse_reference(acl_target_part_t *part,
+                                    const acl_route_t *route, char *text,
+                                    acl_values_t *values, apr_pool_t *pool)
 {
     apr_array_header_t *known = acl_array_make(pool);
-    acl_piece_t *piece = add_piece(route->target);
-    char *name = apr_pstrmemdup(pool, text, length);
+    apr_size_t length = strlen(text);
+    acl_capture_t *reference;
 
-    if (length > 3 && strcmp(name + length - 3, "...") == 0) {
-        name[length - 3] = '\0';
+    part->is_needed = length > 0 && text[length - 1] == '?';
+    text[length - (apr_size_t)part->is_needed] = '\0';
+    ACL_TRY(acl_capture_parse(&reference, text, values, pool));
+    if (reference->flags & ACL_CAPTURE_PARAMETER_ONLY) {
+        return acl_error(pool, ACL_ERR_INVALID,
+                         "{%s} has a modifier that belongs in the pattern",
+                         text);
     }
-    piece->capture = find_capture(route, name);
-    if (piece->capture) {
+    part->source = acl_route_capture(route, reference->name);
+    if (part->source) {
+        if (part->source->capture->separator && !reference->separator) {
+            reference->separator = '/';
+        }
+        part->modifiers = strchr(text, ':') ? reference : NULL;
         return NULL;
     }
     for (int i = 0; i < route->captures->nelts; i++) {
-        const acl_capture_t *capture = acl_array_at(route->captures, i);
+        const acl_piece_t *piece = acl_array_at(route->captures, i);
 
-        acl_array_add(known, capture->name);
+        acl_array_add(known, piece->capture->name);
     }
-    return acl_name_unknown("placeholder", name, known, pool);
+    return acl_name_unknown("placeholder", reference->name, known, pool);
 }
 
 /* TEXT is decoded first, so even an encoded brace counts as one. */
-static acl_error_t *parse_target(acl_route_t *route, const char *text,
+static acl_error_t *parse_target(acl_target_t *target, const acl_route_t *route,
+                                 const char *text, acl_values_t *values,
                                  apr_pool_t *pool)
 {
     const char *path;
-    const char *brace;
 
     ACL_TRY(acl_path_parse(&path, text, pool));
-    route->target_prefix = path;
-    while ((brace = strpbrk(path, "{}"))) {
-        const char *literal =
-            apr_pstrmemdup(pool, path, (apr_size_t)(brace - path));
-        apr_size_t length = strcspn(brace + 1, "{}");
+    *target = (acl_target_t){.parts = acl_array_make(pool), .prefix = path};
+    while (*path) {
+        acl_target_part_t *part = apr_pcalloc(pool, sizeof(*part));
+        const char *brace = path + strcspn(path, "{}");
+        apr_size_t length;
 
+        acl_array_add(target->parts, part);
+        part->literal = apr_pstrmemdup(pool, path, (apr_size_t)(brace - path));
+        if (!*brace) {
+            break;
+        }
+        length = strcspn(brace + 1, "{}");
         if (*brace != '{' || brace[1 + length] != '}') {
             return acl_error(pool, ACL_ERR_INVALID,
                              "the braces in \"%s\" do not pair up", text);
         }
-        if (route->target->nelts == 0) {
-            route->target_prefix =
-                acl_path_parent(apr_pstrcat(pool, literal, "x", NULL), pool);
+        if (target->parts->nelts == 1) {
+            target->prefix = acl_path_parent(
+                apr_pstrcat(pool, part->literal, "x", NULL), pool);
         }
-        add_piece(route->target)->literal = literal;
-        ACL_TRY(parse_reference(route, brace + 1, length, pool));
+        ACL_TRY(parse_reference(part, route,
+                                apr_pstrmemdup(pool, brace + 1, length), values,
+                                pool));
         path = brace + length + 2;
     }
-    add_piece(route->target)->literal = path;
     return NULL;
 }
 
-/* The other words */
+/* Compiles the WORDS from AT on: targets, joined by "and", and options. */
+static acl_error_t *parse_targets(acl_route_t *route,
+                                  const apr_array_header_t *words, int at,
+                                  acl_values_t *values, apr_pool_t *pool)
+{
+    for (; at < words->nelts; at++) {
+        acl_target_t *target = apr_palloc(pool, sizeof(*target));
+        apr_array_header_t *seen = acl_array_make(pool);
+
+        ACL_TRY(parse_target(target, route, acl_array_at(words, at++), values,
+                             pool));
+        acl_array_add(route->targets, target);
+        for (; at < words->nelts; at++) {
+            const char *word = acl_array_at(words, at);
+
+            if (acl_word_is(word, "and")) {
+                break;
+            }
+            ACL_TRY(check_option(seen, word,
+                                 "action,others,below,follow," SHARED_OPTIONS,
+                                 pool));
+            ACL_TRY(parse_option(route, target, word, pool));
+        }
+        if (at == words->nelts - 1) {
+            return acl_error(pool, ACL_ERR_INVALID,
+                             "expected a path after \"and\"");
+        }
+    }
+    return NULL;
+}
+
+/* Routes */
 
 static acl_error_t *parse_methods(acl_route_t *route, const char *word,
                                   apr_pool_t *pool)
@@ -292,78 +239,92 @@ static acl_error_t *parse_methods(acl_route_t *route, const char *word,
     return acl_word_list(&route->methods, "method", methods, pool);
 }
 
-static acl_error_t *parse_others(acl_route_t *route, const char *text,
-                                 apr_pool_t *pool)
+int acl_route_names_method(const acl_route_t *route, const char *method)
 {
-    apr_array_header_t *names;
+    return acl_array_has(route->methods, method)
+           || (strcmp(method, "HEAD") == 0
+               && acl_array_has(route->methods, "GET"));
+}
 
-    route->others = acl_array_make(pool);
-    if (acl_word_is(text, "none")) {
+/* If *PATTERN starts with "NAME:", puts ROUTE in that mount and skips that. */
+static acl_error_t *find_mount(acl_route_t *route, const char **pattern,
+                               const apr_array_header_t *mounts,
+                               apr_pool_t *pool)
+{
+    apr_size_t length = strcspn(*pattern, ":/");
+    apr_array_header_t *known = acl_array_make(pool);
+    const char *name = apr_pstrmemdup(pool, *pattern, length);
+
+    if ((*pattern)[length] != ':') {
         return NULL;
     }
-    ACL_TRY(acl_word_list(&names, "parameter", text, pool));
-    for (int i = 0; i < names->nelts; i++) {
-        const char *key;
+    *pattern += length + 1;
+    for (int i = 0; i < mounts->nelts; i++) {
+        const acl_mount_t *mount = acl_array_at(mounts, i);
 
-        ACL_TRY(parse_key(&key, acl_array_at(names, i), pool));
-        if (!acl_route_parameter(route, key)
-            && !acl_array_has(route->others, key)) {
-            acl_array_add(route->others, key);
+        if (acl_word_is(name, mount->name)) {
+            route->mount = mount;
+            route->options = mount->options;
+            return NULL;
         }
+        acl_array_add(known, mount->name);
     }
-    return NULL;
+    return acl_name_unknown("mount", name, known, pool);
 }
 
-static acl_error_t *parse_option(acl_route_t *route, const char *word,
-                                 apr_pool_t *pool)
-{
-    const char *action = acl_word_option(word, "action");
-    const char *others = acl_word_option(word, "others");
-    apr_array_header_t *known = acl_array_make(pool);
-
-    if ((action && route->action) || (others && route->others)) {
-        return acl_error(pool, ACL_ERR_INVALID, "%s= is given twice",
-                         action ? "action" : "others");
-    }
-    if (action) {
-        route->action = action;
-        return acl_name_check("action", action, pool);
-    }
-    if (others) {
-        return parse_others(route, others, pool);
-    }
-    acl_array_add(known, "action");
-    acl_array_add(known, "others");
-    return acl_name_unknown(
-        "option", apr_pstrmemdup(pool, word, strcspn(word, "=")), known, pool);
-}
-
-acl_error_t *acl_route_parse(const acl_route_t **route,
+acl_error_t *acl_route_parse(acl_route_t **route,
                              const apr_array_header_t *words,
-                             const acl_statement_t *statement, apr_pool_t *pool)
+                             const apr_array_header_t *mounts,
+                             acl_values_t *values, apr_pool_t *pool)
 {
-    acl_route_t *made =
-        apr_pmemdup(pool,
-                    &(acl_route_t){.segments = acl_array_make(pool),
-                                   .parameters = acl_array_make(pool),
-                                   .captures = acl_array_make(pool),
-                                   .target = acl_array_make(pool),
-                                   .statement = statement},
-                    sizeof(*made));
+    acl_route_t *made = apr_palloc(pool, sizeof(*made));
     int first = words->nelts > 1 && !acl_word_is(acl_array_at(words, 1), "to");
+    const char *pattern;
 
     if (words->nelts < first + 3
         || !acl_word_is(acl_array_at(words, first + 1), "to")) {
         return acl_error(pool, ACL_ERR_INVALID, "expected: " USAGE);
     }
+    pattern = acl_array_at(words, first);
+    *made = (acl_route_t){.pattern = pattern,
+                          .segments = acl_array_make(pool),
+                          .parameters = acl_array_make(pool),
+                          .captures = acl_array_make(pool),
+                          .targets = acl_array_make(pool)};
+    *route = made;
     if (first) {
         ACL_TRY(parse_methods(made, acl_array_at(words, 0), pool));
     }
-    ACL_TRY(parse_pattern(made, acl_array_at(words, first), pool));
-    ACL_TRY(parse_target(made, acl_array_at(words, first + 2), pool));
-    for (int i = first + 3; i < words->nelts; i++) {
-        ACL_TRY(parse_option(made, acl_array_at(words, i), pool));
+    ACL_TRY(find_mount(made, &pattern, mounts, pool));
+    ACL_TRY(acl_route_parse_pattern(made, pattern, values, pool));
+    ACL_TRY(parse_targets(made, words, first + 2, values, pool));
+    /* Its selectors say what the body's members mean. */
+    made->options.ignores_json |= made->reads_json;
+    return NULL;
+}
+
+/* Mounts */
+
+acl_error_t *acl_mount_parse(const acl_mount_t **mount,
+                             const apr_array_header_t *words,
+                             const acl_statement_t *statement, apr_pool_t *pool)
+{
+    acl_mount_t *made = apr_palloc(pool, sizeof(*made));
+    apr_array_header_t *seen = acl_array_make(pool);
+
+    if (words->nelts < 3 || !acl_word_is(acl_array_at(words, 1), "at")) {
+        return acl_error(pool, ACL_ERR_INVALID,
+                         "expected: mount NAME at PATH [OPTION]...");
     }
-    *route = made;
+    *made =
+        (acl_mount_t){.name = acl_array_at(words, 0), .statement = statement};
+    *mount = made;
+    ACL_TRY(acl_path_parse(&made->path, acl_array_at(words, 2), pool));
+    for (int i = 3; i < words->nelts; i++) {
+        const char *word = acl_array_at(words, i);
+
+        ACL_TRY(check_option(seen, word, SHARED_OPTIONS, pool));
+        ACL_TRY(parse_shared_option(&made->options, word, pool));
+    }
     return NULL;
 }

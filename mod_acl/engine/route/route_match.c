@@ -1,381 +1,267 @@
 #include "engine/route/route_match.h"
 
+#include <apr_hash.h>
 #include <apr_strings.h>
 
-#include "util/limits.h"
+#include "engine/route/attempt.h"
+#include "engine/route/route_table.h"
 #include "util/path.h"
-#include "util/urlencoded.h"
 
-/* One route being held against one request. */
-typedef struct attempt_t {
-    const acl_route_t *route;
+/* One request being matched. */
+typedef struct search_t {
+    acl_match_t *match;
+    const acl_rules_t *rules;
+    const char *method;
     const acl_input_t *input;
-    int fits;
-    const char **values; /* by the index of their capture; NULL if absent */
-    apr_array_header_t *items; /* the values of the route's list */
+    const apr_array_header_t *candidates;
+    const acl_mount_t *mount; /* the innermost that holds the path, or NULL */
     apr_pool_t *pool;
-} attempt_t;
+} search_t;
 
-/* Parameters */
-
-static acl_error_t *refuse(const char *key, const char *why, apr_pool_t *pool)
+static const acl_mount_t *innermost_mount(const acl_rules_t *rules,
+                                          const char *path)
 {
-    return acl_error(pool, ACL_ERR_INVALID, "the parameter \"%s\" %s", key,
-                     why);
-}
+    const apr_array_header_t *mounts = rules->route_table->mounts;
+    const acl_mount_t *innermost = NULL;
 
-static const acl_field_t *field_in(const acl_fields_t *fields, const char *key)
-{
-    return fields ? acl_fields_get(fields, key) : NULL;
-}
+    for (int i = 0; i < mounts->nelts; i++) {
+        const acl_mount_t *mount = acl_array_at(mounts, i);
 
-/* The values of KEY from both query and body. FLAGS are a capture's: unless
- * they make it a list, all are equal. */
-static acl_error_t *gather(apr_array_header_t **values,
-                           const acl_input_t *input, const char *key,
-                           unsigned flags, apr_pool_t *pool)
-{
-    int is_list = (flags & ACL_CAPTURE_LIST) != 0;
-    int by_key = (flags & ACL_CAPTURE_KEY) != 0;
-    const acl_field_t *fields[] = {field_in(input->query, key),
-                                   field_in(input->body, key)};
-
-    *values = acl_array_make(pool);
-    for (int i = 0; i < ACL_COUNT(fields); i++) {
-        if (!fields[i]) {
-            continue;
-        }
-        if (fields[i]->fault || (fields[i]->is_array && !is_list && !by_key)) {
-            return refuse(
-                key, fields[i]->fault ? fields[i]->fault : "is an array", pool);
-        }
-        apr_array_cat(*values, by_key ? fields[i]->labels : fields[i]->values);
-    }
-    for (int i = 1; !is_list && i < (*values)->nelts; i++) {
-        if (strcmp(acl_array_at(*values, i), acl_array_at(*values, 0)) != 0) {
-            return refuse(key, "has two different values", pool);
+        if (acl_path_within(path, mount->path)
+            && (!innermost || acl_path_within(mount->path, innermost->path))) {
+            innermost = mount;
         }
     }
-    return NULL;
+    return innermost;
 }
 
-acl_error_t *acl_input_value(const char **value, const acl_input_t *input,
-                             const char *key, apr_pool_t *pool)
+/* NEAREST has no route if none has the shape of the request's path. */
+static acl_error_t *none_fits(const search_t *search, acl_attempt_t nearest)
 {
-    apr_array_header_t *values;
+    const char *path = search->input->path;
+    const acl_route_t *leading = acl_routes_leading_to(search->rules, path);
+    apr_pool_t *pool = search->pool;
+    const char *hint = "";
 
-    ACL_TRY(gather(&values, input, key, 0, pool));
-    *value = values->nelts > 0 ? acl_array_at(values, 0) : NULL;
-    return NULL;
-}
-
-/* A parameter must not come only where the application will miss it. */
-static acl_error_t *check_place(const attempt_t *attempt,
-                                const acl_piece_t *piece)
-{
-    const acl_input_t *input = attempt->input;
-    unsigned flags = piece->capture ? piece->capture->flags : 0;
-    int in_query = field_in(input->query, piece->key) != NULL;
-    int in_body = field_in(input->body, piece->key) != NULL;
-
-    if (in_body && !in_query
-        && (flags & ACL_CAPTURE_QUERY || !input->is_post)) {
-        return refuse(piece->key, "must be in the query", attempt->pool);
+    search->match->route = NULL;
+    if (!nearest.route && !search->mount && leading) {
+        return acl_error(pool, ACL_ERR_INVALID,
+                         "this path is no URL but a resource of the "
+                         "application that %s mounts at %s",
+                         acl_statement_where(leading->mount->statement, pool),
+                         leading->mount->path);
     }
-    if (in_query && flags & ACL_CAPTURE_BODY && !(in_body && input->is_post)) {
-        return refuse(piece->key, "must be in the body of a POST",
-                      attempt->pool);
+    if (!nearest.route) {
+        nearest.route = acl_routes_nearest(search->rules, path);
+        nearest.misfit = "the request has another path or other fixed values";
     }
-    return NULL;
+    if (nearest.route) {
+        hint = apr_psprintf(
+            pool, "; the nearest is %s (%s), but %s", nearest.route->pattern,
+            acl_statement_where(nearest.route->statement, pool),
+            nearest.misfit ? nearest.misfit : nearest.lenient_misfit);
+    }
+    search->match->nearest = nearest.route;
+    return acl_error(pool, ACL_ERR_INVALID,
+                     "routes decide about this URL, and none fits this %.32s "
+                     "request%s",
+                     search->method, hint);
 }
 
-static acl_error_t *match_literal(attempt_t *attempt, const acl_piece_t *piece)
+/* The piece of WINNER at the place that PIECE has in ROUTE, or NULL. */
+static const acl_piece_t *counterpart(const acl_route_t *winner,
+                                      const acl_route_t *route,
+                                      const acl_piece_t *piece)
 {
-    const char *value;
-
-    ACL_TRY(acl_input_value(&value, attempt->input, piece->key, attempt->pool));
-    attempt->fits &= value && strcmp(value, piece->literal) == 0;
-    return NULL;
-}
-
-static acl_error_t *match_value(attempt_t *attempt, const acl_piece_t *piece)
-{
-    const acl_capture_t *capture = piece->capture;
-    int is_optional = (capture->flags & ACL_CAPTURE_OPTIONAL) != 0;
-    apr_array_header_t *values;
-    const char *value;
-
-    ACL_TRY(gather(&values, attempt->input, piece->key, capture->flags,
-                   attempt->pool));
-    value = values->nelts > 0 ? acl_array_at(values, 0) : NULL;
-    if (!value || (!*value && is_optional)) {
-        attempt->fits &= is_optional;
+    if (piece == route->word) {
         return NULL;
     }
-    attempt->fits &= acl_capture_fits(capture, value, attempt->pool);
-    return acl_capture_convert(&attempt->values[capture->index], capture, value,
-                               attempt->pool);
-}
+    for (int i = 0; piece->selector && i < winner->parameters->nelts; i++) {
+        const acl_piece_t *other = acl_array_at(winner->parameters, i);
 
-/* VALUES, each cut at CAPTURE's separator; no more than one too many. */
-static apr_array_header_t *split_items(const apr_array_header_t *values,
-                                       const acl_capture_t *capture,
-                                       apr_pool_t *pool)
-{
-    const char separator[] = {capture->list_separator, '\0'};
-    apr_array_header_t *items = acl_array_make(pool);
-
-    for (int i = 0; i < values->nelts; i++) {
-        char *rest = apr_pstrdup(pool, acl_array_at(values, i));
-
-        while (rest && items->nelts <= ACL_MAX_PARAMETERS) {
-            acl_array_add(items, strsep(&rest, separator));
+        if (strcmp(other->selector->text, piece->selector->text) == 0
+            && other->selector->depth == piece->selector->depth) {
+            return other;
         }
     }
-    return items;
-}
+    for (int i = 0; i < route->segments->nelts && i < winner->segments->nelts;
+         i++) {
+        const acl_piece_t *other = acl_array_at(winner->segments, i);
 
-static acl_error_t *match_list(attempt_t *attempt, const acl_piece_t *piece)
-{
-    const acl_capture_t *capture = piece->capture;
-    int is_optional = (capture->flags & ACL_CAPTURE_OPTIONAL) != 0;
-    apr_pool_t *pool = attempt->pool;
-    apr_array_header_t *items;
-    int fitting = 0;
-
-    ACL_TRY(gather(&items, attempt->input, piece->key, capture->flags, pool));
-    items = split_items(items, capture, pool);
-    if (items->nelts > ACL_MAX_PARAMETERS) {
-        return refuse(piece->key, "has too many items", pool);
-    }
-    for (int i = 0; i < items->nelts; i++) {
-        const char *item = acl_array_at(items, i);
-        int is_absent = !*item && is_optional;
-        const char *part = NULL;
-
-        if (!is_absent) {
-            ACL_TRY(acl_capture_convert(&part, capture, item, pool));
+        if (acl_array_at(route->segments, i) == piece) {
+            return other;
         }
-        fitting += is_absent || acl_capture_fits(capture, item, pool);
-        acl_array_add(attempt->items, part);
-    }
-    /* Trying a later route would let one odd item hide all the others. */
-    if (fitting > 0 && fitting < items->nelts) {
-        return refuse(piece->key, "has items of different kinds", pool);
-    }
-    attempt->fits &= fitting > 0 || (items->nelts == 0 && is_optional);
-    return NULL;
-}
-
-/* Matches the parameters that have a placeholder, or those that have none. */
-static acl_error_t *match_parameters(attempt_t *attempt, int captured)
-{
-    const acl_route_t *route = attempt->route;
-
-    for (int i = 0; i < route->parameters->nelts; i++) {
-        const acl_piece_t *piece = acl_array_at(route->parameters, i);
-
-        if ((piece->capture != NULL) != captured) {
-            continue;
+        if (acl_piece_has(other, ACL_CAPTURE_REST)) {
+            break;
         }
-        ACL_TRY(!captured                       ? match_literal(attempt, piece)
-                : piece->capture == route->list ? match_list(attempt, piece)
-                                                : match_value(attempt, piece));
-        ACL_TRY(check_place(attempt, piece));
     }
     return NULL;
 }
 
-/* Some applications decode the bare word and some do not. */
-static acl_error_t *match_word(attempt_t *attempt)
+/* Whether WINNER spells out a value that ATTEMPT fits only leniently. Then the
+ * policy has said that the application tells the two apart. */
+static int spells_out(const acl_route_t *winner, const acl_attempt_t *attempt)
 {
-    const char *word = attempt->route->word;
-    const char *query = attempt->input->raw_query;
-    char *first = apr_pstrmemdup(attempt->pool, query, strcspn(query, "&"));
+    for (int i = 0; i < attempt->lenient->nelts; i++) {
+        const acl_piece_t *other = counterpart(
+            winner, attempt->route, acl_array_at(attempt->lenient, i));
 
-    attempt->fits = strcmp(first, word) == 0;
-    acl_params_decode(first, strlen(first));
-    if (!attempt->fits && strcmp(first, word) == 0) {
-        return refuse(word, "is percent-encoded", attempt->pool);
-    }
-    return NULL;
-}
-
-static int count_of(const acl_fields_t *fields, const char *key)
-{
-    const acl_field_t *field = acl_fields_get(fields, key);
-
-    return field ? field->count : 0;
-}
-
-/* How many of FIELDS' parameters ROUTE neither names nor lists in others=. */
-static apr_int64_t count_strangers(const acl_route_t *route,
-                                   const acl_fields_t *fields)
-{
-    apr_int64_t count = acl_fields_count(fields);
-
-    for (int i = 0; i < route->parameters->nelts; i++) {
-        const acl_piece_t *piece = acl_array_at(route->parameters, i);
-
-        count -= count_of(fields, piece->key);
-    }
-    for (int i = 0; i < route->others->nelts; i++) {
-        count -= count_of(fields, acl_array_at(route->others, i));
-    }
-    return count;
-}
-
-static int has_strangers(const attempt_t *attempt)
-{
-    const acl_route_t *route = attempt->route;
-    const acl_input_t *input = attempt->input;
-    const char *key =
-        route->word ? acl_fields_key(route->word, attempt->pool) : NULL;
-    int word_is_one = key && !acl_array_has(route->others, key)
-                      && !acl_route_parameter(route, key);
-
-    return count_strangers(route, input->query) > word_is_one
-           || (input->body && count_strangers(route, input->body) > 0);
-}
-
-/* The path */
-
-/* Leaves the segments in `values` as they came. */
-static int path_fits(attempt_t *attempt)
-{
-    const apr_array_header_t *segments = attempt->route->segments;
-    const char *rest = attempt->input->path + 1;
-
-    for (int i = 0; i < segments->nelts; i++) {
-        const acl_piece_t *piece = acl_array_at(segments, i);
-        const acl_capture_t *capture = piece->capture;
-        apr_size_t length = strcspn(rest, "/");
-        const char *segment = apr_pstrmemdup(attempt->pool, rest, length);
-
-        if (capture && capture->flags & ACL_CAPTURE_REST) {
-            attempt->values[capture->index] = *rest ? rest : NULL;
+        if (other
+            && (other->literal
+                || (other->capture && other->capture->choices))) {
             return 1;
         }
-        if (length == 0
-            || !(capture ? acl_capture_fits(capture, segment, attempt->pool)
-                         : strcmp(segment, piece->literal) == 0)) {
-            return 0;
-        }
-        if (capture) {
-            attempt->values[capture->index] = segment;
-        }
-        rest += length + (rest[length] == '/');
     }
-    return *rest == '\0';
+    return 0;
 }
 
-static acl_error_t *convert_segments(attempt_t *attempt)
+static acl_error_t *add_destinations(const search_t *search,
+                                     const acl_attempt_t *attempt)
 {
-    const apr_array_header_t *segments = attempt->route->segments;
+    acl_error_t *refusal =
+        attempt->refusal
+            ? attempt->refusal
+            : acl_targets_expand(search->match->destinations, attempt->route,
+                                 attempt->bindings, search->pool);
 
-    for (int i = 0; i < segments->nelts; i++) {
-        const acl_piece_t *piece = acl_array_at(segments, i);
-        const char **value =
-            piece->capture ? &attempt->values[piece->capture->index] : NULL;
+    if (refusal || !search->match->route) {
+        search->match->route = attempt->route;
+    }
+    return refusal;
+}
 
-        if (value && *value) {
-            ACL_TRY(acl_capture_convert(value, piece->capture, *value,
-                                        attempt->pool));
+static acl_error_t *accept_attempt(const search_t *search,
+                                   const acl_attempt_t *winner,
+                                   const apr_array_header_t *lenient)
+{
+    ACL_TRY(add_destinations(search, winner));
+    for (int i = 0; i < lenient->nelts; i++) {
+        const acl_attempt_t *attempt = acl_array_at(lenient, i);
+
+        if (!spells_out(winner->route, attempt)) {
+            ACL_TRY(add_destinations(search, attempt));
         }
     }
     return NULL;
 }
 
-/* The target */
-
-static acl_error_t *add_resource(apr_array_header_t *resources,
-                                 const attempt_t *attempt)
+static acl_error_t *match_reading(const search_t *search,
+                                  acl_parameter_reading_t reading)
 {
-    const apr_array_header_t *target = attempt->route->target;
-    const acl_capture_t *absent = NULL;
-    const char *path = "";
+    apr_array_header_t *lenient = acl_array_make(search->pool);
+    acl_attempt_t nearest = {0};
 
-    for (int i = 0; i < target->nelts; i++) {
-        const acl_piece_t *piece = acl_array_at(target, i);
-        const acl_capture_t *capture = piece->capture;
-        const char *text =
-            capture ? attempt->values[capture->index] : piece->literal;
+    for (int i = 0; i < search->candidates->nelts; i++) {
+        const acl_route_t *route = acl_array_at(search->candidates, i);
+        acl_sources_t sources =
+            acl_input_sources(search->input, &route->options, reading);
+        acl_attempt_t attempt;
 
-        text = capture && !text ? capture->fallback : text;
-        /* What follows would move up into the absent value's place. */
-        if (absent && text[strspn(text, "/")]) {
-            return acl_error(attempt->pool, ACL_ERR_INVALID,
-                             "{%s} is absent, but more follows it in the "
-                             "resource's path",
-                             absent->name);
+        if (route->mount
+            && strcmp(route->mount->path, search->mount->path) != 0) {
+            continue;
         }
-        if (capture && capture->flags & ACL_CAPTURE_OPTIONAL && !*text) {
-            absent = capture;
+        attempt =
+            acl_route_attempt(route, search->method, &sources, search->pool);
+        if (attempt.refusal || !attempt.misfit) {
+            if (attempt.lenient->nelts == 0) {
+                return accept_attempt(search, &attempt, lenient);
+            }
+            acl_array_add(lenient,
+                          apr_pmemdup(search->pool, &attempt, sizeof(attempt)));
         }
-        path = apr_pstrcat(attempt->pool, path, text, NULL);
+        if (!nearest.route || attempt.score > nearest.score) {
+            nearest = attempt;
+        }
     }
-    return acl_path_canonical(apr_array_push(resources), path, attempt->pool);
+    return none_fits(search, nearest);
 }
 
-static acl_error_t *list_resources(apr_array_header_t **resources,
-                                   attempt_t *attempt)
+static void remove_repeats(apr_array_header_t *destinations)
 {
-    *resources = acl_array_make(attempt->pool);
-    if (attempt->items->nelts == 0) {
-        return add_resource(*resources, attempt);
-    }
-    for (int i = 0; i < attempt->items->nelts; i++) {
-        attempt->values[attempt->route->list->index] =
-            acl_array_at(attempt->items, i);
-        ACL_TRY(add_resource(*resources, attempt));
-    }
-    return NULL;
-}
+    apr_pool_t *pool = destinations->pool;
+    apr_hash_t *seen = apr_hash_make(pool);
+    int count = destinations->nelts;
 
-/* What is fixed in a route comes first: where that plainly differs, the route
- * is for other requests, and has no say on this one's values. */
-static acl_error_t *try_route(attempt_t *attempt)
-{
-    const acl_route_t *route = attempt->route;
+    destinations->nelts = 0;
+    for (int i = 0; i < count; i++) {
+        const acl_destination_t *destination = acl_array_at(destinations, i);
+        const char *key =
+            apr_psprintf(pool, "%pp%s", (const void *)destination->target,
+                         destination->path);
 
-    attempt->values = apr_pcalloc(
-        attempt->pool, sizeof(char *) * (apr_size_t)route->captures->nelts);
-    attempt->items = acl_array_make(attempt->pool);
-    attempt->fits =
-        path_fits(attempt) && !(route->others && has_strangers(attempt));
-    if (attempt->fits && route->word) {
-        ACL_TRY(match_word(attempt));
+        if (!apr_hash_get(seen, key, APR_HASH_KEY_STRING)) {
+            apr_hash_set(seen, key, APR_HASH_KEY_STRING, key);
+            acl_array_add(destinations, destination);
+        }
     }
-    if (attempt->fits) {
-        ACL_TRY(match_parameters(attempt, 0));
-    }
-    if (attempt->fits) {
-        ACL_TRY(match_parameters(attempt, 1));
-    }
-    return attempt->fits ? convert_segments(attempt) : NULL;
 }
 
 acl_error_t *acl_routes_match(acl_match_t *match, const acl_rules_t *rules,
                               const char *method, const acl_input_t *input,
                               apr_pool_t *pool)
 {
-    for (int i = 0; i < rules->routes->nelts; i++) {
-        const acl_route_t *route = acl_array_at(rules->routes, i);
-        attempt_t attempt = {.route = route, .input = input, .pool = pool};
+    static const char *const conditions[ACL_PARAMETER_READINGS] = {
+        [ACL_WITH_SEMICOLON] = "if \";\" separates parameters, which "
+                               "separators=& would rule out",
+        [ACL_WITH_COOKIES] = "if a cookie counts as a parameter, which "
+                             "cookies=no would rule out",
+        [ACL_WITH_JSON] = "if the JSON body holds parameters, which json=no "
+                          "would rule out",
+    };
+    const search_t search = {
+        .match = match,
+        .rules = rules,
+        .method = method,
+        .input = input,
+        .candidates = acl_routes_candidates(rules, input->path,
+                                            acl_input_values, input, pool),
+        .mount = innermost_mount(rules, input->path),
+        .pool = pool};
 
-        if (!acl_route_concerns(route, input->path)
-            || (route->methods && !acl_route_names_method(route, method))) {
-            continue;
-        }
-        match->route = route;
-        ACL_TRY(try_route(&attempt));
-        if (attempt.fits) {
-            return list_resources(&match->resources, &attempt);
+    *match = (acl_match_t){.destinations = acl_array_make(pool)};
+    for (acl_parameter_reading_t reading = ACL_AS_PHP;
+         reading < ACL_PARAMETER_READINGS; reading++) {
+        if (acl_input_has_reading(input, reading)) {
+            ACL_TRY(acl_error_wrap(pool, match_reading(&search, reading),
+                                   conditions[reading]));
         }
     }
-    match->route = NULL;
-    return acl_error(pool, ACL_ERR_INVALID,
-                     "routes decide about this URL, and none fits this %.32s "
-                     "request",
-                     method);
+    if (match->destinations->nelts > 1) {
+        remove_repeats(match->destinations);
+    }
+    return NULL;
+}
+
+acl_error_t *acl_routes_parameter_values(apr_array_header_t **values,
+                                         const acl_route_t *route,
+                                         const acl_input_t *input,
+                                         const char *key, apr_pool_t *pool)
+{
+    const acl_selector_t selector = {.text = key, .key = key};
+    const acl_piece_t piece = {.literal = "", .selector = &selector};
+
+    *values = acl_array_make(pool);
+    for (acl_parameter_reading_t reading = ACL_AS_PHP;
+         reading < ACL_PARAMETER_READINGS; reading++) {
+        acl_sources_t sources =
+            acl_input_sources(input, &route->options, reading);
+        acl_input_t as_post = *input;
+        apr_array_header_t *found;
+        const char *value;
+
+        if (reading == ACL_WITH_COOKIES
+            || !acl_input_has_reading(input, reading)) {
+            continue;
+        }
+        /* The parameter counts in the form of any method. */
+        as_post.is_post = 1;
+        sources.input = &as_post;
+        ACL_TRY(acl_sources_find(&found, &sources, &piece, pool));
+        value = ((const acl_found_t *)acl_array_at(found, 0))->value;
+        if (value && !acl_array_has(*values, value)) {
+            acl_array_add(*values, value);
+        }
+    }
+    return NULL;
 }

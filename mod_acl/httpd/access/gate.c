@@ -246,9 +246,10 @@ static acl_request_t describe(request_rec *r, const char *action,
     };
 
     if (!actor->main && !acl_request_is_error_document(actor)) {
-        request.content_type = apr_table_get(actor->headers_in, "Content-Type");
-        if (request.content_type && !acl_body_is_announced(actor)) {
-            request.content_type = NULL;
+        const char *type = apr_table_get(actor->headers_in, "Content-Type");
+
+        if (acl_body_is_announced(actor)) {
+            request.content_type = type ? type : "";
         }
         request.overrides = acl_headers_method_overrides(actor, pool);
     }

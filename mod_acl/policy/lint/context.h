@@ -18,6 +18,11 @@ typedef struct acl_review_t {
 /* Warns, unless the running check has found enough. */
 void acl_review_warn(acl_review_t *review, int line, const char *message);
 
+/* Warns with MESSAGE, unless that is NULL, at ONE's line or else at OTHER's, if
+ * the file under review states either. */
+void acl_review_warn_of_pair(acl_review_t *review, const acl_statement_t *one,
+                             const acl_statement_t *other, const char *message);
+
 /* Whether the running check may as well stop. */
 int acl_review_is_full(const acl_review_t *review);
 
@@ -29,5 +34,9 @@ int acl_review_covers(const acl_review_t *review,
 acl_error_t *acl_review_users(acl_review_t *review);
 acl_error_t *acl_review_rights(acl_review_t *review);
 acl_error_t *acl_review_types(acl_review_t *review);
+
+/* The checks in policy/lint/routes.c. */
+acl_error_t *acl_review_routes(acl_review_t *review);
+acl_error_t *acl_review_route_spelling(acl_review_t *review);
 
 #endif

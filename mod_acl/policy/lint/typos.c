@@ -314,7 +314,11 @@ static void count_rule_rights(census_t *census, const acl_rules_t *rules)
     for (int i = 0; i < rules->routes->nelts; i++) {
         const acl_route_t *route = acl_array_at(rules->routes, i);
 
-        count_in(census, route->action, ASKED, route->statement);
+        for (int j = 0; j < route->targets->nelts; j++) {
+            const acl_target_t *target = acl_array_at(route->targets, j);
+
+            count_in(census, target->action, ASKED, route->statement);
+        }
     }
 }
 

@@ -6,7 +6,6 @@
 
 #include "store/lookup/lookup.h"
 #include "engine/lookup/rule.h"
-#include "engine/route/route.h"
 #include "policy/print.h"
 #include "policy/text.h"
 #include "store/policy/query.h"
@@ -199,9 +198,8 @@ static acl_error_t *review_allows(acl_review_t *review)
     return NULL;
 }
 
-/* Warns at ONE's line or else at OTHER's, if the file states either. */
-static void warn_of_pair(acl_review_t *review, const acl_statement_t *one,
-                         const acl_statement_t *other, const char *message)
+void acl_review_warn_of_pair(acl_review_t *review, const acl_statement_t *one,
+                             const acl_statement_t *other, const char *message)
 {
     const acl_statement_t *own = acl_review_covers(review, one) ? one : other;
 
@@ -221,62 +219,10 @@ static acl_error_t *review_roles(acl_review_t *review)
             const acl_role_t *role = acl_array_at(rules->roles, j);
 
             apr_pool_clear(review->scratch);
-            warn_of_pair(review, role->statement, check->statement,
-                         acl_role_check_fault(check, role, review->scratch));
+            acl_review_warn_of_pair(
+                review, role->statement, check->statement,
+                acl_role_check_fault(check, role, review->scratch));
         }
-    }
-    return NULL;
-}
-
-/* Routes */
-
-typedef struct route_review_t {
-    acl_review_t *review;
-    const acl_route_t *route;
-} route_review_t;
-
-static acl_error_t *check_closed(void *baton, const acl_statement_t *resource,
-                                 apr_pool_t *pool)
-{
-    const route_review_t *context = baton;
-    const acl_statement_t *route = context->route->statement;
-
-    if (resource->inherit == ACL_NO && resource->about[1]
-        && acl_route_leads_out(context->route, resource->about)) {
-        warn_of_pair(context->review, route, resource,
-                     apr_psprintf(pool,
-                                  "the route at %s leads out of %s, so its "
-                                  "inherit=no does not protect those URLs",
-                                  acl_statement_where(route, pool),
-                                  acl_path_word(resource->about, pool)));
-    }
-    return NULL;
-}
-
-/* Looks at the paths that hold ROUTE's URLs: its prefix and those above. */
-static acl_error_t *review_route(acl_review_t *review, const acl_route_t *route)
-{
-    route_review_t context = {review, route};
-
-    for (const char *path = route->prefix; path;
-         path = acl_path_parent(path, review->scratch)) {
-        ACL_TRY(acl_store_each(
-            review->view,
-            &(acl_query_t){.kind = ACL_KIND_RESOURCE, .about = path},
-            check_closed, &context, review->scratch));
-    }
-    return NULL;
-}
-
-static acl_error_t *review_routes(acl_review_t *review)
-{
-    for (int i = 0; i < review->rules->routes->nelts; i++) {
-        const acl_route_t *route = acl_array_at(review->rules->routes, i);
-
-        apr_pool_clear(review->scratch);
-        warn_of_pair(review, route->statement, NULL,
-                     acl_route_fault(review->rules, i, review->scratch));
-        ACL_TRY(review_route(review, route));
     }
     return NULL;
 }
@@ -334,7 +280,8 @@ acl_error_t *acl_policy_warn(apr_array_header_t *warnings, acl_view_t *view,
     static acl_error_t *(*const checks[])(acl_review_t *) = {
         acl_review_users, acl_review_rights, acl_review_types,
         review_spelling,  review_dates,      review_allows,
-        review_roles,     review_routes,     review_lookups};
+        review_roles,     acl_review_routes, acl_review_route_spelling,
+        review_lookups};
     acl_review_t review = {
         .warnings = warnings, .view = view, .policy = policy, .source = source};
 
