@@ -91,10 +91,10 @@ static acl_error_t *verify_in_turn(outcome_t *outcome, acl_attempt_t *attempt,
 
     ACL_TRY(read_throttle(attempt, pool));
     outcome->started = apr_time_now();
-    if (acl_hash_verify(&attempt->withheld_groups, hash, password, pool)
-        && !attempt->withheld_groups) {
+    if (acl_hash_verify(&attempt->withheld_groups, hash, password, pool)) {
         /* A looked-up hash is the application's, and stays as it is. */
         return !attempt->account.password->looked_up
+                       && !attempt->withheld_groups
                        && acl_hash_is_upgradable(hash, password, pool)
                    ? acl_hash_make(&outcome->stronger, password, pool)
                    : NULL;

@@ -12,6 +12,7 @@ typedef struct verified_t {
     acl_time_t until;
     const char *subject;
     const char *stamp;
+    const char *withheld_groups;
 } verified_t;
 
 /* Where a password is remembered, and how it is recognised. With the address
@@ -63,6 +64,7 @@ static acl_error_t *recall(int *good, acl_attempt_t *attempt,
                != 0) {
         return NULL;
     }
+    attempt->withheld_groups = verified->withheld_groups;
     return acl_account_is_usable(good, account, authn->view, &authn->address,
                                  authn->now, pool);
 }
@@ -75,15 +77,21 @@ static void remember(const acl_attempt_t *attempt, const probe_t *probe,
     const char *stamp = acl_account_password_version(&attempt->account);
     apr_size_t subject_size = strlen(subject) + 1;
     apr_size_t stamp_size = strlen(stamp) + 1;
-    verified_t *verified =
-        acl_cache_reserve(cache, probe->key, probe->key_size,
-                          sizeof(*verified) + subject_size + stamp_size, pool);
+    apr_size_t groups_size =
+        attempt->withheld_groups ? strlen(attempt->withheld_groups) + 1 : 0;
+    verified_t *verified = acl_cache_reserve(
+        cache, probe->key, probe->key_size,
+        sizeof(*verified) + subject_size + stamp_size + groups_size, pool);
     char *space = (char *)(verified + 1);
 
     memcpy(verified->tag, probe->tag, sizeof(probe->tag));
     verified->until = attempt->authn->now + REMEMBER_SECONDS;
     verified->subject = memcpy(space, subject, subject_size);
     verified->stamp = memcpy(space + subject_size, stamp, stamp_size);
+    verified->withheld_groups =
+        groups_size ? memcpy(space + subject_size + stamp_size,
+                             attempt->withheld_groups, groups_size)
+                    : NULL;
     acl_cache_publish(cache, verified);
 }
 

@@ -118,6 +118,9 @@ static acl_error_t *by_session(acl_identity_t *identity,
         session->factor_use == ACL_FACTOR_SHOWN ? session->created : 0;
     identity->factor_deferred = session->factor_use == ACL_FACTOR_DEFERRED;
     identity->caller.user = session->user;
+    if (*session->withheld_groups) {
+        identity->caller.withheld_groups = session->withheld_groups;
+    }
     identity->caller.mfa = found.mfa;
     return NULL;
 }
@@ -134,6 +137,7 @@ static acl_error_t *by_password(acl_identity_t *identity,
         identity->proof = ACL_AUTHN_PASSWORD;
         identity->proved = authn->now;
         identity->caller.user = attempt.account.user;
+        identity->caller.withheld_groups = attempt.withheld_groups;
         return NULL;
     }
     if (error->code != ACL_ERR_CREDENTIALS
@@ -195,7 +199,7 @@ int acl_identity_is_recent(const acl_identity_t *identity,
                            const acl_authn_request_t *authn)
 {
     return identity->proof == ACL_AUTHN_FOREIGN
-           || (identity->proved
+           || (identity->proved && !identity->caller.withheld_groups
                && authn->now - identity->proved
                       < authn->settings->recent_login);
 }

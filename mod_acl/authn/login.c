@@ -98,6 +98,16 @@ acl_error_t *acl_login(acl_login_t *login, const acl_authn_request_t *authn,
     error = acl_attempt_password(&attempt, password, pool);
     login->retry_after = attempt.retry_after;
     ACL_TRY(error);
+    if (attempt.withheld_groups) {
+        /* A second factor is one person's, and the passwords may be several
+         * people's. */
+        terms.withheld_groups = attempt.withheld_groups;
+        return attempt.account.factor
+                   ? acl_error(pool, ACL_ERR_CREDENTIALS,
+                               "wrong user name or password")
+                   : acl_session_start(login, authn, &attempt.account, &terms,
+                                       pool);
+    }
     ACL_TRY(
         choose_factor_use(&terms.factor_use, authn, &attempt.account, pool));
     return terms.factor_use == ACL_FACTOR_SHOWN

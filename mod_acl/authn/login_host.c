@@ -40,15 +40,19 @@ acl_error_t *acl_login_host_code(const char **code,
 {
     acl_credential_t *made =
         acl_credential_make(code, ACL_CREDENTIAL_HOST_CODE, authn->now, pool);
-    const acl_credential_t *session;
+    acl_credential_lookup_t found;
 
     if (strlen(state) != ACL_DIGEST_SIZE
         || state[strspn(state, "0123456789abcdef")]) {
         return acl_error(pool, ACL_ERR_INVALID,
                          "that took too long; please start again");
     }
-    ACL_TRY(acl_session_require(&session, authn, pool));
-    made->target = session->id;
+    ACL_TRY(acl_session_find(&found, authn, pool));
+    if (!found.known) {
+        return acl_error(pool, ACL_ERR_FORBIDDEN,
+                         "this needs a session from the login page");
+    }
+    made->target = found.known->credential.id;
     made->path = origin;
     made->stamp = state;
     made->expires = authn->now + CODE_SECONDS;

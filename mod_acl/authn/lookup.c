@@ -127,11 +127,12 @@ static apr_array_header_t *strings_of(acl_cached_credential_t *known,
                                       apr_pool_t *pool)
 {
     acl_credential_t *credential = &known->credential;
-    const char **fields[] = {
-        &credential->id,     &credential->user,  &credential->stamp,
-        &credential->factor, &credential->path,  &credential->actions,
-        &credential->target, &credential->maker, &credential->address,
-        &known->subject,     &known->scope.path};
+    const char **fields[] = {&credential->id,      &credential->user,
+                             &credential->stamp,   &credential->factor,
+                             &credential->path,    &credential->actions,
+                             &credential->target,  &credential->maker,
+                             &credential->address, &credential->withheld_groups,
+                             &known->subject,      &known->scope.path};
     apr_array_header_t *places = apr_array_make(pool, 16, sizeof(void *));
 
     for (int i = 0; i < ACL_COUNT(fields); i++) {

@@ -111,6 +111,12 @@ acl_error_t *acl_session_require(const acl_credential_t **session,
         return acl_error(pool, ACL_ERR_FORBIDDEN,
                          "this needs a session from the login page");
     }
+    /* A new password or passkey would open what the other passwords open. */
+    if (*found.known->credential.withheld_groups) {
+        return acl_error(pool, ACL_ERR_FORBIDDEN,
+                         "this account has several passwords, so only an "
+                         "administrator can change it");
+    }
     *session = &found.known->credential;
     return NULL;
 }
@@ -211,6 +217,9 @@ acl_error_t *acl_session_start(acl_login_t *login,
 
     ACL_TRY(find_carried(&replaced, authn, pool));
     session->factor_use = terms->factor_use;
+    if (terms->withheld_groups) {
+        session->withheld_groups = terms->withheld_groups;
+    }
     set_limits(session,
                terms->remember || was_remembered(replaced, account->user),
                authn->settings);

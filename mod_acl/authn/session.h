@@ -27,6 +27,7 @@ typedef struct acl_session_terms_t {
     int remember; /* the person asked to stay logged in */
     /* The session whose age and end the new one takes over, or NULL. */
     const acl_credential_t *continues;
+    const char *withheld_groups; /* as in acl_caller_t */
 } acl_session_terms_t;
 
 /* Gives ACCOUNT, whose holder has proved who they are, a session in place of
@@ -46,7 +47,8 @@ acl_error_t *acl_session_find(acl_credential_lookup_t *found,
                               const acl_authn_request_t *authn,
                               apr_pool_t *pool);
 
-/* Like acl_session_find(), but it is ACL_ERR_FORBIDDEN if there is none. */
+/* Like acl_session_find(), but it is ACL_ERR_FORBIDDEN if there is none, or if
+ * its password was only one of the account's several. */
 acl_error_t *acl_session_require(const acl_credential_t **session,
                                  const acl_authn_request_t *authn,
                                  apr_pool_t *pool);

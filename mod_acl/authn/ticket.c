@@ -20,7 +20,16 @@ enum {
 };
 
 /* The words of a ticket; "" where one does not apply. Groups follow them. */
-enum { EXPIRES, USER, ADDRESS, MFA, CREDENTIAL, LINK, FIRST_GROUP };
+enum {
+    EXPIRES,
+    USER,
+    ADDRESS,
+    MFA,
+    CREDENTIAL,
+    LINK,
+    WITHHELD_GROUPS,
+    FIRST_GROUP
+};
 
 typedef struct sealing_key_t {
     int exists;
@@ -119,6 +128,7 @@ acl_error_t *acl_ticket_issue(const char **ticket,
         [MFA] = caller->mfa ? "mfa" : NULL,
         [CREDENTIAL] = identity->id,
         [LINK] = identity->link_id,
+        [WITHHELD_GROUPS] = caller->withheld_groups,
     };
     apr_array_header_t *words = apr_array_make(pool, 16, sizeof(void *));
     const sealing_key_t *key;
@@ -227,6 +237,7 @@ acl_error_t *acl_ticket_redeem(acl_identity_t *identity,
     }
     caller.user = word_at(words, USER);
     caller.groups = groups;
+    caller.withheld_groups = word_at(words, WITHHELD_GROUPS);
     caller.mfa = word_at(words, MFA) != NULL;
     visitor.address = caller.address;
     ACL_TRY(recheck(&caller, &visitor, words, pool));

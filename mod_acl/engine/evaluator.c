@@ -103,13 +103,22 @@ static void keep_subject(acl_evaluator_t *evaluator,
                  subject);
 }
 
+static int is_withheld(const acl_evaluator_t *evaluator, const char *subject)
+{
+    const char *withheld = evaluator->caller.withheld_groups;
+
+    return withheld
+           && acl_array_has(apr_cstr_split(withheld, ",", 0, evaluator->pool),
+                            subject);
+}
+
 static acl_error_t *add_subject(acl_evaluator_t *evaluator, const char *key,
                                 const acl_subject_t *via,
                                 const acl_statement_t *membership)
 {
     acl_subject_t *subject;
 
-    if (acl_evaluator_subject(evaluator, key)) {
+    if (acl_evaluator_subject(evaluator, key) || is_withheld(evaluator, key)) {
         return NULL;
     }
     if (acl_subject_name(key, ACL_GROUP_PREFIX)

@@ -31,6 +31,10 @@ typedef struct acl_caller_t {
      * denies to them apply but grants to them do not. */
     const char *last_groups;
     const char *link_maker_groups;
+    /* The user's groups that this login is not in, because its password was not
+     * theirs (credential/password_hash.h): subjects joined by commas, or NULL.
+     */
+    const char *withheld_groups;
 } acl_caller_t;
 
 typedef struct acl_subject_t {

@@ -108,6 +108,7 @@ static void make_key(result_key_t *key, const acl_rules_t *rules,
         add_strings(key, caller->scope->actions);
     }
     add_string(key, caller->last_groups);
+    add_string(key, caller->withheld_groups);
     add_string(key, caller->link_maker_groups);
     add_string(key, caller->link_maker);
     add_string(key, caller->link_path);

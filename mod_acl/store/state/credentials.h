@@ -58,6 +58,8 @@ typedef struct acl_credential_t {
      * and its `factor` is the second factor that they had shown. */
     const char *maker;
     apr_int64_t maker_id;
+    const char
+        *withheld_groups; /* session: see acl_caller_t; NULL is stored as "" */
 } acl_credential_t;
 
 /* Every field that is set must match. Newest first. */
