@@ -45,6 +45,10 @@ const acl_migration_step_t acl_migration_steps[] = {
      " WHERE kind = 6",
      NULL},
     {ACL_PART_STATE,
+     "ALTER TABLE credential"
+     " ADD COLUMN withheld_groups TEXT NOT NULL DEFAULT ''",
+     NULL},
+    {ACL_PART_STATE,
      "ALTER TABLE credential_event"
      " ADD COLUMN account_id BIGINT NOT NULL DEFAULT 0",
      NULL},

@@ -29,7 +29,7 @@ static const table_t tables[] = {
     {ACL_PART_POLICY, 5, "changeset", "id", ACL_COPY_NO_SESSIONS},
     {ACL_PART_POLICY, 11, "audit", "entry", ACL_COPY_NO_SESSIONS},
     {ACL_PART_POLICY, 2, "account", "subject", ACL_COPY_NO_SESSIONS},
-    {ACL_PART_STATE, 19, "credential", "id", ACL_COPY_ADD_TOKENS},
+    {ACL_PART_STATE, 20, "credential", "id", ACL_COPY_ADD_TOKENS},
     {ACL_PART_STATE, 3, "directory_groups", "account, source",
      ACL_COPY_ADD_TOKENS},
     {ACL_PART_STATE, 7, "credential_event", "id", ACL_COPY_ADD_HISTORY},

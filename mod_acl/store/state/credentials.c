@@ -9,7 +9,7 @@
 #define COLUMNS                                                                \
     "id, digest, kind, account, stamp, factor, label, path, actions, target,"  \
     " address, created, used, idle, expires, factor_use, account_id, maker,"   \
-    " maker_id"
+    " maker_id, withheld_groups"
 
 enum { DEFAULT_PAGE = 1000, HISTORY_DAYS = 400 };
 
@@ -37,6 +37,7 @@ static acl_credential_t *credential_of(const acl_value_t *row, apr_pool_t *pool)
         .account_id = row[16].number,
         .maker = row[17].text,
         .maker_id = row[18].number,
+        .withheld_groups = row[19].text,
     };
     return credential;
 }
@@ -112,20 +113,22 @@ acl_error_t *acl_store_credential_add(acl_db_t *db,
     acl_db_announce(db);
     return acl_db_run(
         NULL, db,
-        ACL_SQL("INSERT INTO credential (" COLUMNS ") VALUES ($1, $2, $3, $4,"
-                " $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16,"
-                " $17, $18, $19)",
-                ACL_TEXT(credential->id), ACL_TEXT(credential->digest),
-                ACL_NUMBER(credential->kind), ACL_TEXT(credential->user),
-                ACL_TEXT(credential->stamp), ACL_TEXT(credential->factor),
-                ACL_TEXT(credential->label), ACL_TEXT(credential->path),
-                ACL_TEXT(credential->actions), ACL_TEXT(credential->target),
-                ACL_TEXT(credential->address), ACL_NUMBER(credential->created),
-                ACL_NUMBER(credential->used), ACL_NUMBER(credential->idle),
-                ACL_NUMBER(credential->expires),
-                ACL_NUMBER(credential->factor_use),
-                ACL_NUMBER(credential->account_id), ACL_TEXT(credential->maker),
-                ACL_NUMBER(credential->maker_id)),
+        ACL_SQL(
+            "INSERT INTO credential (" COLUMNS ") VALUES ($1, $2, $3, $4,"
+            " $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16,"
+            " $17, $18, $19, $20)",
+            ACL_TEXT(credential->id), ACL_TEXT(credential->digest),
+            ACL_NUMBER(credential->kind), ACL_TEXT(credential->user),
+            ACL_TEXT(credential->stamp), ACL_TEXT(credential->factor),
+            ACL_TEXT(credential->label), ACL_TEXT(credential->path),
+            ACL_TEXT(credential->actions), ACL_TEXT(credential->target),
+            ACL_TEXT(credential->address), ACL_NUMBER(credential->created),
+            ACL_NUMBER(credential->used), ACL_NUMBER(credential->idle),
+            ACL_NUMBER(credential->expires), ACL_NUMBER(credential->factor_use),
+            ACL_NUMBER(credential->account_id), ACL_TEXT(credential->maker),
+            ACL_NUMBER(credential->maker_id),
+            ACL_TEXT(credential->withheld_groups ? credential->withheld_groups
+                                                 : "")),
         pool);
 }
 
