@@ -2,6 +2,7 @@
 
 #include <stddef.h>
 
+#include "engine/route/input.h"
 #include "util/cache.h"
 
 enum {
@@ -98,6 +99,7 @@ static void make_key(result_key_t *key, const acl_rules_t *rules,
     add_string(key, request->action);
     add_string(key, request->content_type);
     add_byte(key, request->exists);
+    add_byte(key, request->rewritten != 0);
     add_string(key, rules->hosts->nelts ? caller->host : NULL);
     add_string(key, caller->user);
     add_strings(key, caller->groups);
@@ -191,7 +193,8 @@ acl_error_t *acl_access_check_cached(const acl_access_result_t **access,
     make_key(&key, rules, caller, request);
     fresh.revision = acl_store_revision(view);
     fresh.made = caller->now;
-    is_memorable = key.size <= MAX_KEY && !request->form && !request->overrides;
+    is_memorable = key.size <= MAX_KEY && !request->form && !request->overrides
+                   && !acl_input_cookies(rules, request->cookies, pool);
     known = is_memorable ? recall(result_cache, &key, &fresh, pool) : NULL;
     if (known) {
         *access = &known->access;

@@ -155,6 +155,7 @@ static acl_error_t *check_url(authz_ctx_t *ctx, const acl_url_t *url)
     }
     ctx->request.path = url->path;
     ctx->request.query = url->query;
+    ctx->request.rewritten = url->is_rewritten;
     ACL_TRY(ask(&access, ctx));
     if (access->needs_body) {
         ACL_TRY(ask_with_body(&access, ctx));
@@ -243,6 +244,7 @@ static acl_request_t describe(request_rec *r, const char *action,
         .method = is_destination(r) ? "PUT" : actor->method,
         .action = action,
         .exists = file_exists(r),
+        .cookies = apr_table_get(actor->headers_in, "Cookie"),
     };
 
     if (!actor->main && !acl_request_is_error_document(actor)) {
