@@ -21,6 +21,12 @@ enum { CHALLENGE_SECONDS = 300, HANDLE_BYTES = 32, MAX_PASSKEY_NAME = 100 };
 /* Anyone may ask for a challenge, and each takes a row in the store. */
 static const acl_rate_t challenges = {"challenge", 300, CHALLENGE_SECONDS};
 
+/* WHY is for the log: see conceal(). */
+static acl_error_t *refuse(const char *why, apr_pool_t *pool)
+{
+    return acl_error(pool, ACL_ERR_CREDENTIALS, "%s", why);
+}
+
 /* What a challenge may be used for: a ceremony of TYPE, by the holder of the
  * session or pending login HOLDER. That is NULL for a login without one. */
 static const char *purpose_of(const char *type, const acl_credential_t *holder,
@@ -69,9 +75,9 @@ static acl_error_t *use_challenge(const char **user_handle,
         ACL_TRY(acl_credential_use_up(&was_unused, authn, known->credential.id,
                                       pool));
     }
-    return was_unused ? NULL
-                      : acl_error(pool, ACL_ERR_CREDENTIALS,
-                                  "the challenge is old, used or not for this");
+    return was_unused
+               ? NULL
+               : refuse("the challenge is old, used or not for this", pool);
 }
 
 /* Logs why a response was refused, and gives the error that the person sees. */
@@ -253,7 +259,7 @@ static acl_error_t *find_owner(acl_account_t *account,
                                   apr_pstrcat(pool, ACL_KEY_PASSKEY, id, NULL),
                                   pool));
     if (subjects->nelts != 1) {
-        return acl_error(pool, ACL_ERR_CREDENTIALS, "no account has it");
+        return refuse("no account has it", pool);
     }
     ACL_TRY(acl_account_of_subject(account, authn->view,
                                    acl_array_at(subjects, 0), pool));
@@ -262,9 +268,9 @@ static acl_error_t *find_owner(acl_account_t *account,
     /* Removing the password is a way to close an account to logins. */
     return usable && account->password
                ? NULL
-               : acl_error(pool, ACL_ERR_CREDENTIALS,
-                           "the account has no password, or is disabled, out "
-                           "of date or outside its network");
+               : refuse("the account has no password, or is disabled, out "
+                        "of date or outside its network",
+                        pool);
 }
 
 static acl_error_t *advance_count(int *has_grown, acl_db_t *db, const char *id,
@@ -294,9 +300,9 @@ static acl_error_t *check_count(const acl_authn_request_t *authn,
     ACL_TRY(acl_state_commit(
         db, advance_count(&has_grown, db, passkey->id, count, pool), pool));
     return has_grown ? NULL
-                     : acl_error(pool, ACL_ERR_CREDENTIALS,
-                                 "its count of signatures has not grown, so "
-                                 "it may have been copied");
+                     : refuse("its count of signatures has not grown, so "
+                              "it may have been copied",
+                              pool);
 }
 
 /* Without a first step, this also finds STEP's account. */
@@ -329,7 +335,7 @@ static acl_error_t *check_assertion(acl_second_step_t *step,
         || ((is_alone || response.user_handle)
             && !acl_strings_equal(response.user_handle,
                                   passkey->user_handle))) {
-        return acl_error(pool, ACL_ERR_CREDENTIALS, "it is not this account's");
+        return refuse("it is not this account's", pool);
     }
     ACL_TRY(acl_webauthn_verify(&count, &response, passkey, is_alone, pool));
     ACL_TRY(use_challenge(&no_handle, authn, response.challenge,

@@ -244,5 +244,5 @@ acl_error_t *acl_web_require_passkeys(acl_relying_party_t *party,
     return acl_web_relying_party(party, request)
                ? NULL
                : acl_error(request->pool, ACL_ERR_FORBIDDEN,
-                           "passkeys do not work at this address");
+                           N_("passkeys do not work at this address"));
 }

@@ -56,6 +56,7 @@ try 303 kiosk kiosk
 expect 403 as=kiosk PUT /_acl/api/v1/account/password \
     --json "{\"old_password\":\"$PASSWORD\",\"new_password\":\"other-$PASSWORD\"}"
 body_has 'shared account'
+expect 403 as=kiosk POST /_acl/api/v1/tokens --json '{"name":"mine"}'
 expect 403 as=kiosk GET /_acl/login/factor
 try 303 kiosk kiosk
 

@@ -2,6 +2,7 @@
 
 #include <apr_cstr.h>
 
+#include "authn/own_account.h"
 #include "credential/account.h"
 #include "manage/edit/subject.h"
 #include "store/state/directory_groups.h"
@@ -64,6 +65,16 @@ static acl_error_t *require_maker(const acl_admin_ctx_t *admin,
     }
     if (kind == ACL_CREDENTIAL_INVITATION) {
         return acl_user_require_manager(admin, params->user, pool);
+    }
+    if (kind == ACL_CREDENTIAL_TOKEN) {
+        acl_account_t account;
+
+        /* A token would outlive the next change of a shared password. */
+        ACL_TRY(acl_account_read(&account, admin->view,
+                                 params->user ? params->user : "", pool));
+        ACL_TRY(is_actor(admin, account.user)
+                    ? acl_own_account_check(&account, pool)
+                    : NULL);
     }
     if (params->mfa && !admin->evaluator->caller.mfa) {
         return acl_error(pool, ACL_ERR_FORBIDDEN,

@@ -60,6 +60,7 @@ acl_html_page_t *acl_html_page_make(acl_web_response_t *response,
     acl_html_page_set(page, "current", current_user(request));
     acl_html_page_set_flag(page, "session",
                            request->identity->proof == ACL_AUTHN_SESSION);
+    acl_html_page_set_flag(page, "framed", request->authn->is_framed);
     return page;
 }
 

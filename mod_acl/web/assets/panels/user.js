@@ -3,9 +3,10 @@
 import { api, me } from '../lib/api.js';
 import { secretDialog } from '../lib/dialog.js';
 import { h } from '../lib/dom.js';
-import { changes, dateInput, field, fieldRow, input, select } from '../lib/form.js';
+import { changes, checkbox, dateInput, field, fieldRow, input, select } from '../lib/form.js';
 import { badge, inline } from '../lib/parts.js';
 import { endToField, fieldToEnd, fieldToStart, moment, startToField } from '../lib/time.js';
+import { toast } from '../lib/toast.js';
 
 /** @import { Values } from '../lib/form.js' */
 /** @import { BodyOf, User } from '../lib/types.js' */
@@ -70,11 +71,22 @@ export async function accountForm(user) {
   };
 }
 
+/** @returns {Promise<HTMLElement | false>} the field "mail", if the site can send any */
+export async function mailField() {
+  return (await api('GET /account')).offers_mail
+    && checkbox('Send the link to their e-mail address', { name: 'mail', checked: true }, 'Otherwise you get it, to pass on.');
+}
+
 /**
  * @param {string} user
- * @returns {Promise<() => Promise<void>>} shows the link that has been made
+ * @param {boolean} byMail
+ * @returns {Promise<() => unknown>} shows what has become of the link
  */
-export async function invite(user) {
+export async function invite(user, byMail) {
+  if (byMail) {
+    await api('POST /user/invitation/mail', { user });
+    return () => toast(`The link is on its way to ${user}`);
+  }
   const { url, credential } = await api('POST /user/invitation', { user });
   return () => secretDialog(`Link for ${user}`,
     ['Send it to them yourself. It lets them choose a password, once, before ', moment(credential.until), '.'],

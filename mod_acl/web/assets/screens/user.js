@@ -9,7 +9,7 @@ import { go, refresh, route } from '../lib/router.js';
 import { accessesCard, period } from '../panels/grants.js';
 import { sessionsTable } from '../panels/sessions.js';
 import { tokensTable } from '../panels/tokens.js';
-import { accountForm, invite, userState } from '../panels/user.js';
+import { accountForm, invite, mailField, userState } from '../panels/user.js';
 
 /** @import { Content } from '../lib/dom.js' */
 /** @import { User } from '../lib/types.js' */
@@ -34,13 +34,16 @@ async function edit(account) {
  * @param {User} account
  * @returns {Promise<boolean>}
  */
-function makeLink({ user, has_password: hasPassword }) {
+async function makeLink({ user, email, has_password: hasPassword }) {
   return formDialog({
     title: hasPassword ? `Reset the password of ${user}` : `Invite ${user}`,
-    fields: h('p', {}, 'You get a one-time link with which they choose a password. Any earlier link stops working.',
-      hasPassword && ' Using it ends their sessions, API tokens and share links.'),
+    fields: [
+      h('p', {}, 'With a one-time link they choose a password. Any earlier link stops working.',
+        hasPassword && ' Using it ends their sessions, API tokens and share links.'),
+      email && await mailField(),
+    ],
     submit: 'Make link',
-    action: () => invite(user),
+    action: (values) => invite(user, 'mail' in values),
     after: (showLink) => showLink(),
   });
 }

@@ -8,7 +8,7 @@ import { badges, sourceLabel, subjectLink } from '../lib/labels.js';
 import { searchedTable } from '../lib/paged.js';
 import { addButton, card, emptyState, hint, screen } from '../lib/parts.js';
 import { go } from '../lib/router.js';
-import { accountForm, invite, userState } from '../panels/user.js';
+import { accountForm, invite, mailField, userState } from '../panels/user.js';
 
 /** @returns {Promise<boolean>} */
 async function addUser() {
@@ -21,11 +21,12 @@ async function addUser() {
       field('User name', input('user', { required: true })),
       ...fields,
       checkbox('Make an invitation link', { name: 'invite', checked: true }, 'With it, they choose their own password.'),
+      await mailField(),
     ],
     submit: 'Add user',
     action: async (values) => {
       added ??= (await api('POST /users', {}, { user: values.user.trim(), ...edits(values) })).user;
-      return 'invite' in values ? invite(added) : null;
+      return 'invite' in values ? invite(added, 'mail' in values && values.email !== '') : null;
     },
     done: 'User added',
     after: async (showLink) => {
