@@ -90,7 +90,7 @@ static acl_error_t *list_actions(const char **actions, const url_ctx_t *ctx,
 
 static acl_error_t *decide_action(acl_url_decision_t *outcome,
                                   const url_ctx_t *ctx, const char *resource,
-                                  int includes_below)
+                                  acl_below_t below)
 {
     const char *url = ctx->request->path;
     const acl_statement_t *deny = NULL;
@@ -104,9 +104,10 @@ static acl_error_t *decide_action(acl_url_decision_t *outcome,
     ACL_TRY(acl_decide(&outcome->decision, ctx->evaluator, outcome->action,
                        outcome->resource, ctx->pool));
     outcome->allowed = outcome->decision.allowed && !deny;
-    if (outcome->allowed && includes_below) {
+    if (outcome->allowed && below != ACL_BELOW_NO) {
         ACL_TRY(acl_find_refused_descendant(
-            &refused, ctx->evaluator, outcome->action, resource, ctx->pool));
+            &refused, ctx->evaluator, outcome->action, resource,
+            below == ACL_BELOW_LISTED, ctx->pool));
     }
     if (refused) {
         outcome->allowed = 0;
@@ -119,19 +120,21 @@ static acl_error_t *decide_action(acl_url_decision_t *outcome,
 
 /* A backend that keeps its own tree applies these methods to all of a folder.
  */
-static int includes_below(const acl_destination_t *destination,
-                          const char *method)
+static acl_below_t extent_of(const acl_destination_t *destination,
+                             const char *method)
 {
     static const char *const methods[] = {"COPY", "MOVE", "DELETE", "LOCK"};
     int takes_tree = 0;
 
-    if (!destination->route || destination->target->below != ACL_UNSET) {
-        return destination->route && destination->target->below == ACL_YES;
+    if (!destination->route || destination->target->below) {
+        return destination->route ? destination->target->below : ACL_BELOW_NO;
     }
     for (int i = 0; i < ACL_COUNT(methods); i++) {
         takes_tree |= strcmp(method, methods[i]) == 0;
     }
-    return takes_tree && destination->route->options.backend_keeps_tree;
+    return takes_tree && destination->route->options.backend_keeps_tree
+               ? ACL_BELOW_YES
+               : ACL_BELOW_NO;
 }
 
 static acl_error_t *decide_resource(url_ctx_t *ctx,
@@ -140,9 +143,10 @@ static acl_error_t *decide_resource(url_ctx_t *ctx,
 {
     const char *actions[MAX_ACTIONS] = {NULL};
     acl_url_decision_t outcome = {.allowed = 1, .route = destination->route};
-    int below = includes_below(destination, method);
+    acl_below_t below = extent_of(destination, method);
 
-    if (below && acl_lookup_unlisted(ctx->rules, destination->path)) {
+    if (below != ACL_BELOW_NO
+        && acl_lookup_unlisted(ctx->rules, destination->path)) {
         refuse(ctx, destination->route,
                acl_lookup_partial_notice(ctx->rules, destination->path,
                                          ctx->pool));

@@ -11,6 +11,7 @@ enum { CHILDREN_PER_PAGE = 64 };
 typedef struct search_t {
     acl_evaluator_t *evaluator;
     const char *action;
+    int only_listed;
     const char *refused;
     apr_pool_t *pool; /* holds the result */
 } search_t;
@@ -84,7 +85,7 @@ static acl_error_t *try_below(search_t *search, const char *path,
         error = try_page(search, path, &last, scratch);
         last = apr_pstrdup(pool, last);
     } while (!error && last && !search->refused);
-    if (!error) {
+    if (!error && !search->only_listed) {
         error = try_unregistered(search, path, scratch);
     }
     error = acl_error_wrap(pool, error, NULL);
@@ -95,9 +96,9 @@ static acl_error_t *try_below(search_t *search, const char *path,
 acl_error_t *acl_find_refused_descendant(const char **refused,
                                          acl_evaluator_t *evaluator,
                                          const char *action, const char *path,
-                                         apr_pool_t *pool)
+                                         int only_listed, apr_pool_t *pool)
 {
-    search_t search = {evaluator, action, NULL, pool};
+    search_t search = {evaluator, action, only_listed, NULL, pool};
 
     ACL_TRY(try_below(&search, path, pool));
     *refused = search.refused;

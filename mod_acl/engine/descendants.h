@@ -6,11 +6,11 @@
 
 /* Finds a path below PATH on which EVALUATOR's caller may not do ACTION, and
  * leaves NULL in *REFUSED if there is none. It tries every registered or listed
- * resource. For what is not registered, it tries an unnamed child of each, and
- * an example of each pattern that could match there. */
+ * resource. Unless ONLY_LISTED is set, it also tries an unnamed child of each,
+ * and an example of each pattern that could match there. */
 acl_error_t *acl_find_refused_descendant(const char **refused,
                                          acl_evaluator_t *evaluator,
                                          const char *action, const char *path,
-                                         apr_pool_t *pool);
+                                         int only_listed, apr_pool_t *pool);
 
 #endif

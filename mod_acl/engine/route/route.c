@@ -96,6 +96,18 @@ static acl_error_t *parse_others(acl_route_t *route, const char *text,
     return NULL;
 }
 
+static acl_error_t *parse_below(acl_below_t *below, const char *text,
+                                apr_pool_t *pool)
+{
+    *below = acl_word_is(text, "yes")      ? ACL_BELOW_YES
+             : acl_word_is(text, "listed") ? ACL_BELOW_LISTED
+             : acl_word_is(text, "no")     ? ACL_BELOW_NO
+                                           : ACL_BELOW_UNSET;
+    return *below ? NULL
+                  : acl_error(pool, ACL_ERR_INVALID,
+                              "expected below=yes, below=listed or below=no");
+}
+
 static acl_error_t *parse_option(acl_route_t *route, acl_target_t *target,
                                  const char *word, apr_pool_t *pool)
 {
@@ -111,7 +123,7 @@ static acl_error_t *parse_option(acl_route_t *route, acl_target_t *target,
         return parse_others(route, others, pool);
     }
     if (below) {
-        return acl_word_switch(&target->below, below, pool);
+        return parse_below(&target->below, below, pool);
     }
     ACL_TRY(parse_flag(&target->follows_links, word, "follow", "part-of",
                        "none", pool));

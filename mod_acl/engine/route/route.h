@@ -23,11 +23,18 @@ typedef struct acl_target_part_t {
     int is_needed; /* {name?}: without a value, the target is left out */
 } acl_target_part_t;
 
+typedef enum {
+    ACL_BELOW_UNSET,
+    ACL_BELOW_NO,
+    ACL_BELOW_LISTED, /* the registered and listed resources below it */
+    ACL_BELOW_YES     /* those, and whatever else may lie there */
+} acl_below_t;
+
 typedef struct acl_target_t {
     apr_array_header_t *parts; /* acl_target_part_t * */
     const char *prefix;        /* a path that holds all that it leads to */
     const char *action;        /* NULL if the method decides */
-    acl_tristate_t below;      /* below= */
+    acl_below_t below;         /* below= */
     int follows_links;         /* follow=part-of */
 } acl_target_t;
 
