@@ -20,7 +20,7 @@ install-deb: deb
 
 # Builds without a warning, tests and packages in a throwaway Debian 13.
 test-debian13: tests/browser/node_modules/.package-lock.json
-	scripts/in-debian trixie WERROR=-Werror "TESTS=$(TESTS)" test deb
+	scripts/in-debian trixie --old-file=$< WERROR=-Werror "TESTS=$(TESTS)" test deb
 
 # The tests build for themselves, from a clone.
 test-package:

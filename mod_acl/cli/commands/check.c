@@ -4,6 +4,7 @@
 #include <apr_strings.h>
 
 #include "engine/lookup/rule.h"
+#include "cli/doctor/doctor.h"
 #include "manage/read/allowed_resources.h"
 #include "policy/expect.h"
 #include "util/path.h"
@@ -38,6 +39,9 @@ static acl_error_t *answer_question(acl_cli_t *cli, int explain,
     ACL_TRY(acl_check_parse(&question, question_words(cli, pool), 0, pool));
     ACL_TRY(acl_cli_view(&view, cli));
     ACL_TRY(acl_check_run(&answer, view, &question, explain, pool));
+    if (explain && answer.allowed) {
+        ACL_TRY(acl_doctor_explain(answer.reasons, cli, view, &question));
+    }
     cli->status = answer.allowed ? ACL_EXIT_OK : ACL_EXIT_NO;
     if (cli->json) {
         return acl_cli_print_json(
@@ -201,10 +205,13 @@ const acl_cli_command_t acl_cli_check_commands[] = {
     {.name = "explain",
      .arguments = "ACTION PATH " CIRCUMSTANCES,
      .summary = "Say whether an action is allowed, and why",
-     .description = "As \"check\", and then the reason: the grant, groups and "
-                    "parents that allowed it, or what was missing, "
-                    "over or denied, with file and line.",
+     .description =
+         "As \"check\", and then the reason: the grant, groups and "
+         "parents that allowed it, or what was missing, "
+         "over or denied, with file and line. After an allow, it also names "
+         "what in httpd's configuration could still refuse the request.",
      .examples = "explain edit /docs/plan.txt user=alice",
+     .options = ACL_CLI_OPTIONS(ACL_CLI_CONFIG_OPTION),
      .least = 2,
      .most = ACL_CLI_MANY,
      .run = run_explain},

@@ -51,7 +51,7 @@ static acl_error_t *check_contents(acl_doctor_t *doctor, acl_cli_t *cli)
     ACL_TRY(acl_doctor_check_policy(doctor, view));
     ACL_TRY(acl_doctor_check_hosts(doctor, view));
     ACL_TRY(acl_doctor_check_site(doctor, view));
-    return acl_doctor_check_front_controllers(doctor, view);
+    return acl_doctor_check_probes(doctor, view);
 }
 
 static void check_store(acl_doctor_t *doctor, acl_cli_t *cli)
@@ -105,6 +105,9 @@ static acl_error_t *print_findings(const acl_doctor_t *doctor,
         acl_cli_print("  Fix: %s",
                       json_string_value(json_object_get(finding, "fix")));
     }
+    if (doctor->asked && !cli->json) {
+        acl_cli_print("%s", doctor->asked);
+    }
     return acl_cli_report(
         cli,
         json_pack("{so so si si so}", "store",
@@ -117,21 +120,49 @@ static acl_error_t *print_findings(const acl_doctor_t *doctor,
         counted(counts[ACL_DOCTOR_WARNING], "warning", pool));
 }
 
-static acl_error_t *run_doctor(acl_cli_t *cli, apr_pool_t *pool)
+acl_error_t *acl_doctor_open(acl_doctor_t *doctor, acl_cli_t *cli)
 {
-    const char *file;
-    acl_doctor_t doctor = {.is_file = !acl_store_is_uri(cli->location),
-                           .hosts = acl_array_make(pool),
-                           .pool = pool};
+    apr_pool_t *pool = cli->pool;
     acl_store_t *store;
+    const char *file;
 
+    *doctor = (acl_doctor_t){.is_file = !acl_store_is_uri(cli->location),
+                             .hosts = acl_array_make(pool),
+                             .front_controllers = apr_hash_make(pool),
+                             .pool = pool};
     ACL_TRY(acl_cli_httpd_config(&file, cli));
     ACL_TRY(acl_cli_store(&store, cli));
-    doctor.store = doctor.is_file ? acl_real_path(NULL, cli->location, pool)
-                                  : acl_store_name(store);
-    doctor.findings = json_array();
+    doctor->store = doctor->is_file ? acl_real_path(NULL, cli->location, pool)
+                                    : acl_store_name(store);
     if (file) {
-        doctor.server = acl_server_read(file, pool);
+        doctor->server = acl_server_read(file, pool);
+        acl_doctor_find_hosts(doctor);
+    }
+    return NULL;
+}
+
+static acl_error_t *check_url(acl_doctor_t *doctor, acl_cli_t *cli)
+{
+    const char *url = acl_cli_option(cli, "url");
+    acl_view_t *view;
+
+    /* A store that cannot be read has been reported. */
+    if (!url || acl_cli_view(&view, cli)) {
+        return NULL;
+    }
+    return acl_doctor_check_url(doctor, view, url,
+                                acl_cli_option(cli, "ca-file"));
+}
+
+static acl_error_t *run_doctor(acl_cli_t *cli, apr_pool_t *pool)
+{
+    acl_doctor_t doctor;
+    acl_error_t *error;
+
+    (void)pool;
+    ACL_TRY(acl_doctor_open(&doctor, cli));
+    doctor.findings = json_array();
+    if (doctor.server) {
         acl_doctor_check_server(&doctor);
     }
     else {
@@ -141,6 +172,11 @@ static acl_error_t *run_doctor(acl_cli_t *cli, apr_pool_t *pool)
                           "Name its main file with --config.");
     }
     check_store(&doctor, cli);
+    error = check_url(&doctor, cli);
+    if (error) {
+        json_decref(doctor.findings);
+        return error;
+    }
     cli->status = doctor.counts[ACL_DOCTOR_ERROR] ? ACL_EXIT_NO : ACL_EXIT_OK;
     return print_findings(&doctor, cli);
 }
@@ -152,10 +188,19 @@ const acl_cli_command_t acl_cli_doctor_commands[] = {
          "Reads httpd's configuration files, the store's permissions and the "
          "policy. Run it as root, so that it can try the store as the "
          "server's user.\n"
+         "With --url it also proves the result: it asks the site for each "
+         "closed place in several spellings, and looks through the "
+         "DocumentRoot for second ways in and for files that should never be "
+         "public. It sends only GET, and only to that address.\n"
          "The exit status is 1 if it finds an error, and 0 if it finds only "
          "warnings or nothing.",
      .examples = "doctor\n"
+                 "doctor --url https://www.example.org/\n"
                  "doctor --config /opt/httpd/conf/httpd.conf --json",
-     .options = ACL_CLI_OPTIONS(ACL_CLI_CONFIG_OPTION),
+     .options = ACL_CLI_OPTIONS(
+         {"url", "URL",
+          "Also ask your running site at this address, as a visitor."},
+         {"ca-file", "FILE", "A certificate to trust for --url."},
+         ACL_CLI_CONFIG_OPTION),
      .run = run_doctor},
     {0}};

@@ -4,6 +4,7 @@
 
 #include "cli/cli.h"
 #include "import/httpd/conf.h"
+#include "policy/expect.h"
 
 typedef enum { ACL_DOCTOR_WARNING, ACL_DOCTOR_ERROR } acl_doctor_level_t;
 
@@ -18,10 +19,16 @@ typedef struct acl_doctor_t {
      * folded name. */
     apr_hash_t *user_files;
     apr_hash_t *foreign_users;
+    apr_hash_t *front_controllers; /* those that have been checked, as a set */
+    const char *asked;             /* a sentence on what --url did, or NULL */
     json_t *findings;
     int counts[ACL_DOCTOR_ERROR + 1];
     apr_pool_t *pool;
 } acl_doctor_t;
+
+/* Reads httpd's configuration, and finds the hosts that use CLI's store. It
+ * leaves `findings` NULL. */
+acl_error_t *acl_doctor_open(acl_doctor_t *doctor, acl_cli_t *cli);
 
 /* CHECK names the kind of finding, for programs. */
 void acl_doctor_report(acl_doctor_t *doctor, acl_doctor_level_t level,
@@ -35,7 +42,8 @@ const char *acl_doctor_text(const acl_doctor_t *doctor, const char *format, ...)
 const acl_directive_t *acl_doctor_setting(const acl_doctor_t *doctor,
                                           const char *name, const char *word);
 
-/* Needs a server. Also finds the hosts, so it comes first. */
+/* These need a server. */
+void acl_doctor_find_hosts(acl_doctor_t *doctor);
 void acl_doctor_check_server(acl_doctor_t *doctor);
 
 /* For a store that is a file, and exists. */
@@ -59,7 +67,30 @@ void acl_doctor_check_php(acl_doctor_t *doctor);
 
 acl_error_t *acl_doctor_check_hosts(acl_doctor_t *doctor, acl_view_t *view);
 acl_error_t *acl_doctor_check_policy(acl_doctor_t *doctor, acl_view_t *view);
-acl_error_t *acl_doctor_check_front_controllers(acl_doctor_t *doctor,
-                                                acl_view_t *view);
+
+struct acl_site_t;
+
+/* Checks the front controllers that the directives LINES of SITE make. */
+acl_error_t *
+acl_doctor_check_front_controllers(acl_doctor_t *doctor, acl_view_t *view,
+                                   const struct acl_site_t *site,
+                                   const apr_array_header_t *lines);
+
+/* Reports each directive of LINES that asks for a login of httpd's own. */
+void acl_doctor_check_leftovers(acl_doctor_t *doctor,
+                                const apr_array_header_t *lines);
+
+/* Reports the closed URLs that certificate renewal or monitoring needs. */
+acl_error_t *acl_doctor_check_probes(acl_doctor_t *doctor, acl_view_t *view);
+
+/* Asks the running site at URL. CA_FILE may be NULL. It is an error if the site
+ * does not answer. */
+acl_error_t *acl_doctor_check_url(acl_doctor_t *doctor, acl_view_t *view,
+                                  const char *url, const char *ca_file);
+
+/* Adds a sentence to NOTES for each thing in httpd's configuration that could
+ * make the server refuse CHECK, although the policy allows it. */
+acl_error_t *acl_doctor_explain(apr_array_header_t *notes, acl_cli_t *cli,
+                                acl_view_t *view, const acl_check_t *check);
 
 #endif

@@ -1,6 +1,4 @@
-/* aclctl doctor: front controllers. The gate judges both the URL that was asked
- * for and the script that answers it, so a closed script closes all. */
-#include "cli/doctor/doctor.h"
+#include "cli/doctor/front_controller.h"
 
 #include <apr_strings.h>
 
@@ -65,15 +63,36 @@ static const char *target_of(const acl_directive_t *line, apr_pool_t *pool)
     return strpbrk(target, "$%:?") ? NULL : target;
 }
 
-/* Returns whether LINE makes a front controller. */
-static int read_front(front_t *front, const acl_server_t *server,
-                      const acl_directive_t *line, const char *root)
+/* The folder, perhaps "", all of whose URLs the RewriteRule's PATTERN takes.
+ * NULL if it takes only some, as "^logs(.*)$" and "^item/([0-9]+)" do. */
+static const char *folder_taken_by(const char *pattern, apr_pool_t *pool)
 {
-    apr_pool_t *pool = front->pool;
-    const char *target = target_of(line, pool);
-    const char *folder = target ? folder_url(server, line, root) : NULL;
+    const char *start = pattern + strspn(pattern, "^/?");
+    apr_size_t size = strcspn(start, "^$.*+?()[]{}|\\");
+    const char *rest = start + size;
 
-    if (!folder || acl_path_canonical(&front->scope, folder, pool)) {
+    if ((size > 0 && (start[size - 1] != '/' || *pattern != '^'))
+        || rest[strspn(rest, ".*+?()$")]
+        || (strchr(rest, '$') && !strpbrk(rest, "*+"))) {
+        return NULL;
+    }
+    return apr_pstrmemdup(pool, start, size);
+}
+
+int acl_front_controller_read(acl_front_controller_t *front,
+                              const acl_site_t *site,
+                              const acl_directive_t *line, apr_pool_t *pool)
+{
+    const char *target = target_of(line, pool);
+    const char *folder =
+        target ? folder_url(site->server, line, site->root) : NULL;
+    const char *below = folder && acl_word_is(line->name, "RewriteRule")
+                            ? folder_taken_by(acl_directive_word(line, 0), pool)
+                            : "";
+
+    if (!folder || !below
+        || acl_path_canonical(
+            &front->scope, apr_pstrcat(pool, folder, "/", below, NULL), pool)) {
         return 0;
     }
     if (*target != '/') {
@@ -177,50 +196,33 @@ static acl_error_t *check_front(acl_doctor_t *doctor, front_t *front,
     return NULL;
 }
 
-static acl_error_t *check_host(acl_doctor_t *doctor, const front_t *blank,
-                               const acl_directive_t *host, apr_hash_t *seen)
+acl_error_t *acl_doctor_check_front_controllers(acl_doctor_t *doctor,
+                                                acl_view_t *view,
+                                                const acl_site_t *site,
+                                                const apr_array_header_t *lines)
 {
-    const acl_server_t *server = doctor->server;
-    const acl_directive_t *setting =
-        acl_server_setting(server, host, "DocumentRoot", NULL);
-    const char *root =
-        setting ? acl_server_path(server, acl_directive_word(setting, 0))
-                : NULL;
-    const char *top =
-        acl_host_root(blank->rules, acl_doctor_host_name(doctor, host));
-    const apr_array_header_t *lines =
-        root ? apr_array_append(doctor->pool, server->directives,
-                                acl_server_read_htaccess(server, root))
-             : server->directives;
+    apr_pool_t *pool = doctor->pool;
+    const acl_rules_t *rules;
+    const char *top;
 
+    ACL_TRY(acl_view_rules(&rules, view, pool));
+    top = acl_host_root(rules, site->name);
     for (int i = 0; i < lines->nelts; i++) {
         const acl_directive_t *line = acl_array_at(lines, i);
-        front_t front = *blank;
+        front_t front = {.view = view, .rules = rules, .pool = pool};
+        acl_front_controller_t read;
 
-        if ((line->host && line->host != host)
-            || !read_front(&front, server, line, root)) {
+        if ((line->host && line->host != site->host)
+            || !acl_front_controller_read(&read, site, line, pool)) {
             continue;
         }
-        front.script = acl_host_resource(top, front.script, doctor->pool);
-        front.scope = acl_host_resource(top, front.scope, doctor->pool);
-        if (acl_set_add(seen, acl_doctor_text(doctor, "%s\n%s", front.script,
-                                              front.scope))) {
+        front.script = acl_host_resource(top, read.script, pool);
+        front.scope = acl_host_resource(top, read.scope, pool);
+        if (acl_set_add(
+                doctor->front_controllers,
+                acl_doctor_text(doctor, "%s\n%s", front.script, front.scope))) {
             ACL_TRY(check_front(doctor, &front, line));
         }
-    }
-    return NULL;
-}
-
-acl_error_t *acl_doctor_check_front_controllers(acl_doctor_t *doctor,
-                                                acl_view_t *view)
-{
-    front_t blank = {.view = view, .pool = doctor->pool};
-    apr_hash_t *seen = apr_hash_make(doctor->pool);
-
-    ACL_TRY(acl_view_rules(&blank.rules, view, doctor->pool));
-    for (int i = 0; i < doctor->hosts->nelts; i++) {
-        ACL_TRY(
-            check_host(doctor, &blank, acl_array_at(doctor->hosts, i), seen));
     }
     return NULL;
 }

@@ -43,7 +43,7 @@ static apr_array_header_t *all_named(const acl_doctor_t *doctor,
     return found;
 }
 
-static void find_hosts(acl_doctor_t *doctor)
+void acl_doctor_find_hosts(acl_doctor_t *doctor)
 {
     const apr_array_header_t *hosts = all_named(doctor, "<VirtualHost");
 
@@ -278,7 +278,6 @@ void acl_doctor_check_server(acl_doctor_t *doctor)
                           "Run \"a2enmod acl\", or add its LoadModule line, "
                           "and restart httpd.");
     }
-    find_hosts(doctor);
     check_store_is_named(doctor);
     for (int i = 0; i < doctor->hosts->nelts; i++) {
         check_gate(doctor, acl_array_at(doctor->hosts, i));

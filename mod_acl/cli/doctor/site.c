@@ -1,212 +1,244 @@
-/* aclctl doctor: features of a site that undo what the policy says, and that
- * the gate cannot see in a request. */
-#include "cli/doctor/doctor.h"
+#include "cli/doctor/site.h"
 
-#include <fts.h>
-
+#include <apr_cstr.h>
+#include <apr_fnmatch.h>
+#include <apr_lib.h>
 #include <apr_strings.h>
 
-#include "engine/reading.h"
-#include "policy/print.h"
-#include "util/name.h"
+#include "import/htaccess/globs.h"
 #include "util/path.h"
-#include "util/set.h"
 
-/* The walk of a document root stops after this many entries. */
-enum { MAX_ENTRIES = 200000 };
-
-int acl_doctor_concerns(const acl_doctor_t *doctor, const acl_directive_t *line)
+static void add_folder(acl_site_t *site, const char *url, const char *place)
 {
-    for (int i = 0; i < doctor->hosts->nelts; i++) {
-        if (!line->host || line->host == acl_array_at(doctor->hosts, i)) {
-            return 1;
+    apr_pool_t *pool = site->folders->pool;
+    acl_site_folder_t folder = {.place = acl_server_path(site->server, place)};
+
+    if (!acl_path_canonical(&folder.url, url, pool)) {
+        acl_array_add(site->folders,
+                      apr_pmemdup(pool, &folder, sizeof(folder)));
+    }
+}
+
+static void add_aliases(acl_site_t *site, const acl_directive_t *host)
+{
+    for (int i = 0; i < site->server->directives->nelts; i++) {
+        const acl_directive_t *line = acl_array_at(site->server->directives, i);
+        int has_url = line->words->nelts > 1;
+
+        if (line->host == host
+            && (acl_word_is(line->name, "Alias")
+                || acl_word_is(line->name, "ScriptAlias"))) {
+            add_folder(site,
+                       acl_directive_word(has_url ? line : line->section, 0),
+                       acl_directive_word(line, has_url));
+        }
+    }
+}
+
+const acl_site_t *acl_site_make(const acl_doctor_t *doctor,
+                                const acl_directive_t *host)
+{
+    acl_site_t *site = apr_palloc(doctor->pool, sizeof(*site));
+    const acl_directive_t *root;
+
+    *site = (acl_site_t){
+        .server = doctor->server ? doctor->server
+                                 : acl_server_read(NULL, doctor->pool),
+        .host = host,
+        .name = doctor->server ? acl_doctor_host_name(doctor, host) : "",
+        .folders = acl_array_make(doctor->pool)};
+    if (host) {
+        add_aliases(site, host);
+    }
+    add_aliases(site, NULL);
+    root = acl_server_setting(site->server, host, "DocumentRoot", NULL);
+    if (root) {
+        site->root = acl_server_path(site->server, acl_directive_word(root, 0));
+        add_folder(site, "/", site->root);
+    }
+    return site;
+}
+
+static int has_alias(const acl_server_t *server, const acl_directive_t *host,
+                     const char *name)
+{
+    for (int i = 0; i < server->directives->nelts; i++) {
+        const acl_directive_t *line = acl_array_at(server->directives, i);
+
+        for (int j = 0;
+             line->host == host && acl_word_is(line->name, "ServerAlias")
+             && j < line->words->nelts;
+             j++) {
+            if (apr_fnmatch(acl_directive_word(line, j), name,
+                            APR_FNM_CASE_BLIND)
+                == APR_SUCCESS) {
+                return 1;
+            }
         }
     }
     return 0;
 }
 
-/* mod_remoteip leaves the proxy's own address in place if the forwarded one is
- * missing or malformed, and the client then has the proxy's networks. */
-static void check_proxies(acl_doctor_t *doctor, const acl_rules_t *rules,
-                          const acl_directive_t *line)
+const acl_site_t *acl_site_find(const acl_doctor_t *doctor, const char *name,
+                                int port)
 {
-    for (int i = 0; i < line->words->nelts; i++) {
-        const char *proxy = acl_directive_word(line, i);
-        acl_range_t range;
+    const acl_directive_t *best = NULL;
+    int best_score = -1;
 
-        if (acl_range_parse(&range, proxy, doctor->pool)) {
-            continue;
+    for (int i = 0; i < doctor->hosts->nelts; i++) {
+        const acl_directive_t *host = acl_array_at(doctor->hosts, i);
+        const char *own_port = strrchr(acl_directive_word(host, 0), ':');
+        int score = own_port && apr_atoi64(own_port + 1) == port ? 2 : 0;
+
+        score += name
+                 && (acl_word_is(acl_doctor_host_name(doctor, host), name)
+                     || has_alias(doctor->server, host, name));
+        if (score > best_score) {
+            best = host;
+            best_score = score;
         }
-        for (int n = 0; n < rules->networks->nelts; n++) {
-            const acl_network_t *network = acl_array_at(rules->networks, n);
+    }
+    return acl_site_make(doctor, best);
+}
 
-            if (acl_network_contains(network, &range.first)
-                || acl_network_contains(network, &range.last)
-                || acl_range_contains(&range, &network->example)) {
-                acl_doctor_report(
-                    doctor, ACL_DOCTOR_WARNING, "proxy-in-network",
-                    acl_doctor_text(
-                        doctor,
-                        "The proxy %s (%s) is in the network %s. A request "
-                        "that it forwards without a valid address counts as "
-                        "coming from there.",
-                        proxy, line->place, network->spelling),
-                    "Take the proxy's address out of the network.");
+const char *acl_site_place(const acl_site_t *site, const char *url,
+                           apr_pool_t *pool)
+{
+    for (int i = 0; i < site->folders->nelts; i++) {
+        const acl_site_folder_t *folder = acl_array_at(site->folders, i);
+
+        if (acl_path_within(url, folder->url)) {
+            const char *rest = folder->url[1] ? url + strlen(folder->url) : url;
+
+            return apr_pstrcat(pool, folder->place,
+                               strcmp(rest, "/") ? rest : "", NULL);
+        }
+    }
+    return NULL;
+}
+
+const acl_directive_t *acl_directive_scope(const acl_directive_t *line)
+{
+    const acl_directive_t *section = line->section;
+
+    while (
+        section
+        && (!apr_cstr_casecmpn(section->name, "<Require", strlen("<Require"))
+            || !apr_cstr_casecmpn(section->name, "<Limit", strlen("<Limit")))) {
+        section = section->section;
+    }
+    return section == line->host ? NULL : section;
+}
+
+const char *acl_directive_text(const acl_directive_t *line, apr_pool_t *pool)
+{
+    return apr_pstrcat(pool, line->name, " ",
+                       apr_array_pstrcat(pool, line->words, ' '), NULL);
+}
+
+static int is_own(const acl_site_t *site, const acl_directive_t *line)
+{
+    return !line->host || line->host == site->host;
+}
+
+/* Whether SECTION is the <Directory> of FOLDER. */
+static int is_directory(const acl_site_t *site, const acl_directive_t *section,
+                        const char *folder)
+{
+    return section && acl_word_is(section->name, "<Directory")
+           && strcmp(
+                  acl_server_path(site->server, acl_directive_word(section, 0)),
+                  folder)
+                  == 0;
+}
+
+int acl_site_reads_htaccess(const acl_site_t *site, const char *folder,
+                            apr_pool_t *pool)
+{
+    const apr_array_header_t *all = site->server->directives;
+
+    /* The last AllowOverride of the nearest <Directory> counts. */
+    for (const char *above = folder; above;
+         above = acl_path_parent(above, pool)) {
+        for (int i = all->nelts - 1; i >= 0; i--) {
+            const acl_directive_t *line = acl_array_at(all, i);
+
+            if (acl_word_is(line->name, "AllowOverride") && is_own(site, line)
+                && is_directory(site, line->section, above)) {
+                return !acl_word_is(acl_directive_word(line, 0), "None");
             }
         }
     }
+    return 0;
 }
 
-static void check_lines(acl_doctor_t *doctor, const acl_rules_t *rules,
-                        const apr_array_header_t *lines)
+static int applies_to_file(const acl_directive_t *section, const char *name,
+                           apr_pool_t *pool)
+{
+    acl_ht_names_t names;
+    int matches = 0;
+
+    return (acl_word_is(section->name, "<Files")
+            || acl_word_is(section->name, "<FilesMatch"))
+           && !acl_ht_names_read(&names, section, pool)
+           && !acl_ht_names_match(&matches, &names, name, pool) && matches;
+}
+
+/* Adds those of LINES that stand in the <Directory> of FOLDER, or outside any
+ * section if FOLDER is NULL. Those in a <Files> for NAME there go to FILES. */
+static void add_lines(apr_array_header_t *found, apr_array_header_t *files,
+                      const acl_site_t *site, const apr_array_header_t *lines,
+                      const char *folder, const char *name)
 {
     for (int i = 0; i < lines->nelts; i++) {
         const acl_directive_t *line = acl_array_at(lines, i);
+        const acl_directive_t *scope = acl_directive_scope(line);
+        int in_files = scope && applies_to_file(scope, name, found->pool);
+        const acl_directive_t *outer =
+            in_files ? acl_directive_scope(scope) : scope;
 
-        if (!acl_doctor_concerns(doctor, line)) {
-            continue;
-        }
-        acl_doctor_check_user_file(doctor, line);
-        if (acl_word_is(line->name, "RemoteIPInternalProxy")
-            || acl_word_is(line->name, "RemoteIPTrustedProxy")) {
-            check_proxies(doctor, rules, line);
-        }
-        if (acl_word_is(line->name, "CheckSpelling")
-            && acl_word_is(acl_directive_word(line, 0), "On")) {
-            acl_doctor_report(
-                doctor, ACL_DOCTOR_WARNING, "names-revealed",
-                acl_doctor_text(doctor,
-                                "CheckSpelling is on (%s), and its redirects "
-                                "give away the names of closed files.",
-                                line->place),
-                "Turn it off, unless the names are no secret.");
+        if (is_own(site, line)
+            && (folder ? is_directory(site, outer, folder) : !outer)) {
+            acl_array_add(in_files ? files : found, line);
         }
     }
 }
 
-/* One walk through a document root. */
-typedef struct walk_t {
-    acl_doctor_t *doctor;
-    const char *root;
-    const acl_rules_t *rules;
-    acl_evaluator_t *visitor;
-} walk_t;
-
-static const char *url_of(const walk_t *walk, const char *file)
+apr_array_header_t *acl_site_directives(const acl_site_t *site, const char *url,
+                                        apr_pool_t *pool)
 {
-    const char *rest = file + strlen(walk->root);
+    const apr_array_header_t *all = site->server->directives;
+    const char *name = apr_filepath_name_get(url);
+    apr_array_header_t *found = acl_array_make(pool);
+    apr_array_header_t *files = acl_array_make(pool);
+    apr_array_header_t *folders = acl_array_make(pool);
 
-    return *rest ? rest : "/";
-}
-
-/* Sets *OPEN to whether a visitor may get the FILE below the document root. */
-static acl_error_t *is_open(int *open, const walk_t *walk, const char *file)
-{
-    apr_pool_t *pool = walk->doctor->pool;
-    acl_request_t request = {.method = "GET", .exists = ACL_YES};
-    acl_url_decision_t outcome = {0};
-
-    if (!acl_path_canonical(&request.path, url_of(walk, file), pool)) {
-        ACL_TRY(acl_decide_request(&outcome, walk->visitor, &request, pool));
+    for (const char *place = acl_site_place(site, url, pool); place;
+         place = acl_path_parent(place, pool)) {
+        acl_array_add(folders, place);
     }
-    *open = outcome.allowed;
-    return NULL;
-}
+    add_lines(found, files, site, all, NULL, name);
+    for (int i = folders->nelts - 1; i >= 0; i--) {
+        const char *folder = acl_array_at(folders, i);
 
-/* The gate does not resolve links, as that would take system calls in every
- * request. */
-static acl_error_t *check_link(const walk_t *walk, const char *link)
-{
-    acl_doctor_t *doctor = walk->doctor;
-    const char *target = acl_real_path(NULL, link, doctor->pool);
-    int is_link_open;
-    int is_target_open;
-
-    if (!acl_path_within(target, walk->root)) {
-        return NULL;
-    }
-    ACL_TRY(is_open(&is_link_open, walk, link));
-    ACL_TRY(is_open(&is_target_open, walk, target));
-    if (is_link_open && !is_target_open) {
-        acl_doctor_report(
-            doctor, ACL_DOCTOR_WARNING, "link-to-closed",
-            acl_doctor_text(doctor,
-                            "A visitor may not open %s, but gets it by the "
-                            "symbolic link %s.",
-                            acl_path_word(url_of(walk, target), doctor->pool),
-                            acl_path_word(url_of(walk, link), doctor->pool)),
-            "Unless that is meant, remove the link or close its path too.");
-    }
-    return NULL;
-}
-
-static acl_error_t *walk_root(const walk_t *walk)
-{
-    acl_doctor_t *doctor = walk->doctor;
-    char *roots[] = {apr_pstrdup(doctor->pool, walk->root), NULL};
-    FTS *tree = fts_open(roots, FTS_PHYSICAL | FTS_NOCHDIR | FTS_XDEV, NULL);
-    acl_error_t *error = NULL;
-    const FTSENT *entry = NULL;
-
-    for (int count = 0;
-         tree && !error && (entry = fts_read(tree)) && count < MAX_ENTRIES;
-         count++) {
-        const char *file = entry->fts_path;
-
-        if (entry->fts_info == FTS_SL) {
-            error = check_link(walk, apr_pstrdup(doctor->pool, file));
-        }
-        else if (strcmp(entry->fts_name, ".htaccess") == 0) {
-            check_lines(
-                doctor, walk->rules,
-                acl_server_read_htaccess(doctor->server,
-                                         acl_path_parent(file, doctor->pool)));
+        add_lines(found, files, site, all, folder, name);
+        if (acl_site_reads_htaccess(site, folder, pool)) {
+            add_lines(found, files, site,
+                      acl_server_read_htaccess(site->server, folder),
+                      acl_server_path(site->server, folder), name);
         }
     }
-    if (entry && !error) {
-        acl_doctor_report(
-            doctor, ACL_DOCTOR_WARNING, "config-unread",
-            acl_doctor_text(doctor,
-                            "Only the first %d files of %s were searched for "
-                            "symbolic links and .htaccess files.",
-                            MAX_ENTRIES, walk->root),
-            "Look for the others with find(1).");
-    }
-    if (tree) {
-        fts_close(tree);
-    }
-    return error;
-}
+    apr_array_cat(found, files);
+    for (int i = 0; i < all->nelts; i++) {
+        const acl_directive_t *line = acl_array_at(all, i);
+        const acl_directive_t *scope = acl_directive_scope(line);
+        const char *path;
 
-acl_error_t *acl_doctor_check_site(acl_doctor_t *doctor, acl_view_t *view)
-{
-    apr_hash_t *roots = apr_hash_make(doctor->pool);
-    walk_t walk = {.doctor = doctor};
-
-    if (doctor->hosts->nelts == 0) {
-        return NULL;
-    }
-    doctor->user_files = apr_hash_make(doctor->pool);
-    doctor->foreign_users = apr_hash_make(doctor->pool);
-    ACL_TRY(acl_view_rules(&walk.rules, view, doctor->pool));
-    check_lines(doctor, walk.rules, doctor->server->directives);
-    if (walk.rules->routes->nelts) {
-        acl_doctor_check_php(doctor);
-    }
-    for (int i = 0; i < doctor->hosts->nelts; i++) {
-        const acl_directive_t *host = acl_array_at(doctor->hosts, i);
-        const acl_directive_t *root =
-            acl_server_setting(doctor->server, host, "DocumentRoot", NULL);
-        const acl_caller_t visitor = {
-            .host = acl_doctor_host_name(doctor, host), .now = acl_time_now()};
-
-        walk.root =
-            acl_server_path(doctor->server, acl_directive_word(root, 0));
-        if (root && acl_set_add(roots, walk.root)) {
-            ACL_TRY(acl_evaluator_make(&walk.visitor, view, &visitor,
-                                       doctor->pool));
-            ACL_TRY(walk_root(&walk));
+        if (scope && is_own(site, line) && acl_word_is(scope->name, "<Location")
+            && !acl_path_canonical(&path, acl_directive_word(scope, 0), pool)
+            && acl_path_within(url, path)) {
+            acl_array_add(found, line);
         }
     }
-    return NULL;
+    return found;
 }

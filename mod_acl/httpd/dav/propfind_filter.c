@@ -15,6 +15,12 @@
 #include "httpd/log.h"
 #include "util/path.h"
 
+/* Expat 2.9 replaced these two by functions with wider results. */
+#if XML_MAJOR_VERSION == 2 && XML_MINOR_VERSION < 9
+#define XML_GetCurrentByteIndex64 XML_GetCurrentByteIndex
+#define XML_GetCurrentByteCount64 XML_GetCurrentByteCount
+#endif
+
 enum { ROOT_DEPTH = 1, ENTRY_DEPTH, HREF_DEPTH };
 enum { MAX_ENTRY_BYTES = 16 * 1024 * 1024 };
 
@@ -96,7 +102,7 @@ static void start_element(void *baton, const char *name,
     (void)attributes;
     listing->depth++;
     if (listing->depth == ENTRY_DEPTH) {
-        settle(listing, XML_GetCurrentByteIndex(listing->parser), 1);
+        settle(listing, XML_GetCurrentByteIndex64(listing->parser), 1);
         listing->hidden = 0;
     }
     else if (listing->depth == HREF_DEPTH) {
@@ -138,8 +144,8 @@ static void end_element(void *baton, const char *name)
     }
     else if (listing->depth == ENTRY_DEPTH) {
         settle(listing,
-               XML_GetCurrentByteIndex(listing->parser)
-                   + XML_GetCurrentByteCount(listing->parser),
+               XML_GetCurrentByteIndex64(listing->parser)
+                   + (XML_Index)XML_GetCurrentByteCount64(listing->parser),
                !listing->hidden);
     }
     listing->depth--;

@@ -11,7 +11,6 @@
 #define PCRE2_CODE_UNIT_WIDTH 8
 #include <pcre2.h>
 
-#include "util/library.h"
 #include "util/words.h"
 
 /* These stand for ^ and $ while an expression is being written out. */
@@ -20,31 +19,27 @@
 
 enum { MOST_GLOBS = 500, MOST_NESTED = 16 };
 
-#define PCRE_FUNCTIONS(X)                                                      \
-    X(pcre2_compile_8) X(pcre2_match_8) X(pcre2_match_data_create_8)
-ACL_LIBRARY_TYPE(pcre_t, PCRE_FUNCTIONS);
-static ACL_LIBRARY(pcre_t, pcre, "libpcre2-8.so.0", PCRE_FUNCTIONS);
+static apr_status_t free_regex(void *regex)
+{
+    pcre2_code_free(regex);
+    return APR_SUCCESS;
+}
 
-struct acl_regex_t {
-    pcre2_code *code;
-    pcre2_match_data *data;
-};
-
-static acl_error_t *compile(const struct acl_regex_t **regex, const char *text,
+static acl_error_t *compile(acl_ht_names_t *names, const char *text,
                             apr_pool_t *pool)
 {
-    struct acl_regex_t *made = apr_palloc(pool, sizeof(*made));
     PCRE2_SIZE offset;
     int fault;
-
-    ACL_TRY(acl_library_load(&pcre.library, pool));
-    made->code = pcre.pcre2_compile_8((PCRE2_SPTR)text, PCRE2_ZERO_TERMINATED,
+    pcre2_code *regex = pcre2_compile((PCRE2_SPTR)text, PCRE2_ZERO_TERMINATED,
                                       0, &fault, &offset, NULL);
-    made->data = pcre.pcre2_match_data_create_8(1, NULL);
-    *regex = made;
-    return made->code ? NULL
-                      : acl_error(pool, ACL_ERR_INVALID,
-                                  "the regular expression is not valid");
+
+    if (!regex) {
+        return acl_error(pool, ACL_ERR_INVALID,
+                         "the regular expression is not valid");
+    }
+    apr_pool_cleanup_register(pool, regex, free_regex, apr_pool_cleanup_null);
+    names->regex = regex;
+    return NULL;
 }
 
 typedef struct reader_t {
@@ -272,7 +267,7 @@ acl_error_t *acl_ht_names_read(acl_ht_names_t *names,
 
     *names = (acl_ht_names_t){.globs = acl_array_make(pool)};
     if (has_tilde || acl_word_is(section->name, "<FilesMatch")) {
-        ACL_TRY(compile(&names->regex, text, pool));
+        ACL_TRY(compile(names, text, pool));
         reader.ignores_case = strncmp(text, "(?i)", strlen("(?i)")) == 0;
         reader.at += reader.ignores_case ? strlen("(?i)") : 0;
         choices = read_alternatives(&reader);
@@ -302,10 +297,11 @@ acl_error_t *acl_ht_names_match(int *matches, const acl_ht_names_t *names,
                                 const char *name, apr_pool_t *pool)
 {
     if (names->regex) {
-        int count = pcre.pcre2_match_8(names->regex->code, (PCRE2_SPTR)name,
-                                       PCRE2_ZERO_TERMINATED, 0, 0,
-                                       names->regex->data, NULL);
+        pcre2_match_data *groups = pcre2_match_data_create(1, NULL);
+        int count = pcre2_match(names->regex, (PCRE2_SPTR)name,
+                                PCRE2_ZERO_TERMINATED, 0, 0, groups, NULL);
 
+        pcre2_match_data_free(groups);
         *matches = count >= 0;
         return count >= PCRE2_ERROR_NOMATCH
                    ? NULL

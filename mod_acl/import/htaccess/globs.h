@@ -7,7 +7,7 @@
 
 typedef struct acl_ht_names_t {
     const char *wildcard; /* as httpd takes it; NULL for a regular expression */
-    const struct acl_regex_t *regex;
+    const void *regex;    /* a pcre2_code */
     /* Patterns whose only wildcard is the star. Together they match every name
      * that the section does and, unless IS_EXACT is set, some more. */
     apr_array_header_t *globs;

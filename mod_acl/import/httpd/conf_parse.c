@@ -463,7 +463,8 @@ apr_array_header_t *acl_server_read_htaccess(const acl_server_t *server,
     if (stat(file, &status) == 0 && S_ISREG(status.st_mode)) {
         read_files(&apart, file, section);
     }
-    else if (lstat(file, &status) == 0 || errno != ENOENT) {
+    else if (lstat(file, &status) == 0
+             || (errno != ENOENT && errno != ENOTDIR)) {
         acl_array_add(
             server->faults,
             apr_psprintf(pool, "%s is not a file that can be read", file));
