@@ -106,9 +106,10 @@ static void heed_expiry(acl_access_result_t *access,
     }
 }
 
-/* A visitor in no network finds out about grants, and one who is in all of
- * them at once about denies. A deny to a user is none: they could log out. */
-static acl_error_t *judge_publicity(acl_access_result_t *access,
+/* A response is public only if a visitor passes twice: in no network, which
+ * tests the grants, and in every network at once, which tests the denies.
+ * Denies to named users are ignored, since those users could log out. */
+static acl_error_t *check_if_public(acl_access_result_t *access,
                                     const acl_evaluator_t *evaluator,
                                     const question_t *question,
                                     apr_pool_t *pool)
@@ -152,9 +153,9 @@ static acl_error_t *try_with_factor(acl_access_result_t *access,
     return NULL;
 }
 
-static acl_error_t *judge_request(acl_access_result_t *access,
-                                  acl_evaluator_t *evaluator,
-                                  question_t question, apr_pool_t *pool)
+static acl_error_t *decide_request(acl_access_result_t *access,
+                                   acl_evaluator_t *evaluator,
+                                   question_t question, apr_pool_t *pool)
 {
     const acl_error_t *fault =
         acl_path_canonical(&question.request.path, question.request.path, pool);
@@ -170,7 +171,7 @@ static acl_error_t *judge_request(acl_access_result_t *access,
     access->is_routed = outcome.route != NULL;
     access->route_prefix_length = acl_url_named_length(&outcome, evaluator);
     if (outcome.allowed) {
-        return judge_publicity(access, evaluator, &question, pool);
+        return check_if_public(access, evaluator, &question, pool);
     }
     describe_refusal(access, &outcome);
     return try_with_factor(access, evaluator, &question, pool);
@@ -189,7 +190,7 @@ static acl_error_t *answer(acl_access_result_t *access, acl_view_t *view,
         version = view->version;
         *access = (acl_access_result_t){.valid_until = ACL_TIME_NEVER};
         ACL_TRY(describe_caller(access, evaluator, pool));
-        ACL_TRY(judge_request(access, evaluator, *question, pool));
+        ACL_TRY(decide_request(access, evaluator, *question, pool));
     } while (version != view->version);
     heed_expiry(access, evaluator);
     return NULL;

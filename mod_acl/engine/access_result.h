@@ -1,5 +1,5 @@
-/* All that a gate needs to know of one judged request, as plain values that
- * can be remembered (store/result_cache.h). */
+/* Everything that the gate needs to know about the decision on one request. It
+ * has only plain values, so that it can be cached (store/result_cache.h). */
 #ifndef ACL_ENGINE_ACCESS_RESULT_H
 #define ACL_ENGINE_ACCESS_RESULT_H
 
@@ -14,7 +14,8 @@ typedef struct acl_access_result_t {
     int needs_body;   /* refused until the request has its `form` */
     int needs_factor; /* refused, but a second factor would change that */
     int is_routed;
-    apr_size_t route_prefix_length; /* of the route's literal segments */
+    apr_size_t route_prefix_length; /* how much of the URL's path the route
+                                       spells out */
     acl_time_t valid_until;         /* from then on it may be wrong */
 
     const char *resource; /* NULL if the path is malformed */
@@ -30,7 +31,8 @@ typedef struct acl_access_result_t {
     const char *networks;     /* likewise */
 } acl_access_result_t;
 
-/* Judges REQUEST, whose path need not be canonical, by one state of VIEW. */
+/* Decides on REQUEST, whose path need not be canonical. All of the result comes
+ * from one revision of VIEW. */
 acl_error_t *acl_access_check(acl_access_result_t *access, acl_view_t *view,
                               const acl_caller_t *caller,
                               const acl_request_t *request, apr_pool_t *pool);

@@ -14,16 +14,16 @@ typedef struct decide_ctx_t {
     acl_evaluator_t *evaluator;
     acl_graph_t *graph;
     acl_decision_t *decision;
-    acl_resource_t *resource; /* what the path is judged as */
-    /* For each child() term tried, the child that made it true, or "". Shared
-     * with the inquiries that such terms start: without it, rules that refer
-     * to each other would take time exponential in the depth. NULL until
-     * needed. */
+    acl_resource_t *resource; /* on which access is decided */
+    /* Remembers, for each child() term that was tested, the child that made it
+     * true, or "" if none did. The decisions on the children share it:
+     * otherwise rules that refer to each other would take time exponential in
+     * the depth. NULL until it is needed. */
     apr_hash_t *child_terms;
 } decide_ctx_t;
 
-static acl_error_t *judge_resource(decide_ctx_t *ctx, const char *action,
-                                   acl_resource_t *asked);
+static acl_error_t *decide_resource(decide_ctx_t *ctx, const char *action,
+                                    acl_resource_t *asked);
 
 static void conclude(acl_decision_t *decision, acl_reason_t reason)
 {
@@ -91,7 +91,7 @@ static acl_error_t *is_allowed_on_child(int *allowed,
 
     ACL_TRY(acl_graph_resource(&child, ctx.graph, path));
     if (acl_graph_judged_as(ctx.graph, child) == child) {
-        ACL_TRY(judge_resource(&ctx, action, child));
+        ACL_TRY(decide_resource(&ctx, action, child));
     }
     *allowed = decision.allowed;
     return NULL;
@@ -223,7 +223,7 @@ static acl_error_t *test_rule(decide_ctx_t *ctx, const acl_allow_t *rule)
     return NULL;
 }
 
-static acl_error_t *judge_action(decide_ctx_t *ctx, const char *action)
+static acl_error_t *decide_action(decide_ctx_t *ctx, const char *action)
 {
     const apr_array_header_t *allows = acl_rules_allows(
         ctx->evaluator->rules, action, ctx->resource->type, ctx->graph->pool);
@@ -250,8 +250,8 @@ static const char *delegated_role(const char *action)
     return role ? role : acl_subject_name(action, ACL_SEE_ACTION);
 }
 
-static acl_error_t *judge_delegation(decide_ctx_t *ctx, const char *action,
-                                     const acl_role_t *role)
+static acl_error_t *decide_delegation(decide_ctx_t *ctx, const char *action,
+                                      const acl_role_t *role)
 {
     acl_decision_t *decision = ctx->decision;
     acl_delegator_t delegator = {ctx->evaluator->rules, decision->grants_held,
@@ -261,7 +261,7 @@ static acl_error_t *judge_delegation(decide_ctx_t *ctx, const char *action,
         conclude(decision, ACL_REFUSED_NO_ROLE);
         return NULL;
     }
-    ACL_TRY(judge_action(ctx, "share"));
+    ACL_TRY(decide_action(ctx, "share"));
     delegator.may_share = decision->allowed;
     decision->missing_right =
         acl_subject_name(action, ACL_GRANT_ACTION)
@@ -272,8 +272,8 @@ static acl_error_t *judge_delegation(decide_ctx_t *ctx, const char *action,
     return NULL;
 }
 
-static acl_error_t *judge_resource(decide_ctx_t *ctx, const char *action,
-                                   acl_resource_t *asked)
+static acl_error_t *decide_resource(decide_ctx_t *ctx, const char *action,
+                                    acl_resource_t *asked)
 {
     acl_evaluator_t *evaluator = ctx->evaluator;
     acl_graph_t *graph = ctx->graph;
@@ -304,13 +304,13 @@ static acl_error_t *judge_resource(decide_ctx_t *ctx, const char *action,
         conclude(decision, ACL_ALLOWED_AS_ADMIN);
         return NULL;
     }
-    return role ? judge_delegation(ctx, action, role)
-                : judge_action(ctx, action);
+    return role ? decide_delegation(ctx, action, role)
+                : decide_action(ctx, action);
 }
 
-static acl_error_t *judge_path(acl_decision_t *decision,
-                               acl_evaluator_t *evaluator, const char *action,
-                               const char *path, apr_pool_t *pool)
+static acl_error_t *decide_path(acl_decision_t *decision,
+                                acl_evaluator_t *evaluator, const char *action,
+                                const char *path, apr_pool_t *pool)
 {
     decide_ctx_t ctx = {evaluator,
                         acl_graph_make(evaluator->view, evaluator->rules, pool),
@@ -319,7 +319,7 @@ static acl_error_t *judge_path(acl_decision_t *decision,
 
     *decision = (acl_decision_t){0};
     ACL_TRY(acl_graph_resource(&asked, ctx.graph, path));
-    return judge_resource(&ctx, action, asked);
+    return decide_resource(&ctx, action, asked);
 }
 
 /* Tokens and share links */
@@ -343,18 +343,18 @@ static acl_error_t *decide_as_user(acl_decision_t *decision,
     acl_evaluator_t *in_person = evaluator->with_last_groups;
 
     if (in_person) {
-        ACL_TRY(judge_path(decision, in_person, action, path, pool));
+        ACL_TRY(decide_path(decision, in_person, action, path, pool));
         acl_evaluator_expire_at(evaluator, in_person->valid_until);
         if (!decision->allowed) {
             return NULL;
         }
     }
-    return judge_path(decision, evaluator, action, path, pool);
+    return decide_path(decision, evaluator, action, path, pool);
 }
 
-static acl_error_t *judge_share_link(acl_decision_t *decision,
-                                     acl_evaluator_t *evaluator,
-                                     const char *path, apr_pool_t *pool)
+static acl_error_t *decide_share_link(acl_decision_t *decision,
+                                      acl_evaluator_t *evaluator,
+                                      const char *path, apr_pool_t *pool)
 {
     const acl_caller_t caller = {.user = evaluator->caller.link_maker,
                                  .last_groups =
@@ -390,7 +390,7 @@ static acl_error_t *decide_once(acl_decision_t *decision,
     if (!decision->allowed && !decision->deny && caller->link_maker
         && caller->link_path && strcmp(action, "view") == 0
         && acl_path_within(path, caller->link_path)) {
-        return judge_share_link(decision, evaluator, path, pool);
+        return decide_share_link(decision, evaluator, path, pool);
     }
     return NULL;
 }

@@ -4,11 +4,14 @@
 
 #include "engine/effective_grant.h"
 
-/* With a role's name after them, these are actions too. */
+/* Followed by a role's name, these prefixes make actions: "grant:editor" asks
+ * whether the caller may grant that role, and "see:editor" whether they may see
+ * its grants. */
 #define ACL_GRANT_ACTION "grant:"
 #define ACL_SEE_ACTION "see:"
 
-/* The refusals come first. */
+/* Why a decision came out as it did. Each comment names the fields of
+ * acl_decision_t that have the details. The refusals must come first. */
 typedef enum {
     ACL_REFUSED_NO_RIGHT,      /* no rule matches, and the right is not held */
     ACL_REFUSED_BY_DENY,       /* `deny` */
@@ -24,7 +27,8 @@ typedef enum {
     ACL_ALLOWED_BY_LINK        /* a share link */
 } acl_reason_t;
 
-/* What became of one term of a rule. A rule's terms stop at a false one. */
+/* The result of one term of a rule. The terms after a false one are not
+ * tested. */
 typedef struct acl_term_result_t {
     const acl_allow_t *rule;
     const acl_term_t *term;
@@ -33,11 +37,12 @@ typedef struct acl_term_result_t {
     const char *path; /* the link or child that settled it, or NULL */
 } acl_term_result_t;
 
-/* All but `allowed` is there to explain it, and may be NULL. */
+/* `allowed` is the answer. The other fields serve to explain it, and the
+ * pointers among them may be NULL. */
 typedef struct acl_decision_t {
     int allowed;
     acl_reason_t reason;
-    const acl_resource_t *resource; /* what the path was judged as */
+    const acl_resource_t *resource; /* on which access was decided */
     const apr_array_header_t *grants_held;
     const acl_effective_grant_t *effective;
     const acl_statement_t *deny;
@@ -54,8 +59,9 @@ acl_error_t *acl_decide(acl_decision_t *decision, acl_evaluator_t *evaluator,
 int acl_allow_matches(const acl_allow_t *rule, const char *action,
                       const acl_resource_t *resource);
 
-/* Only the first step of a decision: the deny of ACTION that holds for the
- * caller on PATH, or NULL. For the URL of a request that a route redirects. */
+/* Finds a deny of ACTION that applies to the caller on PATH, or sets *DENY to
+ * NULL. This is only the first step of a decision. It is used for the URL of a
+ * request that a route leads to another resource. */
 acl_error_t *acl_decide_denial(const acl_statement_t **deny,
                                acl_evaluator_t *evaluator, const char *action,
                                const char *path, apr_pool_t *pool);

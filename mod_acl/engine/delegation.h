@@ -1,4 +1,5 @@
-/* Whether holdings cover a role, for the actions grant:ROLE and see:ROLE. */
+/* Decides the actions grant:ROLE and see:ROLE, by comparing the rights of the
+ * role with those of the caller. */
 #ifndef ACL_ENGINE_DELEGATION_H
 #define ACL_ENGINE_DELEGATION_H
 

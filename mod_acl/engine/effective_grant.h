@@ -1,4 +1,5 @@
-/* Holdings: the grants that reach a caller on a resource. */
+/* Finds the grants and denies that apply to a caller on a resource, whether
+ * they are stated there, inherited, or given by a pattern. */
 #ifndef ACL_ENGINE_EFFECTIVE_GRANT_H
 #define ACL_ENGINE_EFFECTIVE_GRANT_H
 
@@ -9,8 +10,8 @@ typedef struct acl_effective_grant_t {
     const acl_statement_t *grant;
     const acl_role_t *role;
     acl_grant_state_t state; /* only a valid one gives anything */
-    /* Where on the way up it was found. NULL for a grant found through its
-     * subject, which gives its @global rights only. */
+    /* The step of the walk at which it was found. NULL if it was found in its
+     * subject's record instead: then only its @global rights count. */
     const acl_step_t *step;
     const acl_subject_t *subject; /* the caller's subject that it reaches */
     const acl_colleague_owner_t
@@ -24,8 +25,9 @@ typedef enum {
     ACL_HELD_GLOBALLY
 } acl_held_t;
 
-/* The holdings (acl_effective_grant_t *) on RESOURCE, valid or not, nearest
- * first. With no RESOURCE, only those that give @global rights. */
+/* Lists the caller's grants (acl_effective_grant_t *) that reach RESOURCE,
+ * nearest first. The list includes those that are not valid for this request.
+ * If RESOURCE is NULL, it has only the grants of roles with a @global right. */
 acl_error_t *acl_effective_grants_gather(apr_array_header_t **grants_held,
                                          acl_evaluator_t *evaluator,
                                          acl_graph_t *graph,

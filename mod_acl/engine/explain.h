@@ -1,4 +1,4 @@
-/* A verdict's reason, in plain words. */
+/* Explains a decision in plain words. */
 #ifndef ACL_ENGINE_EXPLAIN_H
 #define ACL_ENGINE_EXPLAIN_H
 

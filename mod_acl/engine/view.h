@@ -21,8 +21,9 @@ typedef struct acl_record_t {
 
 typedef struct acl_view_t acl_view_t;
 
-/* What these return stays valid as long as POOL, and the rules as long as the
- * view. Use the acl_view_*() functions below to call them. */
+/* The results of these methods stay valid as long as POOL does, except that the
+ * rules last as long as the view. Call them through the acl_view_*() functions
+ * below. */
 typedef struct acl_view_methods_t {
     acl_error_t *(*rules)(const acl_rules_t **rules, acl_view_t *view,
                           apr_pool_t *pool);
@@ -79,7 +80,7 @@ static inline acl_error_t *acl_view_stored_record(const acl_record_t **record,
     return error;
 }
 
-/* The grants and denies for SUBJECT on the crowded PATH. */
+/* The grants and denies for SUBJECT on PATH, whose own record is partial. */
 static inline acl_error_t *
 acl_view_record_for(const acl_record_t **record, acl_view_t *view,
                     const char *path, const char *subject, apr_pool_t *pool)
@@ -87,8 +88,8 @@ acl_view_record_for(const acl_record_t **record, acl_view_t *view,
     return view->methods->record(record, view, path, subject, pool);
 }
 
-/* Up to LIMIT registered path children of PATH that sort after AFTER, which
- * may be NULL, in byte order. */
+/* Lists up to LIMIT registered paths directly below PATH, in byte order. If
+ * AFTER is not NULL, the list starts after it. */
 static inline acl_error_t *acl_view_children(apr_array_header_t **paths,
                                              acl_view_t *view, const char *path,
                                              const char *after, int limit,

@@ -44,9 +44,10 @@ static acl_error_t *path_of_url(const char **path, const char *url,
         pool);
 }
 
-static acl_error_t *judge_request(acl_url_decision_t *outcome,
-                                  acl_evaluator_t *evaluator,
-                                  const acl_check_t *question, apr_pool_t *pool)
+static acl_error_t *decide_request(acl_url_decision_t *outcome,
+                                   acl_evaluator_t *evaluator,
+                                   const acl_check_t *question,
+                                   apr_pool_t *pool)
 {
     /* A browser does not send the fragment. */
     char *rest =
@@ -121,7 +122,7 @@ acl_error_t *acl_check_run(acl_check_result_t *answer, acl_view_t *view,
 
     ACL_TRY(acl_evaluator_make(&evaluator, view, &question->caller, pool));
     if (question->is_request) {
-        ACL_TRY(judge_request(&outcome, evaluator, question, pool));
+        ACL_TRY(decide_request(&outcome, evaluator, question, pool));
     }
     else {
         ACL_TRY(acl_decide(&outcome.decision, evaluator, question->action,

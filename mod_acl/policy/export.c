@@ -114,19 +114,20 @@ static acl_error_t *write_rules(exporter_t *exporter, apr_pool_t *pool)
 static const char *secret_option(const acl_record_t *record, acl_kind_t kind,
                                  apr_pool_t *pool)
 {
-    const acl_statement_t *holder = acl_record_find(record, kind);
+    const acl_statement_t *statement = acl_record_find(record, kind);
 
-    return holder && holder->secret
+    return statement && statement->secret
                ? apr_pstrcat(pool, " ", acl_kind_name(kind), "=",
-                             acl_word_quote(holder->secret, pool), NULL)
+                             acl_word_quote(statement->secret, pool), NULL)
                : "";
 }
 
-/* Whether STATEMENT speaks for RECORD's account or group. Without a source to
- * keep to, one line says what all of them say. */
-static int is_spokesman(const exporter_t *exporter,
-                        const acl_statement_t *statement,
-                        const acl_record_t *record)
+/* Whether to print a line for STATEMENT, which is about the account of RECORD.
+ * When all sources are exported, only the first statement gets a line, which
+ * has the options of them all. */
+static int gets_a_line(const exporter_t *exporter,
+                       const acl_statement_t *statement,
+                       const acl_record_t *record)
 {
     return exporter->export->source
            || acl_record_find(record, statement->kind)->id == statement->id;
@@ -141,7 +142,7 @@ static acl_error_t *write_user(void *baton, const acl_statement_t *user,
     const char *line;
 
     ACL_TRY(acl_view_stored_record(&record, exporter->view, user->about, pool));
-    if (!is_spokesman(exporter, user, record)) {
+    if (!gets_a_line(exporter, user, record)) {
         return NULL;
     }
     account = exporter->export->source ? *user : *record->merged;

@@ -1,6 +1,7 @@
-/* Each statement is rewritten in place as one plain line, which never makes it
- * longer, and util/words.h splits that. Blanks and quotes pasted from a
- * document become plain ones; between plain quotes every byte is exact. */
+/* Each statement is first rewritten in place as one plain line, which is never
+ * longer than the original. util/words.h then splits that line. Blanks and
+ * curly quotes that were pasted from a document become plain ones, but between
+ * plain quotes every byte is kept. */
 #include "policy/lines.h"
 
 #include <apr_lib.h>
@@ -136,8 +137,9 @@ static acl_error_t *step_unquoted(joiner_t *joiner, apr_pool_t *pool)
 static acl_error_t *join(int *continues, joiner_t *joiner, char *line,
                          apr_pool_t *pool)
 {
-    /* A comment never continues a statement, lest it swallow the next one,
-     * except that an item of a continued list may be commented out. */
+    /* A comment that ends in a backslash does not continue, or it would swallow
+     * the next statement. The exception is an item of a continued list that has
+     * been commented out. */
     if (*continues && !joiner->quoting && *skip_blanks(line) == '#') {
         line = acl_text_trim(line);
         *continues = line[strlen(line) - 1] == '\\';

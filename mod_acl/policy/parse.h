@@ -27,14 +27,15 @@ acl_error_t *acl_policy_parse(acl_policy_t **policy, const char *text,
 acl_error_t *acl_policy_read(acl_policy_t **policy, const char *file,
                              const char *encoding, apr_pool_t *pool);
 
-/* The STATEMENTS (acl_statement_t *), of source "manual", that the WORDS of
- * one line make, its keyword first. An error names no place. */
+/* Parses the WORDS of one line, its keyword first, into STATEMENTS
+ * (acl_statement_t *) of the source "manual". An error does not name a file or
+ * line. */
 acl_error_t *acl_policy_parse_words(apr_array_header_t **statements,
                                     const apr_array_header_t *words,
                                     apr_pool_t *pool);
 
-/* Adds to POLICY what WORDS state on LINE of its file, keeping nothing in
- * SCRATCH. An error names no place. */
+/* Parses the WORDS of line number LINE and adds the result to POLICY. Nothing
+ * that is kept lies in SCRATCH. An error does not name a file or line. */
 acl_error_t *acl_policy_add(acl_policy_t *policy,
                             const apr_array_header_t *words, int line,
                             apr_pool_t *scratch);

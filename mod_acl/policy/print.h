@@ -10,7 +10,8 @@ const char *acl_statement_print(const acl_statement_t *statement,
                                 apr_pool_t *pool);
 
 /* The same line in three parts, of which the last two may be "". Statements
- * with equal HEAD and TAIL can share a line that lists each one's ITEM. */
+ * with the same `head` and `tail` can be printed as one line that lists each
+ * one's `item`. */
 typedef struct acl_printed_t {
     const char *head;
     const char *item;

@@ -30,8 +30,9 @@ acl_error_t *acl_text_error(apr_pool_t *pool, const acl_error_t *cause,
                  : NULL;
 }
 
-/* The encoding that BYTES are in, or NULL for one byte a unit. Without a mark
- * UTF-16 shows by the zero half of each ASCII character, always on one side. */
+/* Returns the wide encoding that BYTES are in, or NULL if there is none.
+ * Without a byte-order mark, UTF-16 is recognised by the zero byte of each
+ * ASCII character, which is always on the same side. */
 static const char *wide_encoding(const unsigned char *bytes, apr_size_t size)
 {
     static const struct {
@@ -72,7 +73,7 @@ static int count_lines(const char *text, const char *end)
     return line;
 }
 
-/* *SIZE is that of BYTES before, and that of *TEXT after. */
+/* On entry *SIZE is the size of BYTES, and on return that of *TEXT. */
 static acl_error_t *convert(char **text, apr_size_t *size, const void *bytes,
                             const char *encoding, const char *file,
                             apr_pool_t *pool)

@@ -27,7 +27,7 @@ enum {
     MOST_PATTERN_DECISIONS = 100000
 };
 
-/* The two publics, the wider first. */
+/* The two general subjects, the wider one first. */
 enum { ANYONE, AUTHENTICATED, PUBLICS };
 
 static const char *const subjects[PUBLICS] = {ACL_ANYONE, ACL_AUTHENTICATED};
@@ -42,8 +42,9 @@ struct acl_exposures_t {
     int may_open;
     int may_open_anywhere;
     apr_hash_t *roles; /* that were granted to the public */
-    /* Of place_t: where the public's grants and denies changed, and where
-     * resources and links did. */
+    /* Arrays of place_t. The first has the paths where a grant or deny to a
+     * general subject changed, and the second those where a resource or link
+     * did. */
     apr_array_header_t *granted;
     apr_array_header_t *rearranged;
     /* The patterns that may open something, or NULL. */
@@ -62,7 +63,7 @@ struct acl_exposures_t {
     apr_pool_t *pool;
 };
 
-/* The actions that each public has gained at one place. */
+/* The actions that each general subject has gained at one place. */
 typedef struct gain_t {
     const char *actions[PUBLICS];
     int listed;
@@ -224,7 +225,8 @@ static acl_error_t *allows(int *allowed, acl_exposures_t *exposures,
     return NULL;
 }
 
-/* Notes ACTION for the widest public that has gained it at PLACE. */
+/* Adds ACTION to GAIN for the widest general subject that has gained it at
+ * PLACE. */
 static acl_error_t *compare(gain_t *gain, acl_exposures_t *exposures,
                             const char *action, place_t place)
 {

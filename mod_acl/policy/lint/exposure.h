@@ -20,14 +20,15 @@ typedef struct acl_exposures_t acl_exposures_t;
 
 acl_exposures_t *acl_exposures_make(acl_time_t now, apr_pool_t *pool);
 
-/* Takes each difference of the change, as acl_apply() reports them. */
+/* Call this for each difference of the change, as acl_apply() reports them. */
 void acl_exposures_observe(acl_exposures_t *exposures,
                            const acl_statement_t *before,
                            const acl_statement_t *after);
 
-/* The LIST (acl_exposure_t *) of what AFTER opens and BEFORE did not. A path is
- * left out if it opens as the rest of its folder does. The work is bounded:
- * the paths that changed come first, and *COMPLETE is 0 if some went unseen. */
+/* Lists what is open in the view AFTER but was not in BEFORE (acl_exposure_t
+ * *). A path is left out if it opens in the same way as the rest of its folder.
+ * The work is bounded: the paths that changed are compared first, and *COMPLETE
+ * is 0 if some could not be compared. */
 acl_error_t *acl_exposures_find(apr_array_header_t **list, int *complete,
                                 acl_exposures_t *exposures, acl_view_t *before,
                                 acl_view_t *after, apr_pool_t *pool);

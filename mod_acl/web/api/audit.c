@@ -41,7 +41,8 @@ static acl_error_t *list_audit(acl_api_call_t *call, apr_pool_t *pool)
     return acl_api_answer_page(call, acl_json_entry);
 }
 
-/* Whether a spreadsheet might run TEXT. Some take full-width signs too. */
+/* Whether a spreadsheet might take TEXT for a formula. Some spreadsheets also
+ * accept the full-width forms of the signs. */
 static int could_be_formula(const char *text)
 {
     static const char *const signs[] = {"=",      "+",      "-",     "@",

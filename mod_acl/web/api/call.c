@@ -83,7 +83,8 @@ acl_time_t acl_api_time(const acl_api_call_t *call, const char *name)
     if (text && !*text) {
         return ACL_TIME_NEVER;
     }
-    /* The check of the input wrote it out in full, so it parses. */
+    /* acl_api_spec_read() has rewritten the time in its full form, so this
+     * cannot fail. */
     if (text) {
         (void)acl_time_parse(&time, text, ACL_DAY_START, call->pool);
     }

@@ -1,8 +1,7 @@
-/* What the API's operations are made of.
+/* What the API's operations have in common.
  *
- * An operation turns input into a call of manage/ or account/, and the result
- * into JSON. Who may do what is decided there, never here.
- */
+ * An operation turns its input into a call of manage/ or authn/, and the result
+ * into JSON. Those layers decide who may do what. */
 #ifndef ACL_WEB_API_CALL_H
 #define ACL_WEB_API_CALL_H
 
@@ -57,8 +56,8 @@ acl_error_t *acl_api_refuse(acl_api_call_t *call, int status, const char *code,
 /* Refuses a token, and a login that is not recent. */
 acl_error_t *acl_api_require_recent(acl_api_call_t *call);
 
-/* The store, for work on its state part. That takes a connection of its own,
- * so this gives up the one that `admin` holds. */
+/* Returns the store, for work on its state part. That work takes a connection
+ * of its own, so this first releases the one that `admin` holds. */
 acl_store_t *acl_api_leave_view(acl_api_call_t *call);
 
 /* Makes the call's page, with each item in FORM, its result. */
@@ -70,15 +69,17 @@ acl_error_t *acl_api_answer_grant(acl_api_call_t *call,
                                   const acl_statement_t *grant,
                                   apr_pool_t *pool);
 
-/* Each gives NULL, 0 or ACL_UNSET for a field that was left out. */
+/* The functions below read the call's input. For a field that was left out,
+ * each returns NULL, 0 or ACL_UNSET. */
 
-/* "" for null. Paths are canonical, and subjects parsed. */
+/* A JSON null is returned as "". Paths and subjects are in their canonical
+ * form. */
 const char *acl_api_text(const acl_api_call_t *call, const char *name);
 apr_array_header_t *acl_api_texts(const acl_api_call_t *call, const char *name);
 apr_int64_t acl_api_number(const acl_api_call_t *call, const char *name);
 acl_tristate_t acl_api_switch(const acl_api_call_t *call, const char *name);
 
-/* ACL_TIME_NEVER for null. */
+/* A JSON null is returned as ACL_TIME_NEVER. */
 acl_time_t acl_api_time(const acl_api_call_t *call, const char *name);
 
 /* If the field NAME is given, adds to WORDS the policy's "OPTION=value", which

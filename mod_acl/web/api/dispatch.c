@@ -130,8 +130,9 @@ static acl_error_t *admit(acl_api_call_t *call, const char *access)
     if (identity->refusal) {
         return acl_error_wrap(call->pool, identity->refusal, NULL);
     }
-    /* Elsewhere the header may be an application's own. Here a mangled token
-     * must not quietly get a visitor's answers. */
+    /* On the site's own URLs, the header may be meant for the application. In
+     * the API it cannot be, so a damaged token is refused rather than treated
+     * as a visitor. */
     if (identity->proof == ACL_AUTHN_NONE && authorization
         && apr_cstr_casecmpn(authorization, "Bearer", strlen("Bearer")) == 0) {
         return acl_error(call->pool, ACL_ERR_CREDENTIALS,
@@ -283,7 +284,7 @@ static void send_error(acl_api_call_t *call, const acl_error_t *error)
 
     response->status =
         call->refusal ? call->refusal_status : acl_web_status(error->code);
-    /* No browser answers this challenge with a dialog. */
+    /* A browser shows no password dialog for this challenge. */
     if (response->status == 401) {
         apr_table_setn(response->headers, "WWW-Authenticate", "Bearer");
     }

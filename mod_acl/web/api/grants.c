@@ -34,8 +34,9 @@ static acl_error_t *get_grant(acl_api_call_t *call, apr_pool_t *pool)
     return NULL;
 }
 
-/* Ends the making or changing of GRANT. A role with a global right is as good
- * as a change of accounts, so a page of the site must not slip one in. */
+/* Finishes a call that has made or changed GRANT. A role with a global right is
+ * as powerful as a change to accounts, so it needs a recent login: otherwise a
+ * script on any page of the site could grant one. */
 acl_error_t *acl_api_answer_grant(acl_api_call_t *call,
                                   const acl_statement_t *grant,
                                   apr_pool_t *pool)

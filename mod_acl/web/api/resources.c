@@ -48,7 +48,8 @@ static acl_error_t *create_resource(acl_api_call_t *call, apr_pool_t *pool)
     return NULL;
 }
 
-/* The content has gone already, so the transaction is confirmed at once. */
+/* The application has already deleted the content, so the transaction is
+ * confirmed at once. */
 static acl_error_t *unregister_resource(acl_api_call_t *call, apr_pool_t *pool)
 {
     const acl_dav_op_t op = {.verb = ACL_TREE_DELETE,

@@ -35,7 +35,8 @@ static const char *text_at(const json_t *object, const char *key)
     return json_string_value(json_object_get(object, key));
 }
 
-/* The description itself, if PARAMETER only refers to it. */
+/* If PARAMETER is a reference, returns the shared parameter that it refers
+ * to. */
 static const json_t *resolve(const json_t *parameter)
 {
     const char *reference = text_at(parameter, "$ref");
@@ -57,7 +58,8 @@ static const char *type_of(const json_t *value)
     return names[json_typeof(value)];
 }
 
-/* Where the description lists types, they are this one and "null". */
+/* Returns the type that SCHEMA asks for. Where it lists several, the first is
+ * the real one and the other is "null". */
 static const char *wanted_type(const json_t *schema)
 {
     const json_t *type = json_object_get(schema, "type");
@@ -271,7 +273,8 @@ static acl_error_t *read_body(json_t *input, const json_t *schema,
     acl_error_t *error;
 
     if (!body && request->body_size > 0) {
-        /* What follows "near" quotes the body, which may hold a password. */
+        /* The parser's message quotes the body after "near". That is cut off,
+         * since the body may hold a password. */
         const char *quote = strstr(fault.text, " near ");
 
         return acl_error(request->pool, ACL_ERR_INVALID,

@@ -52,11 +52,11 @@ function adminsCard({ admins }) {
  */
 function endingCard({ ending }) {
   return card({ title: 'Ending soon', about: 'Access and accounts that end within 30 days.' },
-    sampleList('Ending soon', ending, ({ subject, role, resource, end }) => [
-      h('div', { class: 'grow' }, subjectLink(subject),
-        resource ? hint(`${role} on `, resourceLink(resource)) : hint('The account')),
-      h('span', { class: 'hint' }, 'Until ', lastDay(end)),
-    ], 'Nothing ends that soon.'));
+    sampleList('Ending soon', ending, ({ subject, role, resource, end }) => h('div', { class: 'grow' },
+      subjectLink(subject),
+      h('p', { class: 'hint dotted' },
+        h('span', {}, resource ? [`${role} on `, resourceLink(resource)] : 'The account'),
+        h('span', {}, 'Until ', lastDay(end)))), 'Nothing ends that soon.'));
 }
 
 /** @returns {HTMLElement} */
@@ -65,7 +65,7 @@ function linksCard() {
   const list = pagedList({
     label: 'Live share links',
     load: (after) => api('GET /links', { within: '/', after, limit: PAGE_SIZE }),
-    item: (link) => linkRow(link, list.reload, resourceLink(link.path ?? '/')),
+    item: (link) => linkRow(link, list.reload, h('span', {}, resourceLink(link.path ?? '/'))),
     empty: () => hint('No link is in use.'),
   });
   return card({ title: 'Live share links', about: 'Each lets whoever has it read, without a login.' }, list.element);
@@ -77,7 +77,6 @@ function linksCard() {
  */
 function factorCard({ without_factor: { items, total }, accounts }) {
   return card({ title: 'Without a second factor', about: `${total} of ${accounts} ${accounts === 1 ? 'account' : 'accounts'}.` },
-    h('meter', { 'aria-label': 'Accounts with a second factor', max: accounts || 1, value: accounts - total }),
     total ? inline(items.map(subjectLink)) : hint('Every account has one.'),
     total > items.length && hint(h('a', { href: route('users') }, `And ${total - items.length} more`)));
 }
