@@ -8,6 +8,7 @@
 #include "credential/credential.h"
 #include "credential/secret.h"
 #include "credential/transaction.h"
+#include "store/shared_read.h"
 #include "store/state/revocation.h"
 #include "util/name.h"
 
@@ -107,6 +108,39 @@ static acl_error_t *read_live(acl_credential_t **credential,
     return NULL;
 }
 
+/* The same, by way of the cache that the server's children share. What is there
+ * may lack a recent use, so it counts only while no use is due to be recorded.
+ */
+static acl_error_t *read_shared(acl_credential_t **credential,
+                                const acl_authn_request_t *authn,
+                                const char *id, apr_int64_t mark,
+                                apr_pool_t *pool)
+{
+    const acl_read_key_t key = {'c', mark, id};
+    acl_store_t *store = authn->accounts->store;
+    acl_db_t *db = acl_shared_read_find(store, key, pool);
+    acl_db_t *recorder;
+
+    if (db) {
+        ACL_TRY(acl_store_credential(credential, db, id, pool));
+        if (*credential && is_live(*credential, authn)
+            && !is_due(*credential, (*credential)->used, authn)) {
+            return NULL;
+        }
+    }
+    ACL_TRY(acl_state_read(&db, store, pool));
+    recorder = acl_shared_read_begin(store, db, pool);
+    ACL_TRY(acl_state_end(
+        db, acl_store_credential(credential, recorder, id, pool)));
+    if (*credential && is_live(*credential, authn)) {
+        acl_shared_read_publish(store, recorder, key, pool);
+    }
+    else {
+        *credential = NULL;
+    }
+    return NULL;
+}
+
 /* Fills KNOWN from CREDENTIAL, leaving out what only lists show. */
 static void make_known(acl_cached_credential_t *known,
                        const acl_credential_t *credential, apr_pool_t *pool)
@@ -186,13 +220,14 @@ static acl_error_t *load(const acl_cached_credential_t **known,
     acl_time_t checked;
 
     *known = NULL;
-    ACL_TRY(read_live(&credential, authn,
-                      apr_pstrmemdup(pool, digest, ACL_ID_SIZE), pool));
+    ACL_TRY(read_shared(&credential, authn,
+                        apr_pstrmemdup(pool, digest, ACL_ID_SIZE), mark, pool));
     if (!credential || !acl_secret_equals(digest, credential->digest)) {
         return NULL;
     }
     if (credential->kind == ACL_CREDENTIAL_HOST_COOKIE) {
-        ACL_TRY(read_live(&credential, authn, credential->target, pool));
+        ACL_TRY(
+            read_shared(&credential, authn, credential->target, mark, pool));
         if (!credential) {
             return NULL;
         }

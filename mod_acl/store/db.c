@@ -79,8 +79,8 @@ static acl_error_t *run_insert(acl_db_t *db, acl_sql_t sql, apr_pool_t *pool)
     return run_now(NULL, db, sql, pool);
 }
 
-static acl_error_t *run(acl_result_t *result, acl_db_t *db, acl_sql_t sql,
-                        apr_pool_t *pool)
+acl_error_t *acl_db_result(acl_result_t *result, acl_db_t *db, acl_sql_t sql,
+                           apr_pool_t *pool)
 {
     ACL_TRY(acl_batch_flush(db->batches, run_insert, db, pool));
     return run_now(result, db, sql, pool);
@@ -91,6 +91,20 @@ acl_error_t *acl_db_insert(acl_db_t *db, acl_row_t row, apr_pool_t *pool)
     ACL_TRY(check_open(db, pool));
     return acl_batch_add(acl_batch_for(&db->batches, &row, db->pool), &row,
                          run_insert, db, pool);
+}
+
+acl_db_t *acl_db_stand_in(const acl_driver_t *driver, void *connection,
+                          apr_pool_t *pool)
+{
+    acl_db_t *db = apr_palloc(pool, sizeof(*db));
+
+    *db = (acl_db_t){.driver = driver, .connection = connection, .pool = pool};
+    return db;
+}
+
+void *acl_db_connection(const acl_db_t *db)
+{
+    return db->connection;
 }
 
 void acl_db_announce(acl_db_t *db)
@@ -120,10 +134,10 @@ void acl_db_end(acl_db_t *db)
 acl_error_t *acl_db_rows(apr_array_header_t **rows, acl_db_t *db, acl_sql_t sql,
                          apr_pool_t *pool)
 {
-    acl_result_t result = {acl_array_make(pool), 0};
+    acl_result_t result = {.rows = acl_array_make(pool)};
 
     *rows = result.rows;
-    return run(&result, db, sql, pool);
+    return acl_db_result(&result, db, sql, pool);
 }
 
 acl_error_t *acl_db_row(const acl_value_t **row, acl_db_t *db, acl_sql_t sql,
@@ -139,9 +153,9 @@ acl_error_t *acl_db_row(const acl_value_t **row, acl_db_t *db, acl_sql_t sql,
 acl_error_t *acl_db_run(apr_int64_t *changed, acl_db_t *db, acl_sql_t sql,
                         apr_pool_t *pool)
 {
-    acl_result_t result = {NULL, 0};
+    acl_result_t result = {0};
 
-    ACL_TRY(run(&result, db, sql, pool));
+    ACL_TRY(acl_db_result(&result, db, sql, pool));
     if (changed) {
         *changed = result.changed;
     }

@@ -11,8 +11,8 @@
 #include "store/store.h"
 #include "util/array.h"
 
-/* A store has two parts, so that logins neither wake the policy's caches nor
- * need the policy to be writable. No transaction spans both. */
+/* A store has two parts. That way a login does not outdate what is cached of
+ * the policy, and the policy can be read-only. No transaction spans both. */
 typedef enum {
     ACL_PART_POLICY, /* statements and their history */
     ACL_PART_STATE,  /* sessions, tokens and counters */
@@ -20,10 +20,10 @@ typedef enum {
 } acl_part_t;
 
 typedef enum {
-    ACL_DB_READ,   /* one snapshot */
-    ACL_DB_WRITE,  /* the part's only writer, on every machine, until it ends */
-    ACL_DB_MIGRATE /* a writer that also locks each part that shares its format
-                    */
+    ACL_DB_READ,  /* sees one snapshot */
+    ACL_DB_WRITE, /* keeps out all other writers of the part, on any machine */
+    /* Also keeps out those of the other part, if the two share a format. */
+    ACL_DB_MIGRATE
 } acl_db_mode_t;
 
 typedef struct acl_db_t acl_db_t;
@@ -75,7 +75,8 @@ acl_error_t *acl_db_commit(acl_db_t *db, apr_pool_t *pool);
 /* Gives the connection back. Harmless if DB has ended. */
 void acl_db_end(acl_db_t *db);
 
-/* VIEW's own transaction on the policy part, which pins it. Do not end it. */
+/* Gives VIEW's own transaction on the policy part, and takes its snapshot if it
+ * has none. The caller must not end the transaction. */
 acl_error_t *acl_db_of_view(acl_db_t **db, acl_view_t *view, apr_pool_t *pool);
 
 /* The rows of SQL, each an array of acl_value_t, allocated in POOL. */

@@ -8,6 +8,7 @@
 typedef struct acl_result_t {
     apr_array_header_t *rows; /* to append to, or NULL to discard them */
     apr_int64_t changed;
+    int columns; /* of each row */
 } acl_result_t;
 
 typedef struct acl_driver_t {
@@ -36,6 +37,8 @@ typedef struct acl_driver_t {
     acl_error_t *(*begin)(void **connection, int *format, void *backend,
                           acl_part_t part, acl_db_mode_t mode,
                           apr_pool_t *pool);
+    /* Without a RESULT, this may return before SQL has finished, and leave any
+     * failure to the next call. */
     acl_error_t *(*run)(acl_result_t *result, void *connection, acl_sql_t sql,
                         apr_pool_t *pool);
 

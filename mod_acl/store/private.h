@@ -11,8 +11,9 @@
 
 typedef struct acl_shared_rules_t acl_shared_rules_t;
 
-/* Which policy a cache or a view shows. The serial counts the policies that
- * the cache has been at, from 1; a view that is at none of them has 0. */
+/* Identifies the policy that the cache of records, or a view, shows. The serial
+ * starts at 1 and grows each time the cache moves to a newer revision. A view
+ * whose revision the cache has never held has the serial 0, and bypasses it. */
 typedef struct acl_position_t {
     acl_revision_t revision;
     apr_uint64_t serial;
@@ -23,6 +24,8 @@ struct acl_store_t {
     void *backend;
     const char *name;
     int serving;
+    struct acl_shared_cache_t *shared_cache; /* or NULL */
+    int shared_id;
     acl_cache_t *records;              /* NULL for a store in memory */
     struct acl_databases_t *databases; /* the applications', for lookups */
 
@@ -30,8 +33,8 @@ struct acl_store_t {
     acl_position_t position;
     acl_shared_rules_t *rules;           /* those at `position`, or NULL */
     _Atomic apr_int64_t revocation_mark; /* may be read without the mutex */
-    /* The pulses up to which `position` and the mark are known to be current.
-     */
+    /* The driver's change counters as of which `position` and the mark were
+     * last found to be current. */
     _Atomic apr_uint64_t change_counters[ACL_PART_COUNT];
 };
 
@@ -52,8 +55,8 @@ typedef struct acl_store_view_t {
     apr_pool_t *pool;
 } acl_store_view_t;
 
-/* The driver's pulse, or 0 where there is none and the database must be asked.
- */
+/* Gives the driver's change counter for PART. It is 0 outside a server, and
+ * whenever else only a query can tell whether PART has changed. */
 acl_error_t *acl_store_change_counter(apr_uint64_t *change_counter,
                                       acl_store_t *store, acl_part_t part,
                                       apr_pool_t *pool);
@@ -63,7 +66,18 @@ acl_error_t *acl_db_begin_any_format(acl_db_t **db, int *format,
                                      acl_store_t *store, acl_part_t part,
                                      acl_db_mode_t mode, apr_pool_t *pool);
 
-/* A view of what the write transaction DB sees, which bypasses the cache. */
+/* Runs SQL, and gives all that the driver says of it. */
+acl_error_t *acl_db_result(acl_result_t *result, acl_db_t *db, acl_sql_t sql,
+                           apr_pool_t *pool);
+
+/* Something to run queries on that is no transaction: see store/shared_read.h.
+ */
+acl_db_t *acl_db_stand_in(const acl_driver_t *driver, void *connection,
+                          apr_pool_t *pool);
+void *acl_db_connection(const acl_db_t *db);
+
+/* A view of what the write transaction DB sees, its own writes included. It
+ * does not use the store's caches. */
 acl_store_view_t *acl_store_writing_view(acl_store_t *store, acl_db_t *db,
                                          apr_pool_t *pool);
 

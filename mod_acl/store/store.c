@@ -7,7 +7,7 @@
 #include "store/lookup/databases.h"
 #include "util/name.h"
 
-enum { RECORD_CACHE_BYTES = 5 << 20 };
+enum { RECORD_CACHE_BYTES = 4 << 20, SMALL_RECORD_CACHE_BYTES = 512 << 10 };
 
 int acl_store_is_uri(const char *location)
 {
@@ -97,7 +97,12 @@ acl_error_t *acl_store_open(acl_store_t **store, const char *location,
     made->name = made->driver->name(location, pool);
     if (strcmp(location, ACL_STORE_IN_MEMORY) != 0) {
         made->serving = options->serving;
-        made->records = acl_cache_make(RECORD_CACHE_BYTES, pool);
+        made->shared_cache = options->shared_cache;
+        made->shared_id = options->shared_id;
+        made->records =
+            acl_cache_make(options->is_one_of_many ? SMALL_RECORD_CACHE_BYTES
+                                                   : RECORD_CACHE_BYTES,
+                           pool);
     }
     made->databases = acl_databases_make(pool);
     pthread_mutex_init(&made->mutex, NULL);

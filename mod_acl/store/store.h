@@ -1,8 +1,8 @@
 /* The store: opening it, and reading its policy.
  *
- * An acl_store_t may be shared by threads, but must not cross a fork.
- * It holds a bounded set of connections and a bounded cache,
- * and recovers by itself: after a failure, the next call tries afresh.
+ * Threads may share an acl_store_t, but it must not be used after a fork. It
+ * holds a bounded number of connections and a bounded cache. It needs no
+ * reopening after a failure: the next call tries again.
  */
 #ifndef ACL_STORE_STORE_H
 #define ACL_STORE_STORE_H
@@ -21,8 +21,15 @@ typedef struct acl_store_options_t {
     /* For a server's child: wait briefly for locks, keep memory small, and
      * watch the store from a thread of its own. */
     int serving;
-    /* How old the last word from a database server may be; 0 for 1 s. */
+    /* How long to answer from the caches after a database server last confirmed
+     * that they are current. 0 means one second. */
     apr_interval_time_t max_staleness;
+    /* A cache that the server's children share, or NULL. SHARED_ID is the same
+     * in each of them, and differs between the stores that use that cache. */
+    struct acl_shared_cache_t *shared_cache;
+    int shared_id;
+    /* The server has many children, so each keeps only a little to itself. */
+    int is_one_of_many;
     /* The file is a backup, which holds the tables of both parts. */
     int is_backup;
     /* Use a copy of that backup in memory, so that it can be migrated. */
@@ -62,9 +69,10 @@ acl_error_t *acl_store_look_after(const char *location, apr_pool_t *pool);
 /* LOCATION without any password: the only form for logs and messages. */
 const char *acl_store_name(const acl_store_t *store);
 
-/* A view that shows every change confirmed before this call. While the cache
- * answers, it holds nothing; from the first miss on it holds a connection and
- * one snapshot, until acl_store_release() or the end of POOL. */
+/* Gives a view that shows every change confirmed before this call. While its
+ * reads are found in the caches, it uses no connection. The first one that is
+ * not takes a connection and a snapshot, which may move the view to a newer
+ * policy. It keeps them until acl_store_release() or the end of POOL. */
 acl_error_t *acl_store_view(acl_view_t **view, acl_store_t *store,
                             apr_pool_t *pool);
 
@@ -72,7 +80,8 @@ acl_error_t *acl_store_view(acl_view_t **view, acl_store_t *store,
  * a password or talking to a client. VIEW stays usable, and may move again. */
 void acl_store_release(acl_view_t *view);
 
-/* Takes VIEW's snapshot now, so that it cannot move before its release. */
+/* Takes VIEW's snapshot now, so that VIEW shows one and the same policy until
+ * it is released. */
 acl_error_t *acl_view_begin_snapshot(acl_view_t *view, apr_pool_t *pool);
 
 enum { ACL_MOST_PREFETCHED = 64 };
@@ -83,8 +92,8 @@ acl_error_t *acl_store_prefetch(acl_view_t *view,
                                 const apr_array_header_t *paths,
                                 apr_pool_t *pool);
 
-/* A number for the policy that VIEW shows, never the same for two policies
- * within this process: the key for remembering answers. */
+/* A number that identifies the policy which VIEW shows. A result that was
+ * cached under it holds for every view with the same number. */
 apr_uint64_t acl_store_revision(const acl_view_t *view);
 
 acl_store_t *acl_store_of(const acl_view_t *view);

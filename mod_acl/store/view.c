@@ -1,9 +1,12 @@
 /* Views, and the cache of records that they share.
  *
- * The cache is always at one revision, and moves forward by forgetting what
- * later revisions touched. So a record that was loaded at or before a view's
- * position, and is still there, is right for that view. A view that misses
- * takes a snapshot, and moves to the snapshot's revision if that is newer.
+ * The cache always stands at one revision. It moves to a later one by dropping
+ * the records that were touched in between. So a record that is still there is
+ * right for every view at or after the revision at which it was loaded.
+ *
+ * A view that misses here looks in the cache that a server's children share
+ * (store/shared_read.h). If it misses there too, it takes a snapshot of the
+ * database, and moves to the snapshot's revision if that is newer.
  */
 #include "store/private.h"
 
@@ -16,12 +19,13 @@
 #include "store/policy/prefetch.h"
 #include "store/policy/query.h"
 #include "store/policy/record.h"
+#include "store/shared_read.h"
 
 enum { CHANGE_CACHE_BYTES = 1 << 20 };
 
 struct acl_shared_rules_t {
     const acl_rules_t *rules;
-    atomic_uint holders;
+    atomic_uint references;
     apr_pool_t *pool; /* belongs to no thread */
 };
 
@@ -43,7 +47,7 @@ static apr_status_t let_go_of_rules(void *held)
 {
     acl_shared_rules_t *shared = held;
 
-    if (atomic_fetch_sub(&shared->holders, 1) == 1) {
+    if (atomic_fetch_sub(&shared->references, 1) == 1) {
         apr_pool_destroy(shared->pool);
     }
     return APR_SUCCESS;
@@ -51,7 +55,7 @@ static apr_status_t let_go_of_rules(void *held)
 
 static void hold_rules(acl_store_view_t *view, acl_shared_rules_t *shared)
 {
-    atomic_fetch_add(&shared->holders, 1);
+    atomic_fetch_add(&shared->references, 1);
     apr_pool_cleanup_register(view->pool, shared, let_go_of_rules,
                               apr_pool_cleanup_null);
     view->rules = shared->rules;
@@ -97,7 +101,7 @@ static acl_error_t *load_rules(acl_store_view_t *view, apr_pool_t *pool)
     hold_rules(view, shared);
     pthread_mutex_lock(&store->mutex);
     if (is_at_cache(view) && !store->rules) {
-        atomic_fetch_add(&shared->holders, 1);
+        atomic_fetch_add(&shared->references, 1);
         store->rules = shared;
     }
     pthread_mutex_unlock(&store->mutex);
@@ -304,6 +308,33 @@ static void remember(acl_store_view_t *view, const char *key,
     pthread_mutex_unlock(&store->mutex);
 }
 
+static acl_read_key_t shared_key(const acl_store_view_t *view, const char *key)
+{
+    return (acl_read_key_t){'r', view->position.revision.nonce, key};
+}
+
+/* Reads a record that another child has shared, or else from the database. */
+static acl_error_t *load_record(acl_record_t **record, acl_store_view_t *view,
+                                const char *key, const char *about,
+                                const char *subject, apr_pool_t *pool)
+{
+    acl_db_t *db;
+
+    if (view->writing) {
+        ACL_TRY(acl_store_refresh_roles(view, pool));
+        return acl_record_load(record, view->db, about, subject, pool);
+    }
+    db = acl_shared_read_find(view->store, shared_key(view, key), pool);
+    if (db) {
+        return acl_record_load(record, db, about, subject, pool);
+    }
+    ACL_TRY(need_snapshot(view, pool));
+    db = acl_shared_read_begin(view->store, view->db, pool);
+    ACL_TRY(acl_record_load(record, db, about, subject, pool));
+    acl_shared_read_publish(view->store, db, shared_key(view, key), pool);
+    return NULL;
+}
+
 acl_error_t *acl_store_record(const acl_record_t **record, acl_view_t *base,
                               const char *about, const char *subject,
                               apr_pool_t *pool)
@@ -319,9 +350,7 @@ acl_error_t *acl_store_record(const acl_record_t **record, acl_view_t *base,
     if (*record) {
         return NULL;
     }
-    ACL_TRY(need_snapshot(view, pool));
-    ACL_TRY(acl_store_refresh_roles(view, pool));
-    ACL_TRY(acl_record_load(&loaded, view->db, about, subject, pool));
+    ACL_TRY(load_record(&loaded, view, key, about, subject, pool));
     remember(view, key, loaded, pool);
     *record = loaded;
     return NULL;

@@ -8,6 +8,8 @@
 
 #include <sodium.h>
 
+#include "util/hash.h"
+
 enum { BYTES_PER_BUCKET = 256, MALLOC_OVERHEAD = 16 };
 
 /* The block follows, and then the key. */
@@ -16,8 +18,8 @@ typedef struct entry_t {
     apr_uint64_t hash;
     apr_size_t size;
     apr_uint32_t key_size;
-    atomic_uint holders; /* the cache, and each pool that was given it */
-    int used;            /* since the hand last came by */
+    atomic_uint references; /* the cache, and each pool that was given it */
+    int used;               /* since the hand last came by */
     max_align_t block[];
 } entry_t;
 
@@ -30,43 +32,8 @@ struct acl_cache_t {
     apr_size_t hand;
     apr_size_t weight;
     apr_size_t capacity;
-    apr_uint64_t seeds[2];
+    acl_hash_seed_t seed;
 };
-
-static apr_uint64_t mix(apr_uint64_t left, apr_uint64_t right)
-{
-#ifdef __SIZEOF_INT128__
-    __uint128_t product = (__uint128_t)left * right;
-
-    return (apr_uint64_t)product ^ (apr_uint64_t)(product >> 64);
-#else
-    apr_uint64_t product = left * (right | 1);
-
-    return product ^ (product >> 32);
-#endif
-}
-
-/* Seeded, so that a visitor cannot choose URLs that share a bucket. */
-static apr_uint64_t hash_of(const acl_cache_t *cache, const unsigned char *key,
-                            apr_size_t size)
-{
-    apr_uint64_t hash = cache->seeds[0] ^ size;
-    apr_uint64_t word = 0;
-
-    if (size >= sizeof(word)) {
-        for (apr_size_t at = 0; at + sizeof(word) < size; at += sizeof(word)) {
-            memcpy(&word, key + at, sizeof(word));
-            hash = mix(hash ^ word, cache->seeds[1]);
-        }
-        memcpy(&word, key + size - sizeof(word), sizeof(word));
-    }
-    else {
-        while (size > 0) {
-            word = word << 8 | key[--size];
-        }
-    }
-    return mix(mix(hash ^ word, cache->seeds[1]), cache->seeds[0] | 1);
-}
 
 static const void *key_of(const entry_t *entry)
 {
@@ -82,7 +49,7 @@ static apr_status_t let_go(void *held)
 {
     entry_t *entry = held;
 
-    if (atomic_fetch_sub(&entry->holders, 1) == 1) {
+    if (atomic_fetch_sub(&entry->references, 1) == 1) {
         free(entry);
     }
     return APR_SUCCESS;
@@ -153,7 +120,7 @@ acl_cache_t *acl_cache_make(apr_size_t capacity, apr_pool_t *pool)
     }
     cache->mask = count - 1;
     cache->capacity = capacity;
-    randombytes_buf(cache->seeds, sizeof(cache->seeds));
+    randombytes_buf(&cache->seed, sizeof(cache->seed));
     pthread_mutex_init(&cache->mutex, NULL);
     apr_pool_cleanup_register(pool, cache, destroy, apr_pool_cleanup_null);
     return cache;
@@ -162,14 +129,14 @@ acl_cache_t *acl_cache_make(apr_size_t capacity, apr_pool_t *pool)
 const void *acl_cache_get(acl_cache_t *cache, const void *key,
                           apr_size_t key_size, apr_pool_t *pool)
 {
-    apr_uint64_t hash = hash_of(cache, key, key_size);
+    apr_uint64_t hash = acl_hash(&cache->seed, key, key_size);
     entry_t *entry;
 
     pthread_mutex_lock(&cache->mutex);
     entry = *find(cache, hash, key, key_size);
     if (entry) {
         entry->used = 1;
-        atomic_fetch_add(&entry->holders, 1);
+        atomic_fetch_add(&entry->references, 1);
     }
     pthread_mutex_unlock(&cache->mutex);
     if (!entry) {
@@ -188,11 +155,11 @@ void *acl_cache_reserve(const acl_cache_t *cache, const void *key,
         abort();
     }
     entry->next = NULL;
-    entry->hash = hash_of(cache, key, key_size);
+    entry->hash = acl_hash(&cache->seed, key, key_size);
     entry->size = size;
     entry->key_size = (apr_uint32_t)key_size;
     entry->used = 0;
-    atomic_init(&entry->holders, 1);
+    atomic_init(&entry->references, 1);
     memcpy((char *)entry->block + size, key, key_size);
     apr_pool_cleanup_register(pool, entry, let_go, apr_pool_cleanup_null);
     return entry->block;
@@ -210,7 +177,7 @@ void acl_cache_publish(acl_cache_t *cache, void *block)
         while (cache->weight + weight_of(entry) > cache->capacity) {
             advance_hand(cache);
         }
-        atomic_fetch_add(&entry->holders, 1);
+        atomic_fetch_add(&entry->references, 1);
         entry->next = *bucket;
         *bucket = entry;
         cache->weight += weight_of(entry);
@@ -220,7 +187,7 @@ void acl_cache_publish(acl_cache_t *cache, void *block)
 
 void acl_cache_remove(acl_cache_t *cache, const void *key, apr_size_t key_size)
 {
-    apr_uint64_t hash = hash_of(cache, key, key_size);
+    apr_uint64_t hash = acl_hash(&cache->seed, key, key_size);
 
     pthread_mutex_lock(&cache->mutex);
     drop(cache, find(cache, hash, key, key_size));

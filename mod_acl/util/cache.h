@@ -1,5 +1,5 @@
-/* A thread-safe map from bytes to immutable blocks, under a cap on memory.
- * What has not been used lately goes first. */
+/* A thread-safe map from bytes to immutable blocks, with a bound on its memory.
+ * When it is full, it drops what has not been used lately. */
 #ifndef ACL_UTIL_CACHE_H
 #define ACL_UTIL_CACHE_H
 

@@ -2,6 +2,7 @@
 
 #include <unistd.h>
 
+#include <ap_mpm.h>
 #include <apr_hash.h>
 #include <apr_strings.h>
 #include <http_core.h>
@@ -12,16 +13,24 @@
 #include "credential/password_hash.h"
 #include "httpd/log.h"
 #include "util/path.h"
+#include "util/shared_cache.h"
 
 APLOG_USE_MODULE(acl);
 
-enum { RESULT_CACHE_BYTES = 2 * 1024 * 1024 };
+enum {
+    SHARED_CACHE_BYTES = 64 << 20,
+    RESULT_CACHE_BYTES = 2 << 20,
+    SMALL_RESULT_CACHE_BYTES = 512 << 10
+};
 
 /* The parent's care for one store. */
 typedef struct upkeep_t {
     const char *location;
     pid_t parent;
 } upkeep_t;
+
+/* Made by the parent for all its children, or NULL. */
+static acl_shared_cache_t *shared_cache;
 
 /* Set in a process whose stores are opened by its requests. */
 static apr_pool_t *late_pool;
@@ -154,6 +163,11 @@ static apr_status_t look_after(void *data)
     return APR_SUCCESS;
 }
 
+static int uses_itk(void)
+{
+    return ap_find_linked_module("mpm_itk.c") != NULL;
+}
+
 static int post_config(apr_pool_t *pconf, apr_pool_t *plog, apr_pool_t *pool,
                        server_rec *servers)
 {
@@ -167,6 +181,10 @@ static int post_config(apr_pool_t *pconf, apr_pool_t *plog, apr_pool_t *pool,
     if (ap_state_query(AP_SQ_MAIN_STATE) == AP_SQ_MS_CREATE_PRE_CONFIG) {
         return OK;
     }
+    /* Under mpm-itk, children run as users who must not trust each other. */
+    shared_cache = any_has_store(servers) && !uses_itk()
+                       ? acl_shared_cache_make(SHARED_CACHE_BYTES, pconf)
+                       : NULL;
     for (server_rec *s = servers; s; s = s->next) {
         if (is_first_with_store(s, servers)) {
             upkeep_t *upkeep = apr_palloc(pconf, sizeof(*upkeep));
@@ -196,11 +214,37 @@ static int least_staleness(const char *location, const server_rec *s)
     return least;
 }
 
+/* The number of hosts before the first with the store at LOCATION. */
+static int index_of_store(const char *location, const server_rec *s)
+{
+    int index = 0;
+
+    for (; s; s = s->next, index++) {
+        const char *own = acl_server_conf_of(s)->location;
+
+        if (own && strcmp(own, location) == 0) {
+            break;
+        }
+    }
+    return index;
+}
+
+static int is_threaded(void)
+{
+    int answer = AP_MPMQ_NOT_SUPPORTED;
+
+    ap_mpm_query(AP_MPMQ_IS_THREADED, &answer);
+    return answer != AP_MPMQ_NOT_SUPPORTED;
+}
+
 static acl_open_store_t *open_site(const char *location,
                                    const server_rec *servers, apr_pool_t *pool)
 {
     const acl_store_options_t options = {
         .serving = 1,
+        .shared_cache = shared_cache,
+        .shared_id = index_of_store(location, servers),
+        .is_one_of_many = !is_threaded(),
         .max_staleness = apr_time_from_msec(least_staleness(location, servers)),
     };
     acl_open_store_t *site = apr_pcalloc(pool, sizeof(*site));
@@ -208,7 +252,10 @@ static acl_open_store_t *open_site(const char *location,
     site->fault = acl_store_open(&site->store, location, &options, pool);
     if (!site->fault) {
         site->accounts = acl_authn_cache_make(site->store, pool);
-        site->result_cache = acl_result_cache_make(RESULT_CACHE_BYTES, pool);
+        site->result_cache = acl_result_cache_make(
+            options.is_one_of_many ? SMALL_RESULT_CACHE_BYTES
+                                   : RESULT_CACHE_BYTES,
+            pool);
     }
     return site;
 }
@@ -237,7 +284,7 @@ static void open_store_of(const server_rec *s, server_rec *servers,
  * connection survives a fork, so there the stores are opened afterwards. */
 static void child_init(apr_pool_t *pool, server_rec *servers)
 {
-    if (ap_find_linked_module("mpm_itk.c")) {
+    if (uses_itk()) {
         late_pool = pool;
         return;
     }

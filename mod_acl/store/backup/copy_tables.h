@@ -9,12 +9,13 @@ typedef struct acl_progress_t {
     apr_int64_t rows;                                   /* so far */
 } acl_progress_t;
 
-/* Each copies less than the one before. */
+/* What to copy. Each copies less than the one before. The first two replace the
+ * destination's rows, and the others add to its state part. */
 typedef enum {
-    ACL_COPY_ALL,         /* in place of all that the destination has */
-    ACL_COPY_NO_SESSIONS, /* the same, but for sessions and counters */
-    ACL_COPY_ADD_TOKENS, /* of the state: adds tokens and links, and the next */
-    ACL_COPY_ADD_HISTORY /* of the state: adds spent codes and events */
+    ACL_COPY_ALL,
+    ACL_COPY_NO_SESSIONS, /* leaves out sessions and throttling counters */
+    ACL_COPY_ADD_TOKENS,  /* tokens, share links, spent codes and events */
+    ACL_COPY_ADD_HISTORY  /* only spent codes and events */
 } acl_copy_t;
 
 /* Copies PART from the transaction FROM into the transaction TO. What replaces

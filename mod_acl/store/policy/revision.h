@@ -1,5 +1,5 @@
-/* Revisions: one row for each recent commit of the policy, listing what it
- * touched, so that other processes forget just that. */
+/* Revisions. Each recent commit of the policy has a row that lists what it
+ * touched, so that other processes need to drop only that from their caches. */
 #ifndef ACL_STORE_POLICY_REVISION_H
 #define ACL_STORE_POLICY_REVISION_H
 
@@ -21,8 +21,8 @@ acl_error_t *acl_revision_latest(acl_revision_t *revision,
                                  acl_counters_t *counters, acl_db_t *db,
                                  apr_pool_t *pool);
 
-/* What was touched after SINCE, as lines of a statement's about, a tab and its
- * other. NULL if anything may have been. */
+/* Gives what was touched after SINCE, with a line for each statement: its
+ * `about`, a tab, and its `other`. Gives NULL if anything may have changed. */
 acl_error_t *acl_revision_touched(const char **touched, acl_db_t *db,
                                   const acl_revision_t *since,
                                   apr_pool_t *pool);

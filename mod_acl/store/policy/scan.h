@@ -4,7 +4,7 @@
 
 #include "store/policy/query.h"
 
-/* For a visitor to return when it has seen enough. */
+/* The value that a callback returns to stop the scan without a failure. */
 acl_error_t *acl_scan_stop(apr_pool_t *pool);
 
 /* ERROR, or NULL if that only says to stop. */

@@ -188,6 +188,7 @@ static void keep(acl_result_t *result, PGresult *answer, apr_pool_t *pool)
 {
     int columns = acl_libpq.PQnfields(answer);
 
+    result->columns = columns;
     result->changed = apr_atoi64(acl_libpq.PQcmdTuples(answer));
     for (int i = 0; result->rows && i < acl_libpq.PQntuples(answer); i++) {
         acl_value_t *row =
@@ -237,12 +238,22 @@ static acl_error_t *collect(acl_result_t *result, acl_postgres_conn_t *conn,
     return error;
 }
 
+/* Collects the answer to what acl_postgres_send() has sent, if anything. */
+static acl_error_t *catch_up(acl_postgres_conn_t *conn, apr_pool_t *pool)
+{
+    int is_owed = conn->is_owed_an_answer;
+
+    conn->is_owed_an_answer = 0;
+    return is_owed ? collect(NULL, conn, 1, pool) : NULL;
+}
+
 acl_error_t *acl_postgres_script(const acl_value_t **row,
                                  acl_postgres_conn_t *conn, const char *script,
                                  apr_pool_t *pool)
 {
-    acl_result_t result = {acl_array_make(pool), 0};
+    acl_result_t result = {.rows = acl_array_make(pool)};
 
+    ACL_TRY(catch_up(conn, pool));
     ACL_TRY(collect(&result, conn, acl_libpq.PQsendQuery(conn->handle, script),
                     pool));
     if (row && result.rows->nelts == 0) {
@@ -278,13 +289,14 @@ static acl_error_t *prepare(const char **name, acl_postgres_conn_t *conn,
     return NULL;
 }
 
-acl_error_t *acl_postgres_run(acl_result_t *result, acl_postgres_conn_t *conn,
-                              acl_sql_t sql, apr_pool_t *pool)
+acl_error_t *acl_postgres_send(acl_postgres_conn_t *conn, acl_sql_t sql,
+                               apr_pool_t *pool)
 {
     const char **values =
         apr_palloc(pool, (apr_size_t)sql.count * sizeof(*values));
     const char *name;
 
+    ACL_TRY(catch_up(conn, pool));
     ACL_TRY(prepare(&name, conn, sql, pool));
     for (int i = 0; i < sql.count; i++) {
         const acl_value_t *value = &sql.arguments[i];
@@ -293,10 +305,20 @@ acl_error_t *acl_postgres_run(acl_result_t *result, acl_postgres_conn_t *conn,
                         ? apr_off_t_toa(pool, value->number)
                         : value->text;
     }
-    return collect(result, conn,
-                   acl_libpq.PQsendQueryPrepared(conn->handle, name, sql.count,
-                                                 values, NULL, NULL, 0),
-                   pool);
+    if (!acl_libpq.PQsendQueryPrepared(conn->handle, name, sql.count, values,
+                                       NULL, NULL, 0)) {
+        return lost(conn, acl_libpq.PQerrorMessage(conn->handle), pool);
+    }
+    conn->is_owed_an_answer = 1;
+    return NULL;
+}
+
+acl_error_t *acl_postgres_run(acl_result_t *result, acl_postgres_conn_t *conn,
+                              acl_sql_t sql, apr_pool_t *pool)
+{
+    ACL_TRY(acl_postgres_send(conn, sql, pool));
+    conn->is_owed_an_answer = 0;
+    return collect(result, conn, 1, pool);
 }
 
 static void note_warning(void *conn, const char *message)

@@ -29,6 +29,7 @@ typedef struct acl_postgres_conn_t {
     const char *name;
     apr_interval_time_t timeout; /* for the answer to one request */
     const atomic_int *give_up;   /* if not NULL: stop waiting once it is set */
+    int is_owed_an_answer;       /* after acl_postgres_send() */
     int was_warned;              /* set by any warning from the server */
     struct apr_hash_t *prepared; /* names by SQL text */
     apr_pool_t *pool;            /* its own */
@@ -51,6 +52,11 @@ void acl_postgres_close(acl_postgres_conn_t *conn);
 /* Each closes CONN if it has become useless. RESULT may be NULL. */
 acl_error_t *acl_postgres_run(acl_result_t *result, acl_postgres_conn_t *conn,
                               acl_sql_t sql, apr_pool_t *pool);
+
+/* Lets the server work on SQL while the caller goes on. If SQL fails, the next
+ * call on CONN does. */
+acl_error_t *acl_postgres_send(acl_postgres_conn_t *conn, acl_sql_t sql,
+                               apr_pool_t *pool);
 
 /* Runs SCRIPT in one round trip. *ROW, unless ROW is NULL, is the first row
  * that it gives, and it is an error if there is none. */

@@ -217,7 +217,10 @@ static acl_error_t *begin(void **handle, int *format, void *data,
 static acl_error_t *run(acl_result_t *result, void *handle, acl_sql_t sql,
                         apr_pool_t *pool)
 {
-    return acl_postgres_run(result, &((connection_t *)handle)->conn, sql, pool);
+    acl_postgres_conn_t *conn = &((connection_t *)handle)->conn;
+
+    return result ? acl_postgres_run(result, conn, sql, pool)
+                  : acl_postgres_send(conn, sql, pool);
 }
 
 /* Waits until no process holds the old MARK, so that a change normally holds

@@ -1,12 +1,13 @@
-/* Knowing, without a round trip, that what a process remembers is current.
+/* How a server knows, without a round trip, that its caches are current.
  *
- * A thread keeps a connection of its own. It asks for each part's *mark* (the
- * policy's nonce, the state's revocation mark) when a commit notifies it, and
- * in any case several times within the bound on staleness. An answer vouches
- * for the moment at which the question was sent.
+ * A thread keeps a connection of its own. It asks for each part's *mark*, which
+ * is the nonce of the policy's revision or the state's revocation mark. It asks
+ * whenever a commit notifies it, and in any case several times within the bound
+ * on staleness. An answer holds for the moment at which the question was sent.
  *
- * It also holds a shared advisory lock on each mark that it last saw, so that a
- * writer can tell when every process has moved on.
+ * The thread also holds a shared advisory lock on each mark that it last saw.
+ * By waiting for that lock, a writer learns when every process has seen its
+ * commit.
  */
 #ifndef ACL_STORE_POSTGRES_MONITOR_H
 #define ACL_STORE_POSTGRES_MONITOR_H

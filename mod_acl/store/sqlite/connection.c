@@ -200,6 +200,7 @@ static acl_error_t *run_statement(acl_result_t *result, acl_sqlite_conn_t *conn,
     sqlite3_reset(statement);
     if (result) {
         result->changed = sqlite3_changes(conn->handle);
+        result->columns = sqlite3_column_count(statement);
     }
     return error;
 }
@@ -286,7 +287,7 @@ acl_error_t *acl_sqlite_make_part(acl_sqlite_conn_t *conn, acl_part_t part,
 static acl_error_t *read_pragma(apr_int64_t *value, acl_sqlite_conn_t *conn,
                                 const char *pragma, apr_pool_t *pool)
 {
-    acl_result_t result = {acl_array_make(pool), 0};
+    acl_result_t result = {.rows = acl_array_make(pool)};
 
     ACL_TRY(acl_sqlite_run(&result, conn, ACL_PLAIN_SQL(pragma), pool));
     *value = result.rows->nelts

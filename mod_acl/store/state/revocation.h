@@ -1,7 +1,8 @@
-/* Keeping remembered sessions and tokens honest.
+/* The revocation mark, which tells when cached sessions and tokens are
+ * outdated.
  *
- * A process may remember what it read from the state part for as long as the
- * revocation mark stays the same. Whoever ends or narrows a session or a token
+ * A process may keep what it read from the state part for as long as the mark
+ * stays the same. Whoever ends or narrows a session or a token therefore
  * changes the mark in the same transaction.
  */
 #ifndef ACL_STORE_STATE_REVOCATION_H
@@ -11,8 +12,8 @@
 
 struct acl_db_t;
 
-/* The current mark. Runs no query unless the state part was written. Read it
- * before the rows that will be remembered under it. */
+/* Gives the current mark, in a server mostly without a query. Read it before
+ * the rows that are to be cached under it. */
 acl_error_t *acl_store_revocation_mark(apr_int64_t *mark, acl_store_t *store,
                                        apr_pool_t *pool);
 
