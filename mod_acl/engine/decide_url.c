@@ -145,7 +145,7 @@ static acl_error_t *decide_resource(url_ctx_t *ctx,
     acl_url_decision_t outcome = {.allowed = 1, .route = destination->route};
     acl_below_t below = extent_of(destination, method);
 
-    if (below != ACL_BELOW_NO
+    if (below == ACL_BELOW_YES
         && acl_lookup_unlisted(ctx->rules, destination->path)) {
         refuse(ctx, destination->route,
                acl_lookup_partial_notice(ctx->rules, destination->path,

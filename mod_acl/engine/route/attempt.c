@@ -311,6 +311,9 @@ static void match_path(matcher_t *matcher)
         tally_t tally = {0};
 
         if (is_rest && !text && !following) {
+            tally.missed =
+                acl_steps_run(piece->capture->steps, "", matcher->pool)
+                    .missed->nelts;
             add_binding(matcher, piece->capture, NULL, NULL);
         }
         else if (piece->capture) {
