@@ -56,6 +56,8 @@ server_files /{public,intranet,science,physics}/a.txt
 store_make site --read-only
 recipe ldap "s/127\.0\.0\.1:389/$directory/"
 server_start
+expect 403 basic=alice GET /public/a.txt
+recipe_grants ldap <<<'grant viewer /physics to user:bob'
 
 expect 200 GET /public/a.txt
 expect 401 GET /intranet/a.txt

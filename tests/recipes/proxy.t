@@ -10,6 +10,7 @@ process_wait backend grep -qs started "$WORK/backend.log"
 server_modules proxy proxy_http
 store_make site --read-only
 recipe proxy "s/127\.0\.0\.1:8080/$backend/"
+recipe_grants proxy <<<$'user alice\nuser bob\ngroup operators user:alice'
 passwords alice bob
 server_start
 login alice bob

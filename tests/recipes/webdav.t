@@ -11,6 +11,14 @@ server_modules dav dav_fs headers
 server_php
 server_conf <<<'DavLockDB "@SERVER_ROOT@/tmp/locks"'
 recipe webdav
+policy people <<'END'
+user alice
+user bob
+user carol
+group share-team user:alice user:bob
+group share-depositors user:bob user:carol
+group share-collectors user:alice
+END
 server_start
 dav_login alice bob carol
 

@@ -3,6 +3,7 @@
 # MariaDB.
 . "${0%/*}/../lib/test.sh"
 . "$ROOT/tests/lib/example.sh"
+. "$ROOT/tests/lib/recipe.sh"
 
 site=$WORK/sites/wordpress
 database=$WORK/mariadb
@@ -56,10 +57,13 @@ cp "$ROOT/mod_acl/php/mod_acl_login.php" "$WORK"
 echo marmalade >"$site/wp-content/uploads/members/plan.txt"
 
 example_store wordpress
-policy people <<'END'
+recipe_grants wordpress <<'END'
 user ada
+user edith
 user édith
-group editors user:édith
+user mel
+group editors user:edith user:édith
+group members user:mel
 grant admin / to user:ada
 END
 passwords ada edith édith mel
@@ -88,7 +92,7 @@ for url in /members/minutes/ "/?page_id=$secret" "/index.php?p=$secret" '/?s=mar
 done
 expect 401 POST /blog/hello-world/ -d s=marmalade
 expect 401 GET "/wp-json/wp/v2/pages/$secret"
-expect 403 GET /index.php/members/minutes/
+expect 401 GET /index.php/members/minutes/
 # httpd resolves the dots, but WordPress goes by the URL as it was sent.
 request GET '/search/marmalade+-/../../blog'
 like "$STATUS" '^40[03]$' "$REQUEST is refused"
@@ -97,7 +101,7 @@ expect 200 as=mel GET /wp-content/uploads/members/plan.txt
 expect 303 GET /members/minutes/ -H 'Accept: text/html'
 header_has Location /_acl/login
 
-for url in /wp-admin/ /xmlrpc.php /wp-admin/admin-ajax.php; do
+for url in /wp-admin/ /feed/ /xmlrpc.php /wp-admin/admin-ajax.php; do
     expect 401 GET $url
     expect 403 as=mel GET $url
 done
@@ -111,11 +115,13 @@ body_lacks wp-admin-bar-new-content
 expect 200 as=ada GET /wp-admin/users.php
 body_has "<td class='role column-role' data-colname=\"Role\">Subscriber"
 expect 302 as=édith GET /wp-admin/edit.php
+expect 303 as=édith GET /wp-login.php
+header_is Location '/_acl/login?next=%2F'
 
 # WordPress's own passwords count for nothing.
 expect 303 as=ada POST /wp-login.php -d log=edith --data-urlencode "pwd=$PASSWORD" \
     -d "redirect_to=$URL/wp-admin/"
-header_is Location '/_acl/login?next=%2Fwp-admin%2F'
+header_is Location "$URL/wp-admin/"
 header_lacks Set-Cookie wordpress_logged_in
 expect 200 as=ada POST /xmlrpc.php -H 'Content-Type: text/xml' -d "<methodCall><methodName>wp.getUsersBlogs</methodName>
 <params><param><value>edith</value></param><param><value>$PASSWORD</value></param></params></methodCall>"

@@ -76,8 +76,13 @@ if (PHP_SAPI !== 'cli') {
             Login::redirectToLogout($home);
         }
         // These two are not about a login: a page with a password, and the link in a mail about personal data.
-        if ($action !== 'postpass' && $action !== 'confirmaction') {
+        if ($action === 'postpass' || $action === 'confirmaction') {
+            return;
+        }
+        if (!is_user_logged_in()) {
             Login::redirectToLogin(wp_make_link_relative($wanted) ?: $home);
         }
+        wp_safe_redirect($wanted ?: $home, 303);
+        exit;
     });
 }

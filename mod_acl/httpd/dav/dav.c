@@ -6,6 +6,7 @@
 
 #include "engine/resource_graph.h"
 #include "engine/route/route.h"
+#include "httpd/dav/backend.h"
 #include "httpd/dav/finish.h"
 #include "httpd/dav/propfind_filter.h"
 #include "httpd/dav/target.h"
@@ -149,6 +150,9 @@ static acl_error_t *judge_as(int *changes, const dav_request_t *dav,
     op.source = on_host(dav, evaluator, dav->source.as[name]);
     op.target = on_host(dav, evaluator, dav->target.as[name]);
     op.is_object = !takes_tree(dav);
+    if (acl_dav_backend_keeps_tree(dav->r, &op, evaluator->rules, pool)) {
+        return acl_dav_backend_check_overwrite(evaluator, &op, pool);
+    }
     if (is_routed(dav, evaluator->rules, &op.source)
         || is_routed(dav, evaluator->rules, &op.target)) {
         return judge_routed(dav, &op, pool);

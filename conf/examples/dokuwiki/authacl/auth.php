@@ -29,7 +29,11 @@ class auth_plugin_authacl extends dokuwiki\Extension\AuthPlugin
         if (self::variable('ACL_CLASS') === 'admin') {
             $groups[] = 'admin';
         }
-        $GLOBALS['USERINFO'] = ['name' => $name, 'mail' => '', 'grps' => array_values($groups)];
+        $GLOBALS['USERINFO'] = [
+            'name' => self::variable('ACL_NAME') ?: $name,
+            'mail' => self::variable('ACL_EMAIL'),
+            'grps' => array_values($groups),
+        ];
         return true;
     }
 
