@@ -14,10 +14,11 @@
 #undef curl_easy_setopt
 #undef curl_easy_getinfo
 
+/* clang-format off */
 #define CURL_FUNCTIONS(X)                                                      \
-    X(curl_easy_init)                                                          \
-    X(curl_easy_setopt) X(curl_easy_perform) X(curl_easy_getinfo)              \
-        X(curl_easy_strerror) X(curl_easy_cleanup)
+    X(curl_easy_init) X(curl_easy_setopt) X(curl_easy_perform)                 \
+    X(curl_easy_getinfo) X(curl_easy_strerror) X(curl_easy_cleanup)
+/* clang-format on */
 ACL_LIBRARY_TYPE(curl_t, CURL_FUNCTIONS);
 static ACL_LIBRARY(curl_t, curl, "libcurl.so.4", CURL_FUNCTIONS);
 
