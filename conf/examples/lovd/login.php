@@ -63,8 +63,7 @@ require_once 'mod_acl_login.php';
         }
         setcookie('lovd_unlocking', '', ['path' => $home]);
         $hash = $account((string) filter_input(INPUT_POST, 'username'))['password_autogen'] ?? '';
-        [$start, $salt, $end] = explode(':', $hash) + ['', '', ''];
-        if (hash_equals($start . $end, sha1(filter_input(INPUT_POST, 'password') . ":$salt"))) {
+        if (hash_equals($hash, md5((string) filter_input(INPUT_POST, 'password')))) {
             return;
         }
     }
