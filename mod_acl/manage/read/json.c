@@ -187,13 +187,14 @@ json_t *acl_json_user(const void *item, apr_pool_t *pool)
     const acl_subject_info_t *user = item;
     const acl_statement_t *account = user->merged ? user->merged : &no_account;
 
-    return joined(json_pack("{ss ss ss? ss? ss? so so sb sb sb sb}", "user",
+    return joined(json_pack("{ss ss ss? ss? ss? so so sb sb sb sb sb}", "user",
                             user->name, "subject", user->subject, "name",
                             account->name, "email", account->email, "net",
                             account->net, "from",
                             acl_json_time(account->from, pool), "until",
                             acl_json_time(account->until, pool), "disabled",
-                            account->disabled == ACL_YES, "has_account",
+                            account->disabled == ACL_YES, "locked",
+                            account->locked == ACL_YES, "has_account",
                             user->merged != NULL, "has_password",
                             user->has_password, "has_factor", user->has_factor),
                   subject_ties(user, pool));

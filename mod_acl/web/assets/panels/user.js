@@ -15,9 +15,12 @@ import { toast } from '../lib/toast.js';
  * @param {User} user
  * @returns {HTMLElement}
  */
-function standing({ disabled, from, until, has_account: hasAccount, has_password: hasPassword }) {
+function standing({ disabled, locked, from, until, has_account: hasAccount, has_password: hasPassword }) {
   if (disabled) {
     return badge('Disabled', 'danger');
+  }
+  if (locked) {
+    return badge('Locked', 'danger');
   }
   if (until && Date.parse(until) <= Date.parse(me.now)) {
     return badge('Expired', 'warning');
