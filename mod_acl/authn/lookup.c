@@ -33,12 +33,12 @@ static int meets_settings(const acl_credential_t *session,
 
     if (session->factor_use != ACL_FACTOR_SHOWN
         && !(session->factor_use == ACL_FACTOR_DEFERRED
-                 ? settings->defer_factor
-                 : settings->trust_browser)) {
+                 ? settings->accepts_deferred
+                 : settings->accepts_trusted)) {
         return 0;
     }
-    if (!session->idle && settings->remember) {
-        return age < settings->remember;
+    if (!session->idle && settings->accepted_remember) {
+        return age < settings->accepted_remember;
     }
     return age < settings->session_lifetime
            && authn->now - session->used < idle_limit(session, authn);

@@ -18,7 +18,12 @@ typedef struct acl_account_settings_t {
     int remember;      /* how long "stay logged in" lasts, or 0 */
     int trust_browser; /* how long a browser may skip the second factor, or 0 */
     int defer_factor;  /* the second factor waits until a grant needs it */
-    int recent_login;  /* how long a login counts as recent */
+    /* What a session may have been given by another host. On a host with an
+     * AclLoginHost, these may allow more than the three above offer. */
+    int accepted_remember;
+    int accepts_trusted;
+    int accepts_deferred;
+    int recent_login;   /* how long a login counts as recent */
     int login_attempts; /* failures of one account from one address... */
     int login_window;   /* ...within this time; see authn/throttle.h */
     int failure_millis; /* the least time that a wrong password takes */

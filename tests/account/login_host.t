@@ -7,9 +7,10 @@
 policy <<'END'
 user alice
 user bob
+user carol factor=totp:0123456789abcdef:JBSWY3DPEHPK3PXPJBSWY3DPEHPK3PXP:0
 grant viewer /a to authenticated
 END
-passwords alice bob
+passwords alice bob carol
 LOGIN=https://login.example:$PORT WIKI=https://wiki.example:$PORT STRICT=https://strict.example:$PORT
 server_new second prefork-tls
 FAR=https://far.example:$PORT
@@ -94,6 +95,12 @@ for origin in https://evil.example "https://x.wild.example:$PORT" "https://alone
 done
 visit 303 bob GET "https://alone.example:$PORT/a"
 header_is Location '/_acl/login?next=/a'
+
+note "A script that logs in at a host gets none of the login host's leniency"
+visit 303 script POST "$WIKI/_acl/login" -d "user=bob&password=$PASSWORD&remember=1"
+header_lacks Set-Cookie Max-Age
+visit 200 script POST "$WIKI/_acl/login" -d "user=carol&password=$PASSWORD"
+body_has 'Enter your code'
 
 note "A host with stricter limits asks for a new login, and does not loop"
 sleep 1

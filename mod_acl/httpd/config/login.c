@@ -159,18 +159,25 @@ static acl_error_t *find_receivers(const server_rec *s,
     return NULL;
 }
 
-/* What a host with an AclLoginHost leaves unsaid, that host decides. */
+/* Where a host with an AclLoginHost says nothing, it accepts what that host has
+ * allowed. It does not offer the same to a script that logs in here directly.
+ */
 static void complete_sessions(acl_server_conf_t *host)
 {
     const acl_login_conf_t *conf = &host->login;
-    int unsaid = conf->settings.host ? INT_MAX : 0;
+    acl_account_settings_t *account = &host->account;
+    int follows = conf->settings.host != NULL;
 
-    host->account.remember =
-        conf->remember == ACL_INHERIT ? unsaid : conf->remember;
-    host->account.trust_browser =
-        conf->trust_browser == ACL_INHERIT ? unsaid : conf->trust_browser;
-    host->account.defer_factor =
-        conf->defer_factor == ACL_INHERIT ? unsaid != 0 : conf->defer_factor;
+    account->remember = conf->remember > 0 ? conf->remember : 0;
+    account->trust_browser = conf->trust_browser > 0 ? conf->trust_browser : 0;
+    account->defer_factor = conf->defer_factor > 0;
+    account->accepted_remember =
+        follows && conf->remember == ACL_INHERIT ? INT_MAX : account->remember;
+    account->accepts_trusted =
+        account->trust_browser
+        || (follows && conf->trust_browser == ACL_INHERIT);
+    account->accepts_deferred =
+        account->defer_factor || (follows && conf->defer_factor == ACL_INHERIT);
 }
 
 static const char *passkey_domain(const server_rec *s, apr_pool_t *pool)
