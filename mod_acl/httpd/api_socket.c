@@ -351,7 +351,8 @@ static void child_init(apr_pool_t *pool, server_rec *s)
     for (; s; s = s->next) {
         const acl_server_conf_t *host = acl_server_conf_of(s);
 
-        if (host->location && !host->site->fault
+        /* Under mpm-itk no store is open yet, and there is no socket. */
+        if (host->site && !host->site->fault
             && !apr_hash_get(listeners, host->location, APR_HASH_KEY_STRING)) {
             apr_hash_set(listeners, host->location, APR_HASH_KEY_STRING,
                          make_listener(s, pool));

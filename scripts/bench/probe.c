@@ -199,6 +199,7 @@ static acl_error_t *add_session(bench_t *bench, acl_view_t *view, acl_db_t *db,
     session = acl_credential_make(&secret, ACL_CREDENTIAL_SESSION,
                                   acl_time_now(), pool);
     session->user = account.user;
+    session->account_id = account.id;
     session->stamp = acl_account_password_version(&account);
     session->used = session->created;
     session->idle = ACL_SECONDS_PER_DAY;
