@@ -66,7 +66,7 @@ site_server() {
     ln -s "$WORK/files/data" "$DOCROOT/public"
     ln -s /dev/null "$ACCESS_LOG"
     server_conf
-    server_conf <<'END'
+    [[ $MPM == prefork ]] || server_conf <<'END'
 MaxKeepAliveRequests 0
 StartServers 1
 ServerLimit 1
