@@ -376,6 +376,7 @@ static acl_error_t *match_all(matcher_t *matcher, const char *method)
     if (!matcher->attempt.misfit && matcher->route->word) {
         ACL_TRY(match_word(matcher));
     }
+    matcher->attempt.score += !matcher->attempt.misfit;
     ACL_TRY(match_parameters(matcher, 0));
     ACL_TRY(match_parameters(matcher, 1));
     return matcher->attempt.misfit ? NULL : matcher->pending;
