@@ -104,7 +104,8 @@ typedef struct acl_rules_t {
     apr_array_header_t *databases; /* acl_database_t *, see engine/lookup/ */
     apr_array_header_t *lookups;   /* acl_lookup_rule_t *, likewise */
     apr_array_header_t *hosts;     /* acl_host_t *, see engine/host.h */
-    int grant_days;                /* 0 if not set */
+    int grant_years; /* if set, `grant_days` is only an approximation */
+    int grant_days;  /* 0 if not set */
     /* The statements about patterns, which `statements` leaves out. They are
      * also in two indexes, each of which is NULL if it would be empty. */
     apr_array_header_t *patterns;

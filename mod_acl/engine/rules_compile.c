@@ -14,7 +14,7 @@
 #include "util/pattern.h"
 #include "engine/host.h"
 
-enum { MOST_GRANT_DAYS = 36500 };
+enum { MOST_GRANT_DAYS = 36500, DAYS_PER_YEAR = 365 };
 
 static const char *const built_in_roles[] = {
     "viewer view",
@@ -374,23 +374,31 @@ static acl_error_t *compile_role_check(const line_t *line)
 static acl_error_t *compile_set(const line_t *line)
 {
     const acl_statement_t *earlier = NULL;
-    apr_int64_t days;
+    const char *name = word_at(line, 0);
+    int in_years = acl_word_is(name, "grant-years");
+    int unit = in_years ? DAYS_PER_YEAR : 1;
+    acl_rules_t *rules = line->rules;
+    apr_int64_t count;
 
-    if (!acl_word_is(word_at(line, 0), "grant-days")) {
-        return unknown_option(line, word_at(line, 0), "grant-days");
+    if (!in_years && !acl_word_is(name, "grant-days")) {
+        return unknown_option(line, name, "grant-days grant-years");
     }
-    if (apr_cstr_strtoi64(&days, word_at(line, 1), 1, MOST_GRANT_DAYS, 10)) {
+    if (apr_cstr_strtoi64(&count, word_at(line, 1), 1, MOST_GRANT_DAYS / unit,
+                          10)) {
         return acl_error(line->pool, ACL_ERR_INVALID,
-                         "grant-days is a whole number from 1 to %d",
-                         MOST_GRANT_DAYS);
+                         "%s is a whole number from 1 to %d", name,
+                         MOST_GRANT_DAYS / unit);
     }
-    if (line->rules->grant_days && line->rules->grant_days != days) {
+    if (rules->grant_days
+        && (rules->grant_days != count * unit
+            || in_years != !!rules->grant_years)) {
         for (int i = 0; !earlier || earlier->kind != ACL_KIND_SET; i++) {
             earlier = acl_array_at(line->rules->statements, i);
         }
         return conflict(line, "the setting", earlier);
     }
-    line->rules->grant_days = (int)days;
+    rules->grant_days = (int)count * unit;
+    rules->grant_years = in_years ? (int)count : 0;
     return NULL;
 }
 

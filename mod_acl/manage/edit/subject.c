@@ -6,6 +6,7 @@
 #include "policy/parse.h"
 #include "store/policy/scan.h"
 #include "util/name.h"
+#include "manage/rights/admin_scope.h"
 
 /* The statement that the line "KEYWORD NAME" makes. */
 static acl_error_t *declaration(const acl_statement_t **statement,
@@ -109,6 +110,21 @@ static acl_error_t *put_user(acl_change_t *change, const acl_statement_t *user,
     return acl_manual_set(change, user, options, pool);
 }
 
+/* A policy that has the right add_users keeps new accounts to its holders. */
+static acl_error_t *require_adder(acl_change_t *change, apr_pool_t *pool)
+{
+    const acl_rules_t *rules;
+
+    ACL_TRY(acl_view_rules(&rules, change->view, pool));
+    for (int i = 0; i < rules->roles->nelts; i++) {
+        if (acl_role_has(acl_array_at(rules->roles, i), "add_users")) {
+            return acl_admin_scope_require(acl_admin_ctx_of(change),
+                                           "add_users", pool);
+        }
+    }
+    return NULL;
+}
+
 acl_error_t *acl_user_add(acl_change_t *change, const char *name,
                           const apr_array_header_t *options, apr_pool_t *pool)
 {
@@ -118,6 +134,7 @@ acl_error_t *acl_user_add(acl_change_t *change, const char *name,
     /* The name may already have grants, which the account would get. */
     ACL_TRY(acl_subject_require_manager(acl_admin_ctx_of(change), user->about,
                                         pool));
+    ACL_TRY(require_adder(change, pool));
     ACL_TRY(require_new(change, user, pool));
     return put_user(change, user, options, pool);
 }

@@ -1,5 +1,7 @@
 #include "manage/rights/grant_rules.h"
 
+#include <time.h>
+
 #include <apr_strings.h>
 
 #include "engine/decide.h"
@@ -70,6 +72,19 @@ static acl_error_t *edit_end(acl_period_t *period, const acl_period_t *was,
     return NULL;
 }
 
+/* When a grant that begins at START ends, if nobody says otherwise. */
+static acl_time_t default_end(const acl_rules_t *rules, acl_time_t start)
+{
+    const time_t instant = (time_t)start;
+    struct tm date;
+
+    if (!rules->grant_years || !gmtime_r(&instant, &date)) {
+        return start + rules->grant_days * ACL_SECONDS_PER_DAY;
+    }
+    date.tm_year += rules->grant_years;
+    return timegm(&date);
+}
+
 acl_error_t *acl_period_edit(acl_period_t *period, const acl_period_t *was,
                              const acl_grant_edit_t *edit,
                              const acl_change_t *change, apr_pool_t *pool)
@@ -80,16 +95,17 @@ acl_error_t *acl_period_edit(acl_period_t *period, const acl_period_t *was,
     ACL_TRY(edit_start(period, was, edit->start, change->now, pool));
     ACL_TRY(acl_view_rules(&rules, change->view, pool));
     if (change->evaluator && rules->grant_days && !period->end) {
-        acl_time_t length = rules->grant_days * ACL_SECONDS_PER_DAY;
-
         if (edit->end == ACL_TIME_NEVER) {
             return acl_error(pool, ACL_ERR_INVALID,
-                             "grants on this site must end (grant-days is %d)",
-                             rules->grant_days);
+                             "grants on this site must end (grant-%s is %d)",
+                             rules->grant_years ? "years" : "days",
+                             rules->grant_years ? rules->grant_years
+                                                : rules->grant_days);
         }
-        period->end = period->start + length > change->now
-                          ? period->start + length
-                          : change->now + length;
+        period->end = default_end(rules, period->start);
+        if (period->end <= change->now) {
+            period->end = default_end(rules, change->now);
+        }
     }
     if (period->end && period->end <= period->start) {
         return acl_error(pool, ACL_ERR_INVALID,

@@ -302,6 +302,27 @@ static acl_error_t *require_reach(const inspection_t *inspection,
                     : NULL;
 }
 
+/* Whether the actor is one of those who, by a `manages` line, hand out
+ * manage_users on PATH. They stand above those who merely hold it. */
+static acl_error_t *appoints_managers(int *appoints,
+                                      const acl_admin_ctx_t *admin,
+                                      const char *path, apr_pool_t *pool)
+{
+    const apr_array_header_t *lines = admin->evaluator->rules->manages;
+
+    *appoints = 0;
+    for (int i = 0; !*appoints && i < lines->nelts; i++) {
+        const acl_delegation_t *line = acl_array_at(lines, i);
+
+        if (acl_array_has(line->rights, ACL_MANAGE_USERS)
+            && strcmp(line->holder, ACL_MANAGE_USERS) != 0) {
+            ACL_TRY(
+                acl_admin_allows(appoints, admin, line->holder, path, pool));
+        }
+    }
+    return NULL;
+}
+
 /* Whoever manages an account can log in as it. */
 static acl_error_t *inspect_managed(void *baton,
                                     const acl_statement_t *subject_right,
@@ -319,8 +340,12 @@ static acl_error_t *inspect_managed(void *baton,
         return NULL;
     }
     if (subject_right->kind == ACL_KIND_GRANT && role) {
-        if (acl_role_has(role, "admin")
-            || acl_role_has(role, ACL_MANAGE_USERS)) {
+        int outranks = !acl_role_has(role, ACL_MANAGE_USERS);
+
+        ACL_TRY(outranks ? NULL
+                         : appoints_managers(&outranks, inspection->admin,
+                                             subject_right->about, scratch));
+        if (acl_role_has(role, "admin") || !outranks) {
             return only_admin(inspection, "holds admin or manage_users",
                               scratch);
         }
