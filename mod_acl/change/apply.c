@@ -184,14 +184,18 @@ static acl_error_t *withdraw(const batch_t *batch,
     return put(batch, before, &item);
 }
 
-/* Whether the grant STATED is for a later period than STORED, rather than the
+/* Whether the grant STATED is for another period than STORED, rather than the
  * same grant with other dates. Then STORED stays on record beside it. */
-static int is_later_period(const acl_statement_t *stored,
+static int is_other_period(const acl_statement_t *stored,
                            const acl_statement_t *stated, acl_time_t now)
 {
-    if (stored->kind != ACL_KIND_GRANT || stated->from <= stored->from
+    if (stored->kind != ACL_KIND_GRANT || stated->from == stored->from
         || acl_grant_start(stored) > now) {
         return 0;
+    }
+    if (stated->from < stored->from) {
+        return stored->corrected != ACL_YES && stated->until
+               && stated->until <= stored->from;
     }
     if (stored->corrected == ACL_YES) {
         return acl_grant_has_ended(stored, now) && stored->until
@@ -220,7 +224,7 @@ static acl_error_t *pair_off(batch_t *batch, likeness_t likeness)
                 strcmp(item_at(stored, left)->key, item_at(stated, right)->key);
         }
         if (order == 0
-            && is_later_period(item_at(stored, left)->statement,
+            && is_other_period(item_at(stored, left)->statement,
                                item_at(stated, right)->statement, batch->now)) {
             order = -1;
         }

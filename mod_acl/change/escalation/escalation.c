@@ -250,39 +250,6 @@ static acl_error_t *note_role(check_t *check, const acl_statement_t *statement)
                          acl_name_fold(acl_array_at(words, 0), check->pool));
 }
 
-static int has_child_terms(const acl_rules_t *rules)
-{
-    for (int i = 0; i < rules->allows->nelts; i++) {
-        const acl_allow_t *allow = acl_array_at(rules->allows, i);
-
-        for (int j = 0; j < allow->terms->nelts; j++) {
-            const acl_term_t *term = acl_array_at(allow->terms, j);
-
-            if (term->kind == ACL_TERM_CHILD) {
-                return 1;
-            }
-        }
-    }
-    return 0;
-}
-
-/* child() sees only registered paths, so naming a new PATH can open the folders
- * above it. */
-static acl_error_t *note_path(check_t *check, const char *path)
-{
-    int registered = 1;
-
-    if (*path == '/' && has_child_terms(check->is->rules)) {
-        ACL_TRY(acl_view_is_registered(&registered, check->comparison.before,
-                                       path, check->pool));
-    }
-    check->reaches_actor |= !registered;
-    while (!registered && (path = acl_path_parent(path, check->pool))) {
-        ACL_TRY(acl_path_set_add(check->set, path));
-    }
-    return NULL;
-}
-
 static int is_excluded(const check_t *check, const char *about)
 {
     const apr_array_header_t *trees = check->set->excluded;
@@ -298,8 +265,6 @@ static int is_excluded(const check_t *check, const char *about)
 static acl_error_t *note_statement(check_t *check,
                                    const acl_statement_t *statement)
 {
-    ACL_TRY(note_path(check, statement->about));
-    ACL_TRY(note_path(check, statement->other));
     switch (statement->kind) {
     case ACL_KIND_GRANT:
         return note_grant(check, statement);

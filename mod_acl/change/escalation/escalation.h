@@ -43,7 +43,8 @@ acl_error_t *acl_escalation_check_new_content(acl_change_t *change,
 void acl_escalation_accept_revert(acl_change_t *change);
 
 /* Whoever manages an account can log in as it. So this refuses ACTOR, who is
- * not an admin, if the user SUBJECT may do something that is denied to ACTOR. */
+ * not an admin, if the user SUBJECT may do something that is denied to ACTOR.
+ */
 acl_error_t *acl_escalation_check_account(const acl_evaluator_t *actor,
                                           const char *subject,
                                           apr_pool_t *pool);

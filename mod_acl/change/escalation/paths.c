@@ -46,9 +46,9 @@ static acl_error_t *add_example(acl_path_set_t *set, const char *pattern)
         const acl_subject_t *subject = acl_array_at(subjects, i);
 
         if (acl_subject_is_named(subject->key)) {
-            ACL_TRY(add_pair(set, acl_pattern_example(
-                                      pattern, strchr(subject->key, ':') + 1,
-                                      set->pool)));
+            ACL_TRY(add_pair(
+                set, acl_pattern_example(pattern, strchr(subject->key, ':') + 1,
+                                         set->pool)));
         }
     }
     return add_pair(set, acl_pattern_example(pattern, NULL, set->pool));
@@ -227,8 +227,7 @@ acl_error_t *acl_path_set_add_descendants(acl_path_set_t *set, const char *top)
     ACL_TRY(trees_from(&tops, set, top));
     for (int i = 0; i < tops->nelts; i++) {
         ACL_TRY(add_tree(set, acl_array_at(tops, i)));
-        for (const char *above = acl_array_at(tops, i);
-             above && !set->excluded;
+        for (const char *above = acl_array_at(tops, i); above && !set->excluded;
              above = acl_path_parent(above, set->pool)) {
             ACL_TRY(add_pair(set, above));
         }

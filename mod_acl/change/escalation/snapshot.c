@@ -78,9 +78,9 @@ static acl_error_t *is_registered(int *registered, acl_view_t *base,
     const char *known = was_registered(snapshot, path);
 
     *registered = known && *known == 'y';
-    return known ? NULL
-                 : acl_view_is_registered(registered, snapshot->view, path,
-                                          pool);
+    return known
+               ? NULL
+               : acl_view_is_registered(registered, snapshot->view, path, pool);
 }
 
 static acl_error_t *get_children(apr_array_header_t **paths, acl_view_t *base,
@@ -90,9 +90,9 @@ static acl_error_t *get_children(apr_array_header_t **paths, acl_view_t *base,
     const snapshot_t *snapshot = (snapshot_t *)base;
     apr_array_header_t *now;
 
-    ACL_TRY(acl_view_children(
-        &now, snapshot->view, path, after,
-        limit + (int)apr_hash_count(snapshot->registered), pool));
+    ACL_TRY(acl_view_children(&now, snapshot->view, path, after,
+                              limit + (int)apr_hash_count(snapshot->registered),
+                              pool));
     *paths = acl_array_make(pool);
     for (int i = 0; i < now->nelts; i++) {
         if (!was_registered(snapshot, acl_array_at(now, i))) {

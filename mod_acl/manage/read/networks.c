@@ -3,10 +3,8 @@
 #include <apr_strings.h>
 
 #include "change/manual_source.h"
-#include "engine/decide.h"
 #include "manage/edit/definition.h"
 #include "manage/rights/admin_scope.h"
-#include "manage/rights/grant_rules.h"
 #include "store/policy/query.h"
 #include "util/name.h"
 #include "util/set.h"
@@ -27,8 +25,7 @@ static acl_error_t *note_grant(void *baton, const acl_statement_t *grant,
 
     if ((names[0] || names[1])
         && !acl_grant_has_ended(grant, search->admin->now)) {
-        ACL_TRY(acl_grant_is_covered(&sees, search->admin, ACL_SEE_ACTION,
-                                     grant, scratch));
+        ACL_TRY(acl_admin_manages(&sees, search->admin, grant->about, scratch));
     }
     for (int i = 0; sees && i < ACL_COUNT(names); i++) {
         if (names[i]) {
