@@ -53,7 +53,8 @@ static acl_error_t *recall(int *good, acl_attempt_t *attempt,
     }
     if (authn->now >= verified->until
         || crypto_verify_16(verified->tag, probe->tag) != 0) {
-        /* Or the next guess, too, would be answered without the throttle. */
+        /* A wrong guess drops the entry. Otherwise guesses could be tried
+         * against it without ever meeting the throttle. */
         acl_cache_remove(cache, probe->key, probe->key_size);
         return NULL;
     }

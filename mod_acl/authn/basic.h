@@ -5,8 +5,9 @@
 
 #include "authn/attempt.h"
 
-/* As acl_attempt_password(), but hashes only the first time that an address
- * sends a user's PASSWORD. An account with a second factor is refused. */
+/* Like acl_attempt_password(), but a right PASSWORD is remembered for an hour,
+ * so that the next requests from that address need no hashing. An account with
+ * a second factor is refused. */
 acl_error_t *acl_basic_verify(acl_attempt_t *attempt, const char *password,
                               apr_pool_t *pool);
 

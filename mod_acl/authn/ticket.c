@@ -1,4 +1,5 @@
-/* A ticket is a nonce and a secret box around a list of words. */
+/* A ticket is a random nonce, followed by a list of words that libsodium's
+ * secretbox has encrypted and authenticated. */
 #include "authn/ticket.h"
 
 #include <apr_strings.h>
@@ -95,7 +96,7 @@ static const char *seal(const apr_array_header_t *words,
     return acl_secret_encode(box, OVERHEAD + size, pool);
 }
 
-/* No words unless TICKET was sealed with KEY. */
+/* The words in TICKET. The list is empty unless it was sealed with KEY. */
 static apr_array_header_t *unseal(const char *ticket, const sealing_key_t *key,
                                   apr_pool_t *pool)
 {
@@ -135,7 +136,7 @@ acl_error_t *acl_ticket_issue(const char **ticket,
 
     *ticket = NULL;
     ACL_TRY(find_key(&key, authn->accounts, pool));
-    /* Or an application could renew a ticket for ever. */
+    /* An application gets no ticket, or it could renew one for ever. */
     if (!key->exists || identity->proof == ACL_AUTHN_APPLICATION) {
         return NULL;
     }

@@ -1,8 +1,8 @@
 /* Tickets: how an application proves who its current visitor is.
  *
  * The application never sees a session cookie. The gate hands it a sealed
- * ticket with each request instead, which is worth nothing without the
- * application's own credential, and the other way round.
+ * ticket with each request instead. The ticket and the application's own token
+ * work only together.
  */
 #ifndef ACL_AUTHN_TICKET_H
 #define ACL_AUTHN_TICKET_H

@@ -113,6 +113,15 @@ await step('a user asks for access, and the owner approves from the mail', async
   await sees(nina, 'content of /lab/plan.txt');
 });
 
+await step('an admin adds a user, who is invited by mail', async () => {
+  const page = await person();
+  await page.goto(`${LOGIN}/_acl/admin/#users`);
+  await logIn(page, 'ada');
+  await page.getByRole('button', { name: /^Add (a )?user/ }).click();
+  await answer(page, { 'User name': 'quinn', Email: 'quinn@example.org' }, 'Add user');
+  assert((await mailedLink('the account quinn')).startsWith(`${LOGIN}/_acl/invitation?key=`));
+});
+
 await step('a login works within a frame of the site that may show it', async () => {
   await paul.goto(`${SHOP}/portal.html`);
   const frame = paul.frameLocator('iframe');

@@ -13,7 +13,7 @@ grant owner /lab to user:paul
 grant viewer /lab/safe.txt to user:nina mfa=yes
 grant viewer /portal.html to anyone
 END
-passwords nina paul
+passwords nina paul ada
 server_files /lab/{news,safe,plan}.txt
 server_file /portal.html "<!doctype html><title>Portal</title><iframe src='https://framed.localhost:$PORT/lab/plan.txt'></iframe>"
 mailer_use

@@ -1,7 +1,8 @@
 /* What the gate answers when it does not let a request through.
  *
- * Each fills in the whole of RESPONSE. URL is what was asked for, as it was
- * sent: path and query. REQUEST's own path, query and body are not read.
+ * Each function fills in the whole of RESPONSE. URL is the path and query that
+ * the client asked for, exactly as it sent them. REQUEST's own path, query and
+ * body are not read.
  */
 #ifndef ACL_WEB_LOGIN_HANDLERS_H
 #define ACL_WEB_LOGIN_HANDLERS_H

@@ -53,7 +53,9 @@ export async function accountForm(user) {
     until: endToField(user.until),
   };
   // A local manager is not told of every network, but must not lose this one by saving.
-  if (before.net && !networks.includes(before.net)) networks.push(before.net);
+  if (before.net && !networks.includes(before.net)) {
+    networks.push(before.net);
+  }
   /** @type {Record<string, (value: string) => string | null>} */
   const convert = { from: fieldToStart, until: fieldToEnd };
   return {
