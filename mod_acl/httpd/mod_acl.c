@@ -5,13 +5,15 @@
  *   translate_name      Records the URL as it came, removes what no application
  *                       may see, and claims the module's own pages.
  *   map_to_storage      Keeps those pages out of the file system.
- *   post_perdir_config  Makes httpd check every subrequest and internal
- * redirect (access/enforce.c). access checks       `Require acl`
- * (access/authz.c) asks the gate (access/gate.c). type_checker        Applies
- * AclMandatory, and records what was let in (access/enforce.c). handler Serves
- * one of the module's pages, or else makes the last checks, adds filters and
- * exports the identity. log_transaction     Sets the note for the access log
- * (log.c).
+ *   post_perdir_config  Makes httpd check every subrequest and every internal
+ *                       redirect (access/enforce.c).
+ *   access checks       `Require acl` (access/authz.c) asks the gate
+ *                       (access/gate.c).
+ *   type_checker        Applies AclMandatory, and records what was let in
+ *                       (access/enforce.c).
+ *   handler             Serves one of the module's pages, or else makes the
+ *                       last checks, adds filters and exports the identity.
+ *   log_transaction     Sets the note for the access log (log.c).
  */
 #include <httpd.h>
 #include <http_protocol.h>
