@@ -7,10 +7,15 @@ EXAMPLES=$ROOT/conf/examples
 MODELS=(moop lovd molgenis smaht cohort360)
 
 # example_file NAME.acl|NAME.conf: prints the path of that file. A model whose recipe
-# needs the real application has a stand-in of its own.
+# needs the real application has a stand-in of its own, and one with sample people
+# gets those too.
 example_file() {
+    local samples=$ROOT/scripts/demo/models/${1%.acl}-samples.acl
     if [[ -e $ROOT/scripts/demo/models/$1 ]]; then
         echo "$ROOT/scripts/demo/models/$1"
+    elif [[ -e $samples ]]; then
+        cat "$EXAMPLES/$1" "$samples" >"$WORK/with-samples-$1"
+        echo "$WORK/with-samples-$1"
     else
         echo "$EXAMPLES/$1"
     fi
@@ -30,8 +35,20 @@ example_users() {
 # example_conf NAME: prints the example's configuration, for the current store and
 # with the site's files in $WORK/sites/NAME.
 example_conf() {
-    sed -E -e "s#/var/lib/mod_acl/$1\\.db#$ACL_STORE#" \
+    sed -E -e "s#127\\.0\\.0\\.1:8080#${MODEL_BACKEND:-}#" -e "s#/var/lib/mod_acl/$1\\.db#$ACL_STORE#" \
         -e "s#/(var/www|usr/share|var/lib)/$1#$WORK/sites/$1#" "$(example_file "$1.conf")"
+}
+
+# model_backend NAME: starts the stand-in for a model that is behind a proxy. Call it
+# before model_site, which makes its files.
+model_backend() {
+    local site=$WORK/sites/$1
+    grep -q '^ProxyPass' "$(example_file "$1.conf")" || return 0
+    server_modules proxy proxy_http
+    MODEL_BACKEND=127.0.0.1:$(free_port)
+    process_start "$1.backend" "$WORK/$1.backend.log" env "EXAMPLE_NAME=$1" "EXAMPLE_POLICY=$site.acl" \
+        "EXAMPLE_STYLE=$site.css" php -S "$MODEL_BACKEND" "$ROOT/scripts/demo/models/page.php"
+    process_wait "$1.backend" grep -qs started "$WORK/$1.backend.log"
 }
 
 # model_site NAME: makes a small site with the URLs of one of the MODELS, and

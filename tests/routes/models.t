@@ -11,6 +11,7 @@ replay() {
         case $option in
         user=*) caller+=("as=${option#*=}") refused='^403$' ;;
         ip=*) caller+=(from=127.0.0.2) ;;
+        body=\"*) body=(--json "$(jq -r . <<<"${option#*=}")") ;;
         body=*) body=(--data-raw "${option#*=}") ;;
         *) die "cannot replay $option" ;;
         esac
@@ -36,6 +37,7 @@ for model in "${MODELS[@]}"; do
         policy loopback <<<'network institute 127.0.0.2'
     fi
     passwords "${users[@]}"
+    model_backend "$model"
     model_site "$model" | server_conf site
     server_restart
     login "${users[@]}"
@@ -46,7 +48,7 @@ for model in "${MODELS[@]}"; do
     done < <(grep -E '^expect \w+ +[A-Z]+ ' "$file")
 done
 
-run aclctl apply "$EXAMPLES/cohort360.acl" --source cohort360 --dry-run
+run aclctl apply "$(example_file cohort360.acl)" --source cohort360 --dry-run
 has "$OUT$ERR" csri-admin "the role that spans two steps of the graph gets a warning"
 
 store_make submission

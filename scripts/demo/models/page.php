@@ -12,7 +12,7 @@ declare(strict_types=1);
 
 function variable(string $name): string
 {
-    $value = $_SERVER[$name] ?? '';
+    $value = $_SERVER[$name] ?? getenv($name);
     return is_string($value) ? $value : '';
 }
 
@@ -34,7 +34,7 @@ function trials(string $policy): string
 }
 
 $name = htmlspecialchars(variable('EXAMPLE_NAME'));
-$user = cell(variable('REMOTE_USER') ?: 'nobody');
+$user = cell(variable('REMOTE_USER') ?: variable('HTTP_X_ACL_USER') ?: 'nobody');
 $request = cell(variable('REQUEST_METHOD') . ' ' . variable('REQUEST_URI'));
 $parameters = cell(urldecode(http_build_query($_POST + $_GET)));
 $trials = trials(variable('EXAMPLE_POLICY'));
