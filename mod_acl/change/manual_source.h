@@ -1,5 +1,5 @@
-/* Writing the source "manual" without touching what policy files state. Nothing
- * here checks rights. */
+/* Edits the statements that were made by hand, and refuses to touch those that
+ * a policy file states. Nothing here checks rights. */
 #ifndef ACL_CHANGE_MANUAL_SOURCE_H
 #define ACL_CHANGE_MANUAL_SOURCE_H
 

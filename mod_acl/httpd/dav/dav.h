@@ -1,4 +1,5 @@
-/* WebDAV: what a request does beyond its own URL. */
+/* Checks what a WebDAV request does beyond its own URL: at its Destination, in
+ * the tree below it, and in a listing. */
 #ifndef ACL_HTTPD_DAV_DAV_H
 #define ACL_HTTPD_DAV_DAV_H
 

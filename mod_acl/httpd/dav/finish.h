@@ -1,5 +1,5 @@
-/* Finishing the policy's books once the handler has acted, and before the
- * client hears of it. */
+/* Completes the change of the policy after the handler has changed the content,
+ * and before the client gets the response. */
 #ifndef ACL_HTTPD_DAV_FINISH_H
 #define ACL_HTTPD_DAV_FINISH_H
 

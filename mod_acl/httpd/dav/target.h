@@ -8,7 +8,7 @@
 
 /* The paths by which one piece of content may be known. */
 typedef enum {
-    ACL_DAV_SERVED,  /* to the handler; the policy's books are kept here */
+    ACL_DAV_SERVED,  /* to the handler; the policy follows this one */
     ACL_DAV_ASKED,   /* to the client, before any rewriting */
     ACL_DAV_IMPLIED, /* by its place below the document root */
     ACL_DAV_NAMES

@@ -1,5 +1,5 @@
-/* What an order of manage/dav/operation.h does to the policy, worked out
- * without writing. For the tree*.c files only. */
+/* Works out what an operation on a tree must change in the policy, without
+ * writing anything. For the files of manage/dav/ only. */
 #ifndef ACL_MANAGE_DAV_PLAN_H
 #define ACL_MANAGE_DAV_PLAN_H
 

@@ -1,4 +1,4 @@
-/* Someone's authority to look at and manage the policy.
+/* Decides what one person may see and change of the policy.
  *
  * Throughout manage/, what the actor may not see is ACL_ERR_NOT_FOUND, what
  * they see but may not change is ACL_ERR_FORBIDDEN, and what a policy file

@@ -1,4 +1,4 @@
-/* Where someone's part of management lies. */
+/* Finds someone's scope: the part of the site that they may manage. */
 #ifndef ACL_MANAGE_RIGHTS_ADMIN_SCOPE_H
 #define ACL_MANAGE_RIGHTS_ADMIN_SCOPE_H
 
@@ -12,7 +12,7 @@ acl_error_t *acl_admin_scope(apr_array_header_t **tops,
                              const acl_admin_ctx_t *admin, const char *right,
                              int limit, apr_pool_t *pool);
 
-/* Whether that perimeter holds anything. */
+/* Whether there is any such path. */
 acl_error_t *acl_admin_scope_exists(int *exists, const acl_admin_ctx_t *admin,
                                     const char *right, apr_pool_t *pool);
 
