@@ -11,7 +11,7 @@ grant member / to anyone
 resource /members inherit=no
 route /row.php?id={id} to /rows/{id}
 END
-server_files /members/a.txt /open/a.txt
+server_files /members/a.txt /open/a.txt /row.php
 PHP=$SERVER_ROOT/../php/8.2/fpm
 mkdir -p "$PHP/pool.d"
 cp "$(compgen -G '/etc/php/*/fpm/php.ini' | tail -n 1)" "$PHP"

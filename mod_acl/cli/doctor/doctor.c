@@ -51,6 +51,7 @@ static acl_error_t *check_contents(acl_doctor_t *doctor, acl_cli_t *cli)
     ACL_TRY(acl_doctor_check_policy(doctor, view));
     ACL_TRY(acl_doctor_check_hosts(doctor, view));
     ACL_TRY(acl_doctor_check_site(doctor, view));
+    ACL_TRY(acl_doctor_check_route_scripts(doctor, view));
     return acl_doctor_check_probes(doctor, view);
 }
 

@@ -80,6 +80,10 @@ acl_doctor_check_front_controllers(acl_doctor_t *doctor, acl_view_t *view,
 void acl_doctor_check_leftovers(acl_doctor_t *doctor,
                                 const apr_array_header_t *lines);
 
+/* Reports the scripts that routes name and the hosts do not have. */
+acl_error_t *acl_doctor_check_route_scripts(acl_doctor_t *doctor,
+                                            acl_view_t *view);
+
 /* Reports the closed URLs that certificate renewal or monitoring needs. */
 acl_error_t *acl_doctor_check_probes(acl_doctor_t *doctor, acl_view_t *view);
 

@@ -6,18 +6,35 @@
 #include <apr_strings.h>
 #include <zlib.h>
 
+#include "cli/logs/har.h"
 #include "policy/text.h"
 
 /* httpd takes 8 KiB of a request line or header, and may log 4 bytes for 1. */
 enum { MAX_LINE = 128 * 1024, MOST_WARNINGS = 5 };
 
+/* This much of a file's start tells whether it is a HAR file. */
+enum { HEAD_SIZE = 4096 };
+
 typedef struct input_t {
+    acl_logfile_t *log;
     const char *name;
     gzFile file;
+    char head[HEAD_SIZE];
+    int head_size;
+    int head_used;
     apr_int64_t number; /* of the latest line */
     int previous;       /* character */
     char *line;         /* with room for MAX_LINE and a NUL */
 } input_t;
+
+static int next_byte(void *source)
+{
+    input_t *input = source;
+
+    return input->head_used < input->head_size
+               ? (unsigned char)input->head[input->head_used++]
+               : gzgetc(input->file);
+}
 
 /* The line's length, which may exceed what was kept; -1 at the end. A log that
  * was truncated while in use starts with NULs, so those are dropped. Since
@@ -27,7 +44,7 @@ static apr_int64_t next_line(input_t *input)
     apr_int64_t length = 0;
     int c;
 
-    while ((c = gzgetc(input->file)) >= 0) {
+    while ((c = next_byte(input)) >= 0) {
         int ends_crlf = c == '\n' && input->previous == '\r';
 
         input->previous = c ? c : input->previous;
@@ -71,10 +88,40 @@ static acl_error_t *read_lines(acl_logfile_t *log, input_t *input,
     return NULL;
 }
 
+static acl_error_t *visit_entry(void *baton, const acl_traffic_t *request,
+                                const char *fault, apr_int64_t number,
+                                apr_pool_t *scratch)
+{
+    const input_t *input = baton;
+    acl_logfile_t *log = input->log;
+
+    acl_cli_progress("Reading", ++log->lines, 0);
+    if (fault && log->unreadable++ < MOST_WARNINGS) {
+        acl_cli_warn("%s: cannot read entry %" APR_INT64_T_FMT ": %s",
+                     input->name, number, fault);
+    }
+    return fault ? NULL : log->visit_har(log->baton, request, scratch);
+}
+
+static acl_error_t *read_input(input_t *input, apr_pool_t *scratch)
+{
+    const acl_har_reader_t reader = {next_byte, input, visit_entry, input};
+
+    input->head_size = gzread(input->file, input->head, HEAD_SIZE);
+    if (input->head_size <= 0 || !input->log->visit_har
+        || !acl_har_recognise(input->head, (apr_size_t)input->head_size,
+                              scratch)) {
+        return read_lines(input->log, input, scratch);
+    }
+    return acl_text_error(scratch, acl_har_read(&reader, scratch), input->name,
+                          0);
+}
+
 static acl_error_t *read_file(acl_logfile_t *log, const char *file,
                               apr_pool_t *pool)
 {
-    input_t input = {.name = acl_text_name(file),
+    input_t input = {.log = log,
+                     .name = acl_text_name(file),
                      .line = apr_palloc(pool, MAX_LINE + 1)};
     apr_pool_t *scratch;
     acl_error_t *error;
@@ -87,7 +134,7 @@ static acl_error_t *read_file(acl_logfile_t *log, const char *file,
                          input.name, strerror(errno));
     }
     apr_pool_create(&scratch, pool);
-    error = read_lines(log, &input, scratch);
+    error = read_input(&input, scratch);
     (void)gzerror(input.file, &status);
     if (!error && status != Z_OK) {
         error = acl_error(

@@ -1,18 +1,15 @@
 /* aclctl replay */
 #include "cli/logs/logfile.h"
 
-#include <errno.h>
-#include <unistd.h>
-
 #include <apr_strings.h>
 
-#include "change/apply.h"
 #include "cli/commands/apply.h"
 #include "cli/logs/access_log.h"
 #include "cli/logs/histogram.h"
+#include "cli/logs/policy_copy.h"
+#include "cli/logs/route_usage.h"
 #include "engine/decide_url.h"
 #include "policy/expect.h"
-#include "store/backup/backup.h"
 #include "util/name.h"
 #include "util/path.h"
 #include "engine/host.h"
@@ -40,6 +37,8 @@ static const struct {
 
 typedef struct replay_t {
     acl_view_t *draft;
+    const acl_rules_t *rules; /* those of the draft */
+    acl_route_usage_t *usage;
     acl_view_t *present;     /* NULL to go by the log's statuses */
     const char *host;        /* NULL for all */
     const char *server_name; /* for lines that name no host; may be NULL */
@@ -52,47 +51,19 @@ typedef struct replay_t {
     apr_int64_t without_address;
 } replay_t;
 
-/* A view of a copy in memory, so that the real store is neither locked nor
- * changed. It is of FROM, unless that is NULL, with any DRAFT applied. */
-static acl_error_t *view_of_copy(acl_view_t **view, acl_store_t *from,
-                                 const acl_apply_t *draft, acl_cli_t *cli)
-{
-    acl_restore_t restore = {.actor = cli->actor.name};
-    apr_pool_t *pool = cli->pool;
-    acl_change_t *change;
-    acl_store_t *copy;
-
-    ACL_TRY(acl_store_open(&copy, ACL_STORE_IN_MEMORY, NULL, pool));
-    ACL_TRY(from ? acl_store_restore(copy, from, &restore, pool) : NULL);
-    if (draft) {
-        ACL_TRY(acl_change_begin(&change, copy, &cli->actor, pool));
-        ACL_TRY(acl_apply(change, draft, pool));
-        ACL_TRY(acl_change_commit(change, pool));
-    }
-    ACL_TRY(acl_store_view(view, copy, pool));
-    return acl_view_begin_snapshot(*view, pool);
-}
-
 static acl_error_t *load_policies(replay_t *replay, acl_cli_t *cli)
 {
-    const char *file = acl_cli_argument(cli, 0);
-    int against_store = acl_cli_option(cli, "against-store") != NULL;
-    acl_apply_t draft = {.source = acl_cli_source(cli, "", file)};
-    acl_store_t *store = NULL;
-    acl_policy_t *policy;
+    acl_store_t *store;
 
-    ACL_TRY(acl_policy_read(&policy, file, acl_cli_option(cli, "encoding"),
-                            cli->pool));
-    draft.file = policy->file;
-    draft.statements = policy->statements;
-    /* A site that is yet to adopt mod_acl has no store. */
-    if (against_store || strcmp(cli->location, ACL_CLI_DEFAULT_STORE) != 0
-        || access(cli->location, F_OK) == 0 || errno != ENOENT) {
-        ACL_TRY(acl_cli_store(&store, cli));
+    ACL_TRY(acl_policy_copy(&replay->draft, cli, acl_cli_argument(cli, 0)));
+    ACL_TRY(acl_view_rules(&replay->rules, replay->draft, cli->pool));
+    replay->usage = acl_route_usage_make(replay->rules, cli->pool);
+    if (!acl_cli_option(cli, "against-store")) {
+        return NULL;
     }
-    ACL_TRY(against_store ? view_of_copy(&replay->present, store, NULL, cli)
-                          : NULL);
-    return view_of_copy(&replay->draft, store, &draft, cli);
+    /* Here a store that does not exist is an error. */
+    ACL_TRY(acl_cli_store(&store, cli));
+    return acl_policy_copy(&replay->present, cli, NULL);
 }
 
 /* Whether LINE's request was let in; ACL_UNSET if its status does not tell. */
@@ -177,6 +148,11 @@ static acl_error_t *replay_request(replay_t *replay,
     if (acl_path_within(path, replay->prefix)) {
         replay->counts[OWN_PAGE]++;
         return NULL;
+    }
+    if (replay->rules->routes->nelts > 0) {
+        const acl_traffic_t traffic = acl_traffic_of_line(line);
+
+        acl_route_usage_add(replay->usage, &traffic, path, pool);
     }
     ACL_TRY(needs_body(&lacks_body, replay->draft, line, path, pool));
     ACL_TRY(needs_body(&lacks_body, replay->present, line, path, pool));
@@ -274,6 +250,7 @@ static acl_error_t *run_replay(acl_cli_t *cli, apr_pool_t *pool)
                      "count as in no network: %" APR_INT64_T_FMT,
                      replay.without_address);
     }
+    acl_route_usage_warn(replay.usage, pool);
     return cli->json ? acl_cli_print_json(replay_json(&replay, &log), pool)
                      : print_replay(&replay, &log, cli);
 }
