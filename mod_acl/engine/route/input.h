@@ -62,8 +62,8 @@ acl_error_t *acl_sources_find(apr_array_header_t **found,
                               const acl_sources_t *sources,
                               const acl_piece_t *piece, apr_pool_t *pool);
 
-/* An acl_values_of_fn for an acl_input_t, which covers all of its readings. */
-const apr_array_header_t *acl_input_values(const void *input, const char *key,
+/* An acl_values_of_fn that covers all readings of the acl_input_t BATON. */
+const apr_array_header_t *acl_input_values(const void *baton, const char *key,
                                            apr_pool_t *pool);
 
 #endif

@@ -157,7 +157,7 @@ static acl_error_t *match_reading(const search_t *search,
             acl_input_sources(search->input, &route->options, reading);
         acl_attempt_t attempt;
 
-        if (route->mount
+        if (route->mount && search->mount
             && strcmp(route->mount->path, search->mount->path) != 0) {
             continue;
         }
