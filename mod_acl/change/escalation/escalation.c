@@ -243,11 +243,16 @@ static acl_error_t *note_resource(check_t *check,
 static acl_error_t *note_role(check_t *check, const acl_statement_t *statement)
 {
     apr_array_header_t *words;
+    const char *role;
 
     check->reaches_actor = check->reaches_anyone = 1;
     ACL_TRY(acl_words_split(&words, statement->text, check->pool));
-    return add_grants_to(check, check->is,
-                         acl_name_fold(acl_array_at(words, 0), check->pool));
+    role = acl_name_fold(acl_array_at(words, 0), check->pool);
+    /* A pattern may deny the actor any path on which others have the role. */
+    if (check->set->has_denies && check->is->rules->patterns->nelts) {
+        ACL_TRY(acl_path_set_add_grants(check->set, NULL, role));
+    }
+    return add_grants_to(check, check->is, role);
 }
 
 static int is_excluded(const check_t *check, const char *about)
