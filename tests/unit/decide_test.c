@@ -2,6 +2,7 @@
  * shapes that would blow up a careless evaluator. */
 #include "support/fixture.h"
 
+#include <apr_cstr.h>
 #include <apr_strings.h>
 
 #include "engine/explain.h"
@@ -184,8 +185,12 @@ static void rules_that_ask_children_of_each_other_stay_linear(void **state)
 static void past_a_limit_there_is_an_error_and_no_allow(void **state)
 {
     acl_store_t *store = fixture_store(
-        ladder("group g> group:g<\n", ACL_MAX_GROUPS + 1, "group g0 user:al"));
-    const acl_caller_t caller = {.user = "al", .now = 1};
+        ladder("group g> group:g<\n", ACL_MAX_GROUPS + 1, "group g0"));
+    /* Only another module can put a user in too many groups. */
+    const acl_caller_t caller = {.user = "al",
+                                 .groups =
+                                     apr_cstr_split("g0", " ", 0, fixture_pool),
+                                 .now = 1};
     acl_evaluator_t *evaluator;
     acl_view_t *view;
 
