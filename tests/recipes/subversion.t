@@ -113,7 +113,6 @@ body_has tools
 body_lacks other
 
 note 'copy, move and delete'
-before=$(aclctl export)
 exits 0 as dev copy -m Copy "$tools/trunk/docs" "$tools/branches/docs"
 exits 0 as dev move -m Move "$tools/branches/docs" "$tools/branches/manual"
 exits 0 as dev delete -m Delete "$tools/branches/manual"
@@ -125,12 +124,15 @@ refused dev copy -m Branch "$tools/trunk" "$tools/branches/all"
 refused dev copy -m Branch "$tools/trunk@1" "$tools/branches/all"
 refused dev copy -m Steal "$tools/trunk/keys/vault.txt" "$tools/branches/x"
 refused dev copy -m Plant "$tools/trunk/README" "$tools/trunk/keys/x"
+policy planned <<<'resource glob:/svn/tools/branches/new*/keys inherit=no'
+refused dev copy -m Plant "$tools/trunk/docs" "$tools/branches/new"
+policy planned </dev/null
 refused dev copy -m Outside "$tools/trunk/docs" "$tools/docs"
 refused dev move -m Move "$tools/trunk/keys" "$tools/branches/keys"
 refused dev delete -m Delete "$tools/trunk"
 refused rita delete -m Delete "$tools/trunk/README"
 exits 0 as kim copy -m Branch "$tools/trunk" "$tools/branches/all"
-is "$(aclctl export)" "$before" 'the policy has not followed any of it'
+lacks "$(aclctl export)" /svn/tools/branches/all 'the policy has not followed any of it'
 
 # A COPY onto something deletes that first, which the svn client never asks for.
 policy editors <<<'grant editor /svn/tools/branches to user:rita'

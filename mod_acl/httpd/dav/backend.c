@@ -23,22 +23,30 @@ int acl_dav_backend_keeps_tree(const request_rec *r, const acl_dav_op_t *op,
            && (!target.path || has_backend_route(rules, &target, pool));
 }
 
-acl_error_t *acl_dav_backend_check_overwrite(acl_evaluator_t *evaluator,
-                                             const acl_dav_op_t *op,
-                                             apr_pool_t *pool)
+static acl_error_t *check_as(acl_evaluator_t *evaluator, const char *method,
+                             const char *path, apr_pool_t *pool)
 {
-    const char *path = op->target.path;
-    const acl_request_t request = {.method = "DELETE", .path = path};
+    const acl_request_t request = {.method = method, .path = path};
     acl_url_decision_t outcome;
 
-    if (!path || acl_dav_op_replaced(op, pool) == ACL_CONTENT_NONE) {
-        return NULL;
-    }
     ACL_TRY(acl_decide_url(&outcome, evaluator, &request, pool));
     if (!outcome.allowed) {
         return acl_error(pool, ACL_ERR_FORBIDDEN,
-                         "overwriting %s needs the right to delete it",
-                         acl_path_print(path, pool));
+                         "the destination %s does not pass as a %s",
+                         acl_path_print(path, pool), method);
     }
     return NULL;
+}
+
+acl_error_t *acl_dav_backend_check_target(acl_evaluator_t *evaluator,
+                                          const acl_dav_op_t *op,
+                                          apr_pool_t *pool)
+{
+    if (!op->target.path) {
+        return NULL;
+    }
+    ACL_TRY(check_as(evaluator, "LOCK", op->target.path, pool));
+    return acl_dav_op_replaced(op, pool) == ACL_CONTENT_NONE
+               ? NULL
+               : check_as(evaluator, "DELETE", op->target.path, pool);
 }

@@ -17,11 +17,11 @@
 int acl_dav_backend_keeps_tree(const request_rec *r, const acl_dav_op_t *op,
                                const acl_rules_t *rules, apr_pool_t *pool);
 
-/* A COPY or MOVE deletes what it overwrites. If OP may overwrite its target,
- * this gives ACL_ERR_FORBIDDEN unless the caller could also send a DELETE
- * there. */
-acl_error_t *acl_dav_backend_check_overwrite(acl_evaluator_t *evaluator,
-                                             const acl_dav_op_t *op,
-                                             apr_pool_t *pool);
+/* A COPY or MOVE writes a whole tree, so its target must also pass as a LOCK,
+ * which needs `edit` on all below. If OP may overwrite the target, that must
+ * pass as a DELETE too. A refusal is ACL_ERR_FORBIDDEN. */
+acl_error_t *acl_dav_backend_check_target(acl_evaluator_t *evaluator,
+                                          const acl_dav_op_t *op,
+                                          apr_pool_t *pool);
 
 #endif

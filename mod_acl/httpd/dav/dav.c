@@ -151,7 +151,7 @@ static acl_error_t *judge_as(int *changes, const dav_request_t *dav,
     op.target = on_host(dav, evaluator, dav->target.as[name]);
     op.is_object = !takes_tree(dav);
     if (acl_dav_backend_keeps_tree(dav->r, &op, evaluator->rules, pool)) {
-        return acl_dav_backend_check_overwrite(evaluator, &op, pool);
+        return acl_dav_backend_check_target(evaluator, &op, pool);
     }
     if (is_routed(dav, evaluator->rules, &op.source)
         || is_routed(dav, evaluator->rules, &op.target)) {
