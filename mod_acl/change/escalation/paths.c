@@ -58,7 +58,7 @@ static acl_error_t *add_example(acl_path_set_t *set, const char *pattern)
 static acl_error_t *add_path(acl_path_set_t *set, const char *path)
 {
     const acl_rules_t *rules = set->actor->rules;
-    const apr_array_header_t *patterns;
+    apr_array_header_t *patterns;
     acl_resource_t *resource;
     acl_graph_t *graph;
 
@@ -69,6 +69,10 @@ static acl_error_t *add_path(acl_path_set_t *set, const char *path)
     graph = acl_graph_make(set->actor->view, rules, set->pool);
     ACL_TRY(acl_graph_resource(&resource, graph, path));
     patterns = acl_patterns_below(graph, resource);
+    /* The nearest match of "**" may be a path that other statements name. */
+    ACL_TRY(acl_graph_resource(&resource, graph,
+                               acl_path_unnamed_child(path, set->pool)));
+    apr_array_cat(patterns, acl_patterns_below(graph, resource));
     for (int i = 0; i < patterns->nelts; i++) {
         ACL_TRY(add_example(set, acl_array_at(patterns, i)));
     }
