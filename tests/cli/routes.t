@@ -78,11 +78,14 @@ GET /reset/SECRET0123456789abcdef
 GET /people/SECRET@example.org/posts/7
 GET /x.php?SECRET0123456789
 DELETE /api/items/7
+GET /topic.php?t=5&assessment=x&VariantOnGenome/DNA=y&newPassword=z
 END
 drafts odd.log
 unlike "$(cat draft.acl)" '[^[:print:][:space:]]|SECRET' 'the draft is plain text without secrets'
 is "$(grep -c '^grant' draft.acl)" 0 'no name becomes a statement'
 has "$(cat draft.acl)" 'route GET /about to /about others=none' 'a page below a drafted route stays its own resource'
+has "$(cat draft.acl)" '?t={t:int}&assessment={assessment}&VariantOnGenome%2FDNA={value} to' 'short and long names are keys'
+has "$(cat draft.acl)" 'others=newPassword' 'a password is none'
 echo 'grant viewer / to anyone
 expect allow GET /css/other.css
 expect deny GET /css/x.php?id=1
@@ -93,7 +96,7 @@ unlike "$(aclctl routes odd.log)" $'\e|SECRET' 'and so is the report'
 
 note 'HAR files'
 jq -n '{log: {pages: [{request: {method: "GET", url: "http://a.test/no.php"}}], entries: [
-    {response: {status: 200, content: {text: "\"]}\\"}}, request: {method: "POST", url: "http://a.test/é.php#f",
+    {response: {status: 200, content: {text: "\"]}\\"}}, request: {method: "POST", url: "http://a.test/é.php?a_b=other#f",
         postData: {params: [{name: "a b", value: "SECRET"}]}}},
     {request: {method: "GET", url: "https://cdn.test/x.php?y=1"}},
     {request: {method: "GET", url: "data:text/plain,SECRET"}},

@@ -15,17 +15,19 @@
 
 enum { LONGEST_NAME = 64, LONGEST_WORD = 24, LONGEST_OBJECT = 200 };
 
-/* Lists of names, in lower case. The first may stand anywhere in a name. */
+/* A name is that of a secret if one of its words starts with one of these. */
 static const char *const secret_parts[] = {
-    "pass", "pwd",  "secret", "token",   "csrf",       "xsrf",   "nonce",
-    "sess", "sig",  "sectok", "otp",     "credential", "cookie", "captcha",
-    "mail", "hash", "apikey", "api_key", "authoriz"};
+    "pass",   "pwd",     "secret",    "token",   "csrf",    "xsrf",
+    "nonce",  "sess",    "signature", "sectok",  "otp",     "credential",
+    "cookie", "captcha", "apikey",    "api_key", "phpsess", "authoriz"};
+/* These seldom name an object. */
 static const char *const incidental_names[] = {
-    "_",      "v",      "t",       "ver",     "q",        "s",      "query",
-    "search", "term",   "sort",    "order",   "orderby",  "limit",  "offset",
-    "start",  "length", "paged",   "format",  "lang",     "locale", "callback",
-    "submit", "key",    "code",    "pin",     "pw",       "auth",   "sid",
-    "state",  "text",   "comment", "message", "redirect", "return", "keywords"};
+    "_",        "v",       "ver",      "q",      "query",   "search",
+    "term",     "sort",    "orderby",  "limit",  "offset",  "start",
+    "end",      "length",  "paged",    "format", "lang",    "locale",
+    "callback", "submit",  "pin",      "pw",     "auth",    "text",
+    "comment",  "message", "redirect", "return", "keywords"};
+/* These choose what a script does. */
 static const char *const verb_names[] = {"action", "do",   "op",     "cmd",
                                          "task",   "mode", "service"};
 
@@ -87,10 +89,10 @@ static int is_secret(const char *name)
     for (int i = 0; i < ACL_COUNT(secret_parts); i++) {
         const char *found = strcasestr(name, secret_parts[i]);
 
-        /* A part must not start in the middle of a word, as in "design". */
+        /* The words of a name are parted by marks or by capital letters. */
         if (found
-            && (found == name || !apr_islower(found[-1]) || !apr_islower(*found)
-                || strlen(secret_parts[i]) > 3)) {
+            && (found == name || !apr_islower(found[-1])
+                || !apr_islower(*found))) {
             return 1;
         }
     }
@@ -201,6 +203,18 @@ static json_t *tree_of_json(const char *text, apr_pool_t *pool)
 
 /* Forms */
 
+static int has_name(const acl_seen_request_t *request, const char *name)
+{
+    for (int i = 0; i < request->parameters->nelts; i++) {
+        const acl_seen_t *seen = acl_array_at(request->parameters, i);
+
+        if (strcmp(seen->name, name) == 0) {
+            return 1;
+        }
+    }
+    return 0;
+}
+
 static void add_field(describer_t describer, const acl_field_t *field)
 {
     apr_pool_t *pool = describer.pool;
@@ -213,7 +227,10 @@ static void add_field(describer_t describer, const acl_field_t *field)
         add_tree(&describer, name, field->key, tree, 0);
     }
     else if (!field->is_array && !field->fault) {
-        describer.flags |= field->count > 1 ? ACL_SEEN_LIST : 0;
+        /* The query and the body may each have a value. */
+        if (field->count > 1 || has_name(describer.request, name)) {
+            describer.flags |= ACL_SEEN_LIST;
+        }
         for (int i = 0; i < field->values->nelts; i++) {
             const char *value = acl_array_at(field->values, i);
 
@@ -234,6 +251,16 @@ static void add_field(describer_t describer, const acl_field_t *field)
     }
 }
 
+/* A token that is sent on its own is read as a name without a value. */
+static int is_bare_data(const acl_field_t *field)
+{
+    const char *value =
+        field->values->nelts ? acl_array_at(field->values, 0) : "x";
+
+    return strlen(field->key) > LONGEST_NAME
+           || (!value[strspn(value, "=")] && acl_looks_like_data(field->key));
+}
+
 static void add_fields(const describer_t *describer, const acl_fields_t *fields)
 {
     const apr_array_header_t *keys = acl_fields_keys(fields);
@@ -247,7 +274,7 @@ static void add_fields(const describer_t *describer, const acl_fields_t *fields)
             && describer->flags & ACL_SEEN_IN_QUERY && field->count == 1) {
             named++;
         }
-        else if (!acl_looks_like_data(field->key)) {
+        else if (!is_bare_data(field)) {
             named += field->count;
             add_field(*describer, field);
         }

@@ -269,13 +269,14 @@ static void add_extension(acl_survey_t *survey, const char *extension)
 }
 
 /* Whether a static file could be the answer to a request. Such a file is often
- * asked for with a version, but with nothing that could name an object. */
+ * asked for with a version or a time, but with nothing that could name an
+ * object. */
 static int is_plain(const char *method, const acl_seen_request_t *seen)
 {
     for (int i = 0; i < seen->parameters->nelts; i++) {
         const acl_seen_t *one = acl_array_at(seen->parameters, i);
 
-        if (one->flags & ACL_SEEN_VALUE
+        if (one->flags & ACL_SEEN_VALUE && strcmp(one->name, "t") != 0
             && !(one->flags & ACL_SEEN_NON_OBJECT)) {
             return 0;
         }
