@@ -25,6 +25,12 @@ test_limits "mysql file=$WORK/shop.database" "SELECT SLEEP(60) AS type" "SELECT 
 expect 401 basic=änn GET /orders/2
 app_sql <<<"INSERT INTO people VALUES ('zoë', '$(hash_of "$PASSWORD")', NULL, FALSE);"
 expect 403 basic=zoë GET /orders/2
+expect 401 basic=zoe GET /orders/2
+app_sql <<<"INSERT INTO people VALUES ('Eve', '$(hash_of "$PASSWORD")', NULL, FALSE);
+    INSERT INTO members VALUES ('Ève', 'north');"
+expect 403 basic=eve GET /orders/2
+app_sql <<<"INSERT INTO members VALUES ('Eve', 'north');"
+expect 200 basic=eve GET /orders/2
 
 # Binary strings, such as MediaWiki's, come without a final NUL.
 app_sql <<<"CREATE TABLE pages (id INT, state VARBINARY(40)); INSERT INTO pages VALUES (1, 'public'), (2, 'public\\0');"

@@ -10,13 +10,22 @@
 
 enum { MAX_ROWS = 20000, MAX_LISTED_ROWS = 2000000, MAX_KEPT = 1024 };
 
+/* Ways to write a parameter for a server. The last two are for MySQL and
+ * MariaDB, which have different names for a collation that ignores letter case
+ * but not accents. Each of them skips the comment that is for the other. */
+#define AS_IT_IS "%s"
+#define AS_BYTES "CAST(%s AS BINARY)"
+#define WITH_ACCENTS                                                           \
+    "(CONVERT(%s USING utf8mb4) /*M! COLLATE utf8mb4_thai_520_w2 */ "          \
+    "/*!80000 COLLATE utf8mb4_0900_as_ci */)"
+
 /* How the placeholder SEGMENT of RULE is written for its database. All values
  * are bound as text. */
 static const char *parameter_for(const acl_lookup_rule_t *rule, int segment,
-                                 int compares_bytes)
+                                 const char *server_form)
 {
     if (rule->database->kind != ACL_DATABASE_SQLITE) {
-        return compares_bytes ? "CAST(%s AS BINARY)" : "%s";
+        return server_form;
     }
     /* In SQLite, the text '7' does not equal the number 7 in a view's column or
      * one without a type. A user's name arrives in lower case. */
@@ -43,8 +52,8 @@ static const char *escape_percent(const char *text, apr_pool_t *pool)
 }
 
 static void write_sql(acl_lookup_query_t *query, const acl_lookup_rule_t *rule,
-                      const acl_lookup_values_t *values, int compares_bytes,
-                      apr_pool_t *pool)
+                      const acl_lookup_values_t *values,
+                      const char *server_form, apr_pool_t *pool)
 {
     apr_array_header_t *pieces = acl_array_make(pool);
     apr_array_header_t *bound = acl_array_make(pool);
@@ -57,7 +66,7 @@ static void write_sql(acl_lookup_query_t *query, const acl_lookup_rule_t *rule,
                                   : escape_percent(part->text, pool));
         if (part->segment >= 0) {
             acl_array_add(pieces,
-                          parameter_for(rule, part->segment, compares_bytes));
+                          parameter_for(rule, part->segment, server_form));
             acl_array_add(bound, values->at[part->segment]);
         }
     }
@@ -91,6 +100,29 @@ static int is_ascii(const char *text)
     return !*text;
 }
 
+/* MySQL's usual collations take "zoë" for "zoe", which would give one person
+ * many names here, and so a way round a deny or a second factor. This replaces
+ * the ROWS of QUERY by those of the very name that was asked about. */
+static acl_error_t *
+select_by_exact_name(acl_rows_t *rows, acl_databases_t *databases,
+                     acl_lookup_query_t *query, const acl_lookup_rule_t *rule,
+                     const acl_lookup_values_t *values, apr_pool_t *pool)
+{
+    const acl_rows_t loose = *rows;
+
+    write_sql(query, rule, values, AS_BYTES, pool);
+    ACL_TRY(acl_databases_select(rows, databases, query, pool));
+    if (!is_ascii(values->at[0])
+        || (rows->size == loose.size
+            && memcmp(rows->text, loose.text, loose.size) == 0)) {
+        return NULL;
+    }
+    /* The application may spell the name with capitals. This query comes last
+     * because it cannot use an index. */
+    write_sql(query, rule, values, WITH_ACCENTS, pool);
+    return acl_databases_select(rows, databases, query, pool);
+}
+
 acl_error_t *acl_lookup_rule_run(acl_rows_t *rows, acl_view_t *view,
                                  const acl_lookup_rule_t *rule,
                                  const acl_lookup_values_t *values,
@@ -118,17 +150,12 @@ acl_error_t *acl_lookup_rule_run(acl_rows_t *rows, acl_view_t *view,
         return acl_error(pool, ACL_ERR_STORE, "it makes no file's name");
     }
     acl_store_release_unless_pinned(view);
-    write_sql(&query, rule, values, 0, pool);
+    write_sql(&query, rule, values, AS_IT_IS, pool);
     ACL_TRY(acl_databases_select(rows, databases, &query, pool));
-    /* MySQL's usual collations take "ädä" for "ada", which would give one
-     * person many names here, and so a way round a deny or a second factor.
-     * Unless the rows say whom they are about, such a name has to match byte
-     * for byte. */
     if (rows->count && rule->is_about_users && !rule->is_listing
-        && query.kind == ACL_DATABASE_MYSQL && !is_ascii(values->at[0])
-        && !acl_rows_name_the_user(rows)) {
-        write_sql(&query, rule, values, 1, pool);
-        return acl_databases_select(rows, databases, &query, pool);
+        && query.kind == ACL_DATABASE_MYSQL && !acl_rows_name_the_user(rows)) {
+        return select_by_exact_name(rows, databases, &query, rule, values,
+                                    pool);
     }
     return NULL;
 }
