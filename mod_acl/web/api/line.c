@@ -1,5 +1,7 @@
 #include "web/api/line.h"
 
+#include <limits.h>
+
 #include <apr_strings.h>
 
 #include "manage/read/json.h"
@@ -75,12 +77,28 @@ static const char *print_answer(const acl_web_response_t *response,
     return line;
 }
 
+/* A line belongs to no host, and can name a session only by a ticket. The host
+ * that issued the ticket has applied its own settings to that session, so here
+ * only the limits that the session began with count. */
+static acl_account_settings_t settings_without_host(void)
+{
+    acl_account_settings_t settings = acl_account_defaults;
+
+    settings.session_idle = INT_MAX;
+    settings.session_lifetime = INT_MAX;
+    settings.accepted_remember = INT_MAX;
+    settings.accepts_trusted = 1;
+    settings.accepts_deferred = 1;
+    return settings;
+}
+
 acl_error_t *acl_api_answer_line(const char **answer,
                                  const acl_api_service_t *service,
                                  const char *line, apr_pool_t *pool)
 {
+    const acl_account_settings_t settings = settings_without_host();
     acl_authn_request_t authn = {.accounts = service->accounts,
-                                 .settings = &acl_account_defaults,
+                                 .settings = &settings,
                                  .now = acl_time_now()};
     json_t *parsed = json_loads(line, JSON_REJECT_DUPLICATES, NULL);
     question_t question = {.method = "GET"};
