@@ -273,6 +273,13 @@ acl_error_t *acl_share_link_create(acl_issued_t *issued, acl_store_t *store,
         return acl_error(pool, ACL_ERR_FORBIDDEN,
                          "a link needs a person whose access it shares");
     }
+    /* A link has all of its maker's groups, and so would open what the other
+     * passwords open. */
+    if (actor->caller->withheld_groups) {
+        return acl_error(pool, ACL_ERR_FORBIDDEN,
+                         "this account has several passwords, so it cannot "
+                         "make links");
+    }
     start(&draft, ACL_CREDENTIAL_LINK, pool);
     ACL_TRY(set_label(&draft, pool));
     ACL_TRY(set_path(&draft, pool));

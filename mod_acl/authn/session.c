@@ -187,7 +187,13 @@ static acl_error_t *add_session(acl_db_t *db, const acl_authn_request_t *authn,
     if (session->factor_use == ACL_FACTOR_DEFERRED) {
         return NULL;
     }
-    return acl_throttle_pass(db, authn, session->user, 1, pool);
+    /* For the same reason, a login in a trusted browser forgives no wrong
+     * codes, and one of an account's passwords forgives no guesses at the
+     * others. */
+    return acl_throttle_pass(db, authn, session->user,
+                             session->factor_use == ACL_FACTOR_SHOWN
+                                 && !session->withheld_groups,
+                             pool);
 }
 
 static const char *describe(const acl_credential_t *session, apr_pool_t *pool)

@@ -39,11 +39,22 @@ AclSecondFactor WhenNeeded
 AclTrustBrowser 30d
 AclLoginThrottle 3 1h
 END
+server_modules headers
+gate_conf <<<'AclTicket On'
+server_conf ticket <<<'Header set Ticket %{ACL_TICKET}e'
 server_restart
+
+application=$(aclctl token create helper --application 2>/dev/null)
+# helper_knows STATUS: what the PHP helper is told about the last request's ticket.
+helper_knows() {
+    is "$(jq -nc --arg token "$application" --arg ticket "$(header Ticket)" '{path: "/me", $token, $ticket}' |
+        aclctl api | jq .status)" "$1" "the helper gets $1 for the ticket"
+}
 
 note "A password at the office, and a code from elsewhere"
 password 303 alice
 expect 200 as=alice GET /plain
+helper_knows 200
 expect 200 as=alice from=127.0.9.1 GET /vault
 expect 403 as=alice GET /vault
 expect 403 as=alice GET /never "${HTML[@]}"
@@ -70,7 +81,17 @@ expect 401 as=before GET /plain
 expect 303 as=alice POST /_acl/logout
 password 303 alice
 expect 200 as=alice GET /vault
+helper_knows 200
 expect 403 as=alice DELETE /_acl/api/v1/account/factor
+
+note "A login in a trusted browser does not forgive wrong codes"
+for _ in 1 2 3; do
+    expect 303 as=alice POST /_acl/logout
+    password 303 alice
+    expect 403 as=alice POST /_acl/api/v1/account/login --json "{\"password\":\"$PASSWORD\",\"code\":\"1\"}"
+done
+password 429 alice
+exits 0 aclctl throttle lift alice
 password 200 alice
 exits 0 aclctl session end --user alice
 password 303 alice

@@ -74,6 +74,17 @@ api() {
 api 403 PUT /account/password '{"old_password": "second", "new_password": "a long new secret of ann"}'
 body_has "several passwords"
 api 403 POST /tokens '{"name": "mine"}'
+exits 0 aclctl grant owner /staff to user:ann
+api 403 POST /links '{"resource": "/staff"}'
+body_has "several passwords"
+
+note 'A login with one password does not forgive guesses at the other'
+for guess in 1 2 3 4 5; do
+    expect 303 POST /_acl/login -d 'user=ann&password=second'
+    expect 401 POST /_acl/login -d "user=ann&password=guess$guess"
+done
+expect 429 POST /_acl/login -d 'user=ann&password=first'
+exits 0 aclctl throttle lift ann
 set_password ann 'one password for both folders'
 expect 401 basic=ann:first GET /board/page.txt
 expect 200 'basic=ann:one password for both folders' GET /board/page.txt
