@@ -280,6 +280,8 @@ static acl_error_t *vet(acl_credential_lookup_t *found,
 {
     const acl_credential_t *credential = &known->credential;
     unsigned lookups = authn->view->lookups;
+    /* The view may move on after the account has been read. */
+    apr_uint64_t revision = acl_store_revision(authn->view);
     acl_account_t account;
     int good;
 
@@ -299,9 +301,10 @@ static acl_error_t *vet(acl_credential_lookup_t *found,
                  && acl_account_has_factor(&account, credential->factor);
     if (found->mfa == claims_factor(credential)
         && lookups == authn->view->lookups
+        && revision == acl_store_revision(authn->view)
         && (!account.statement
             || (!account.statement->net && !account.statement->until))) {
-        known->accepted_by = acl_store_revision(authn->view);
+        known->accepted_by = revision;
     }
     return NULL;
 }

@@ -6,6 +6,8 @@
 #include "credential/account.h"
 #include "credential/credential.h"
 #include "credential/password_hash.h"
+#include "credential/transaction.h"
+#include "store/private.h"
 
 /* The MD5 of "plum kayak". */
 #define WEAK_HASH "c96a2c948b95295008677181e46e8f71"
@@ -103,6 +105,44 @@ static void an_ended_session_is_not_revived(void **state)
         assert_ok(fixture_apply(visitor->store, "test.acl", "user alice"));
         assert_string_equal(visitor_user(visitor), "-");
     }
+}
+
+/* The request finds the old account in the cache. It then has to load the
+ * rules, which moves its view to the revision that has the new password. The
+ * session is put back, as if the change had died before it could remove it. */
+static void a_password_change_during_a_request_ends_the_session(void **state)
+{
+    const char *location = fixture_shared_store();
+    acl_store_t *store = fixture_store_at(location, "user alice");
+    acl_store_t *writer = fixture_store_at(location, "user alice");
+    visitor_t *visitor = visitor_of(store);
+    const acl_authn_request_t *authn;
+    apr_array_header_t *sessions;
+    acl_identity_t identity;
+    acl_account_t account;
+    acl_db_t *db;
+
+    (void)state;
+    assert_ok(visitor_login(visitor, "alice", VISITOR_PASSWORD));
+    assert_ok(acl_state_read(&db, store, fixture_pool));
+    assert_ok(acl_state_end(
+        db, acl_store_credentials(&sessions, db,
+                                  &(acl_credential_query_t){.user = "alice"},
+                                  fixture_pool)));
+    assert_int_equal(sessions->nelts, 1);
+    assert_ok(acl_account_read_now(&account, store, "alice", fixture_pool));
+    acl_store_forget_rules(store);
+    authn = visitor_next(visitor);
+
+    /* Another process makes the change, so this one's cache stays behind. */
+    visitor_put_hash(&(visitor_t){.store = writer}, "alice", WEAK_HASH);
+    assert_ok(acl_state_write(&db, store, fixture_pool));
+    assert_ok(acl_state_commit(
+        db,
+        acl_store_credential_add(db, acl_array_at(sessions, 0), fixture_pool),
+        fixture_pool));
+    assert_ok(acl_identify(&identity, authn, fixture_pool));
+    assert_string_equal(visitor_user(visitor), "-");
 }
 
 static void a_session_follows_the_accounts_network(void **state)
@@ -285,6 +325,7 @@ int main(void)
         FIXTURE_TEST(use_postpones_the_idle_limit_but_not_the_lifetime),
         FIXTURE_TEST(lowered_limits_hold_for_running_sessions),
         FIXTURE_TEST(an_ended_session_is_not_revived),
+        FIXTURE_TEST(a_password_change_during_a_request_ends_the_session),
         FIXTURE_TEST(a_session_follows_the_accounts_network),
         FIXTURE_TEST(changing_ones_password_ends_the_other_sessions),
         FIXTURE_TEST(a_weak_hash_is_upgraded_without_ending_the_session),
