@@ -54,6 +54,8 @@ static void json_is_walked_like_an_array(void **state)
     assert_refused("GET /p?j={\"..\":[1]}", "\"..\"");
     assert_refused("GET /p?j[a][]=1", "array");
     assert_refused("POST /b {\"id\":1,\"ID\":2,\"kind\":\"x\"}", "letter case");
+    assert_refused("POST /b {\"id\":1,\"kind\":\"x\",\"\\u212aind\":\"y\"}",
+                   "letter case");
     assert_refused("POST /b {\"id\":1}x", "not plain JSON");
     assert_refused("POST /b id=1", "not plain JSON");
     assert_refused(

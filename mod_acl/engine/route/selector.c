@@ -8,6 +8,8 @@
 
 #define JSON_SUFFIX ":json"
 #define BODY_NAME "$"
+#define LONG_S "\xc5\xbf"
+#define KELVIN_SIGN "\xe2\x84\xaa"
 
 /* Parsing */
 
@@ -152,6 +154,28 @@ static const char *walk_members(const walk_t *walk, json_t *node,
     return count > 0 ? fault : add_found(walk, NULL, place);
 }
 
+/* Go and .NET take a JSON key in any letter case. Go also takes the long s and
+ * the Kelvin sign for "s" and "k". */
+static int is_other_case(const char *key, const char *index)
+{
+    if (strcmp(key, index) == 0) {
+        return 0;
+    }
+    for (; *index; index++) {
+        int letter = apr_tolower(*index);
+        const char *rest = letter == 's' ? apr_cstr_skip_prefix(key, LONG_S)
+                           : letter == 'k'
+                               ? apr_cstr_skip_prefix(key, KELVIN_SIGN)
+                               : NULL;
+
+        if (!rest && apr_tolower(*key) != letter) {
+            return 0;
+        }
+        key = rest ? rest : key + 1;
+    }
+    return *key == '\0';
+}
+
 static const char *walk_index(const walk_t *walk, json_t *node,
                               acl_found_t place)
 {
@@ -169,9 +193,7 @@ static const char *walk_index(const walk_t *walk, json_t *node,
          at = json_object_iter_next(node, at)) {
         const char *key = json_object_iter_key(at);
 
-        /* Go and .NET take a JSON key in any letter case. */
-        if (is_json && strcmp(key, index) != 0
-            && apr_cstr_casecmp(key, index) == 0) {
+        if (is_json && is_other_case(key, index)) {
             return "has a key in another letter case";
         }
         if (!is_json && is_position && *key == '[') {
