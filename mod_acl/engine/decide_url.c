@@ -213,6 +213,9 @@ static acl_error_t *decide_method(url_ctx_t *ctx, const char *method)
         acl_routes_match(&match, ctx->rules, method, ctx->input, ctx->pool);
     if (refusal) {
         refuse(ctx, match.route, refusal->message);
+        ctx->outcome->is_ambiguous =
+            match.route
+            && (match.route->parameters->nelts || match.route->word);
         return NULL;
     }
     for (int i = 0; i < match.destinations->nelts; i++) {
@@ -348,6 +351,7 @@ static acl_error_t *decide_once(acl_url_decision_t *outcome,
     refusal = read_input(&input, ctx.rules, request, pool);
     if (refusal) {
         refuse(&ctx, NULL, refusal->message);
+        outcome->is_ambiguous = 1;
         return NULL;
     }
     ctx.input = &input;

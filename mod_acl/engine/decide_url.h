@@ -44,6 +44,9 @@ typedef struct acl_url_decision_t {
     const acl_route_t *route; /* NULL if none was used */
     /* Set, with a `refusal`, if the body must be read first. */
     int needs_body;
+    /* Set, with a `refusal`, if the body is unreadable, or if a route that
+     * takes parameters cannot tell what the request means. */
+    int is_ambiguous;
 } acl_url_decision_t;
 
 /* Whether EVALUATOR's caller may make REQUEST. After an error, OUTCOME is a

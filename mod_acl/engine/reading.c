@@ -119,6 +119,19 @@ apr_size_t acl_url_named_length(const acl_url_decision_t *outcome,
     return named > skipped ? named - skipped : 0;
 }
 
+/* Whether a reading's OUTCOME comes from a route that spells out more of the
+ * path than the route of the ALLOWED URL does, if that has one. Such a route
+ * has the last word, even on a site that ends with a route for all URLs. */
+static int has_own_route(const acl_url_decision_t *outcome,
+                         const acl_evaluator_t *evaluator,
+                         const acl_allowed_url_t *allowed)
+{
+    return outcome->route
+           && (!allowed->is_routed
+               || acl_url_named_length(outcome, evaluator)
+                      > allowed->route_prefix_length);
+}
+
 static int is_named(const acl_resource_t *resource)
 {
     return resource->record->count || resource->record->partial;
@@ -169,14 +182,16 @@ acl_decide_reading(acl_url_decision_t *outcome, acl_evaluator_t *evaluator,
     if (outcome->allowed || outcome->needs_body) {
         return NULL;
     }
-    /* Routes are meant to have the last word on their URLs. But a route that
-     * fitted the URL as it was sent need not fit its other readings too. */
-    if (outcome->refusal) {
-        outcome->allowed = allowed->is_routed;
+    if (has_own_route(outcome, evaluator, allowed)) {
         return NULL;
     }
-    if ((outcome->route && !allowed->is_routed)
-        || outcome->decision.reason == ACL_REFUSED_BY_DENY) {
+    /* A route that fitted the URL as it was sent need not fit its other
+     * readings too. But ambiguous parameters may hide a closed resource. */
+    if (outcome->refusal) {
+        outcome->allowed = allowed->is_routed && !outcome->is_ambiguous;
+        return NULL;
+    }
+    if (outcome->decision.reason == ACL_REFUSED_BY_DENY) {
         return NULL;
     }
     ACL_TRY(is_closed(&closed, evaluator, outcome->resource, reading, allowed,
