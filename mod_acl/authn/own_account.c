@@ -78,7 +78,11 @@ static acl_error_t *renew(acl_account_t *account,
         acl_change_abandon(change);
         return error;
     }
-    return acl_change_commit(change, pool);
+    ACL_TRY(acl_change_commit(change, pool));
+    /* The rest of this request must see the account as it is now. */
+    error = acl_view_begin_snapshot(authn->view, pool);
+    acl_store_release(authn->view);
+    return error;
 }
 
 acl_error_t *acl_login_invitee(const acl_credential_t **invitation,

@@ -47,6 +47,8 @@ acl_error_t *acl_rows_add_row(acl_rows_builder_t *builder)
 /* Connections */
 
 static apr_pool_t *driver_pool;
+/* A leak checker cannot follow the pointer to this from within the pool. */
+static apr_allocator_t *driver_allocator;
 static pthread_once_t driver_once = PTHREAD_ONCE_INIT;
 
 /* apr_dbd unloads its drivers with the pool that it was started in. This one is
@@ -55,7 +57,9 @@ static void start_drivers(void)
 {
     apr_pool_t *pool;
 
-    if (apr_pool_create_unmanaged(&pool) == APR_SUCCESS
+    if (apr_allocator_create(&driver_allocator) == APR_SUCCESS
+        && apr_pool_create_unmanaged_ex(&pool, NULL, driver_allocator)
+               == APR_SUCCESS
         && apr_dbd_init(pool) == APR_SUCCESS) {
         driver_pool = pool;
     }
