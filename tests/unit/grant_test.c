@@ -185,6 +185,27 @@ static void nobody_outlasts_their_own_dates(void **state)
     assert_ok(acting_grant("root", "viewer /t to user:root"));
 }
 
+/* Tim has logged in with a password that does not bring his group. */
+static void a_withheld_group_does_not_hide_a_gain(void **state)
+{
+    const acl_caller_t tim = {
+        .user = "tim", .withheld_groups = "group:team", .now = acl_time_now()};
+    const acl_actor_t actor = {&tim, NULL, "test"};
+
+    (void)state;
+    acting_start("group team user:tim\n"
+                 "grant owner /t to group:team\n"
+                 "grant owner /t to user:tim until=2900-06-30\n");
+    assert_ok(
+        acl_change_begin(&acting_change, acting_store, &actor, fixture_pool));
+    assert_forbidden(
+        acting_finish(acl_grant_create(
+            NULL, acting_change,
+            acting_statement("grant viewer /t to user:tim"), fixture_pool)),
+        "beyond");
+    assert_ok(acting_grant("tim", "viewer /t to user:tim"));
+}
+
 static void own_grants_may_follow_one_another(void **state)
 {
     (void)state;
@@ -459,6 +480,7 @@ int main(void)
         FIXTURE_TEST(nobody_grants_themselves_more_by_any_subject),
         FIXTURE_TEST(nobody_grants_themselves_more_as_a_colleague),
         FIXTURE_TEST(nobody_outlasts_their_own_dates),
+        FIXTURE_TEST(a_withheld_group_does_not_hide_a_gain),
         FIXTURE_TEST(own_grants_may_follow_one_another),
         FIXTURE_TEST(nobody_sheds_their_own_conditions),
         FIXTURE_TEST(nobody_widens_their_own_reach),

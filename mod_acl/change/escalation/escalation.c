@@ -417,6 +417,7 @@ static acl_error_t *begin(check_t *check, const acl_evaluator_t *actor,
         .groups = caller->last_groups
                       ? apr_cstr_split(caller->last_groups, ",", 0, pool)
                       : caller->groups,
+        .withheld_groups = caller->withheld_groups,
         .address = caller->address,
         .now = caller->now};
     ACL_TRY(acl_snapshot_make(&comparison->after, check->view, pool));
