@@ -1,27 +1,36 @@
-/* A judge: one caller, seen through one view, with all their subjects. */
+/* An evaluator holds what decisions need to know about one caller: the state of
+ * their account, and the subjects that they have in one view of the policy. */
 #ifndef ACL_ENGINE_EVALUATOR_H
 #define ACL_ENGINE_EVALUATOR_H
 
 #include "engine/view.h"
 
-/* What an API token or a share link is confined to. */
+/* A scope is the part of the site to which an API token or a share link is
+ * confined. */
 typedef struct acl_scope_t {
-    const char *path;                  /* this and what lies below it */
-    const apr_array_header_t *actions; /* NULL for all; "share" has grant: */
+    /* The scope covers this path and everything below it. */
+    const char *path;
+    /* These are the permitted actions, or NULL if all are. "share" also permits
+     * the grant: actions. */
+    const apr_array_header_t *actions;
 } acl_scope_t;
 
-/* Who asks. All zero but `now` is a visitor in no network. */
+/* The caller is whoever makes a request. If every field but `now` is zero, the
+ * caller is a visitor who is in no network. A field that is added here must
+ * also be added to the key in store/result_cache.c. */
 typedef struct acl_caller_t {
-    const char *user; /* a verified name in any letter case, or NULL */
-    const apr_array_header_t
-        *groups; /* names that another module vouches for */
+    /* The user's name, already verified and in any letter case, or NULL. */
+    const char *user;
+    /* The names of the groups that another module reports for the user. */
+    const apr_array_header_t *groups;
     acl_address_t address;
-    /* The ServerName of the virtual host that they ask, or NULL. It matters
-     * only for URLs: see engine/host.h. */
+    /* The ServerName of the virtual host that received the request, or NULL. It
+     * matters only for decisions about URLs: see engine/host.h. */
     const char *host;
     int mfa;
     acl_time_t now;
-    const acl_scope_t *scope; /* of the token that USER came with, or NULL */
+    /* The scope of the token with which `user` logged in, or NULL. */
+    const acl_scope_t *scope;
     /* A share link adds `view` at and below LINK_PATH, wherever LINK_MAKER is
      * allowed both `view` and `share`. */
     const char *link_maker;
@@ -31,29 +40,33 @@ typedef struct acl_caller_t {
      * denies to them apply but grants to them do not. */
     const char *last_groups;
     const char *link_maker_groups;
-    /* The user's groups that this login is not in, because its password was not
-     * theirs (credential/password_hash.h): subjects joined by commas, or NULL.
-     */
+    /* An account may have several passwords, each of which brings its own
+     * groups (credential/password_hash.h). These are the groups that the
+     * password of this login does not bring, as subjects joined by commas, or
+     * NULL. */
     const char *withheld_groups;
 } acl_caller_t;
 
 typedef struct acl_subject_t {
     const char *key; /* as in util/name.h */
     const acl_record_t *record;
-    /* For a group: the subject that is its member, and the statement that says
-     * so. Both are NULL for other subjects and for a vouched group. */
+    /* For a group, these are the caller's subject that is a member of it, and
+     * the statement that says so. Both are NULL for other subjects, and for a
+     * group that another module reports. */
     const struct acl_subject_t *via;
     const acl_statement_t *membership;
 } acl_subject_t;
 
-/* An owner who shares with the caller through a `colleague` line. */
+/* This describes an owner who shares with the caller through a `colleague`
+ * line. */
 typedef struct acl_colleague_owner_t {
     const acl_subject_t *owner;
     const acl_subject_t *receiver;
     const acl_statement_t *statement;
 } acl_colleague_owner_t;
 
-/* Why a caller with a name counts as not logged in. */
+/* These are the reasons for which a caller who has a name may count as not
+ * logged in. */
 typedef enum {
     ACL_ACCOUNT_USABLE,
     ACL_ACCOUNT_DISABLED,
@@ -71,17 +84,20 @@ acl_account_state_t acl_account_state(const acl_statement_t *account,
                                       const acl_address_t *address,
                                       acl_time_t now);
 
-/* Read-only outside core/. A decision renews the fields if the view moved. */
+/* Only code in engine/ may change these fields. A decision computes them again
+ * if the view has moved to a newer policy. */
 typedef struct acl_evaluator_t {
     acl_view_t *view;
     acl_caller_t caller;
     const acl_rules_t *rules;
-    const char *user; /* as its account spells it; NULL if not logged in */
+    /* The name as the account spells it, or NULL if the caller is not logged
+     * in. */
+    const char *user;
     acl_account_state_t account_state;
     apr_array_header_t *subjects;         /* acl_subject_t * */
     apr_array_header_t *colleague_owners; /* acl_colleague_owner_t * */
-    /* The first instant after `now` at which a date that was looked at so far
-     * takes effect: answers may be remembered until then. */
+    /* The earliest time after `now` at which a date that has been consulted so
+     * far takes effect. Answers may be cached until then. */
     acl_time_t valid_until;
     /* The same caller in the groups of `last_groups`, or NULL if there are
      * none. */
@@ -92,27 +108,29 @@ typedef struct acl_evaluator_t {
     apr_pool_t *pool;
 } acl_evaluator_t;
 
-/* CALLER is copied, but not what it points to. */
+/* Makes an evaluator for CALLER in VIEW. CALLER is copied, but the data that it
+ * points to is not, and must outlive the evaluator. */
 acl_error_t *acl_evaluator_make(acl_evaluator_t **evaluator, acl_view_t *view,
                                 const acl_caller_t *caller, apr_pool_t *pool);
 
-/* Works the subjects out again if the view has moved since. */
+/* Computes the caller's subjects again if the view has moved to a newer policy
+ * since they were last computed. */
 acl_error_t *acl_evaluator_renew(acl_evaluator_t *evaluator, apr_pool_t *pool);
 
-/* The caller's subject KEY, or NULL if they do not have it. */
+/* Returns the subject with KEY if the caller has it, and otherwise NULL. */
 const acl_subject_t *acl_evaluator_subject(const acl_evaluator_t *evaluator,
                                            const char *key);
 
-/* The names, as declared, of the caller's groups or networks: PREFIX is
- * ACL_GROUP_PREFIX or ACL_NET_PREFIX. Sorted. */
+/* Returns the sorted names of the caller's groups or networks, spelled as they
+ * were declared. PREFIX is ACL_GROUP_PREFIX or ACL_NET_PREFIX. */
 apr_array_header_t *acl_evaluator_names(const acl_evaluator_t *evaluator,
                                         const char *prefix, apr_pool_t *pool);
 
-/* Brings EVALUATOR's horizon forward to INSTANT, if that is sooner and to come.
- */
+/* Lowers EVALUATOR's `valid_until` to INSTANT, if INSTANT is earlier than that
+ * and still in the future. */
 void acl_evaluator_expire_at(acl_evaluator_t *evaluator, acl_time_t instant);
 
-/* Why a grant does not count for this request. */
+/* These are the reasons for which a grant may not count for a request. */
 typedef enum {
     ACL_GRANT_VALID,
     ACL_GRANT_NOT_BEGUN,

@@ -1,5 +1,6 @@
-/* The rules: the small part of a policy that is about no one resource or
- * person, compiled and held whole. Immutable once made. */
+/* The rules are the small part of a policy that is not about any single
+ * resource or person, such as its roles, networks and routes. They are compiled
+ * together and kept in memory, and never change once they are compiled. */
 #ifndef ACL_ENGINE_RULES_H
 #define ACL_ENGINE_RULES_H
 
@@ -21,8 +22,9 @@ typedef struct acl_right_t {
 typedef struct acl_role_t {
     const char *name; /* folded */
     const char *spelling;
-    apr_array_header_t *rights;       /* acl_right_t * */
-    const acl_statement_t *statement; /* NULL if built in */
+    apr_array_header_t *rights; /* acl_right_t * */
+    /* The statement that defines the role, or NULL if the role is built in. */
+    const acl_statement_t *statement;
 } acl_role_t;
 
 typedef struct acl_network_t {
@@ -30,7 +32,8 @@ typedef struct acl_network_t {
     const char *spelling;
     const char *subject;
     const acl_address_set_t *addresses;
-    acl_address_t example; /* one of them */
+    /* One address that belongs to the network. */
+    acl_address_t example;
 } acl_network_t;
 
 typedef struct acl_default_grant_t {
@@ -42,11 +45,14 @@ typedef struct acl_type_t {
     const char *name;
     acl_tristate_t secured;
     acl_tristate_t part_of;
-    const char *creator;              /* a folded role, or NULL */
-    apr_array_header_t *defaults;     /* acl_default_grant_t * */
-    const acl_statement_t *statement; /* the first that names it */
+    const char *creator;          /* a folded role, or NULL */
+    apr_array_header_t *defaults; /* acl_default_grant_t * */
+    /* The first statement that names the type. */
+    const acl_statement_t *statement;
 } acl_type_t;
 
+/* These are the kinds of term in an `allow` rule. Each comment names the fields
+ * of acl_term_t that the kind uses. */
 typedef enum {
     ACL_TERM_RIGHT,   /* name */
     ACL_TERM_SUBJECT, /* name */
@@ -72,23 +78,29 @@ typedef struct acl_allow_t {
     const acl_statement_t *statement;
 } acl_allow_t;
 
-/* A `manages` or `sees` line. */
+/* This is a `manages` or `sees` line. Whoever has the right `holder` may grant,
+ * or see the grants of, the listed `rights`. */
 typedef struct acl_delegation_t {
     const char *holder;
     apr_array_header_t *rights;
-    apr_array_header_t *with; /* NULL if not given */
+    /* If this is not NULL, the line applies only to roles that also have one of
+     * these rights. */
+    apr_array_header_t *with;
     const acl_statement_t *statement;
 } acl_delegation_t;
 
 typedef struct acl_role_check_t {
     apr_array_header_t *rights;
     apr_array_header_t *others;
-    int excludes; /* else it needs the others */
+    /* If this is set, a role with one of `rights` must have none of `others`.
+     * Otherwise it must have all of them. */
+    int excludes;
     int strict;
     const acl_statement_t *statement;
 } acl_role_check_t;
 
-/* Each array holds pointers, in the order of source and line. */
+/* Each array holds pointers, ordered by the source and line of their
+ * statements. */
 typedef struct acl_rules_t {
     apr_array_header_t *statements; /* all that it was compiled from */
     apr_array_header_t *networks;
@@ -104,8 +116,9 @@ typedef struct acl_rules_t {
     apr_array_header_t *databases; /* acl_database_t *, see engine/lookup/ */
     apr_array_header_t *lookups;   /* acl_lookup_rule_t *, likewise */
     apr_array_header_t *hosts;     /* acl_host_t *, see engine/host.h */
-    int grant_years; /* if set, `grant_days` is only an approximation */
-    int grant_days;  /* 0 if not set */
+    /* If this is not zero, `grant_days` is only an approximation of it. */
+    int grant_years;
+    int grant_days; /* 0 if not set */
     /* The statements about patterns, which `statements` leaves out. They are
      * also in two indexes, each of which is NULL if it would be empty. */
     apr_array_header_t *patterns;
@@ -118,22 +131,24 @@ typedef struct acl_rules_t {
     struct apr_hash_t *allows_by_action; /* for acl_rules_allows() */
 } acl_rules_t;
 
-/* Compiles STATEMENTS, which are rules or are about patterns, and must outlive
- * POOL. An error starts with the place of its statement. Whether the names in
- * them exist is checked when a change is committed, not here. */
+/* Compiles STATEMENTS, each of which is a rule or is about a pattern. They must
+ * outlive POOL. An error message starts with the source and line of the faulty
+ * statement. This does not check that the names in the statements exist; that
+ * is done when a change is committed. */
 acl_error_t *acl_rules_compile(const acl_rules_t **compiled,
                                const apr_array_header_t *statements,
                                apr_pool_t *pool);
 
-/* By folded name, or exact name for a type. NULL if unknown or NAME is NULL. */
+/* These find a role or a network by its folded name, and a type by its exact
+ * name. They return NULL if NAME is unknown or NULL. */
 const acl_role_t *acl_rules_role(const acl_rules_t *rules, const char *name);
 const acl_network_t *acl_rules_network(const acl_rules_t *rules,
                                        const char *name);
 const acl_type_t *acl_rules_type(const acl_rules_t *rules, const char *name);
 
-/* The `allow` rules (acl_allow_t *) that name ACTION and either TYPE, which may
- * be NULL, or no type at all. They come in their order. NULL if there are none.
- */
+/* Returns the `allow` rules (acl_allow_t *) that name ACTION, and that name
+ * either TYPE or no type at all. TYPE may be NULL. The rules are in the
+ * policy's order. Returns NULL if there are none. */
 const apr_array_header_t *acl_rules_allows(const acl_rules_t *rules,
                                            const char *action, const char *type,
                                            apr_pool_t *pool);
@@ -141,27 +156,30 @@ const apr_array_header_t *acl_rules_allows(const acl_rules_t *rules,
 int acl_network_contains(const acl_network_t *network,
                          const acl_address_t *address);
 
-/* Whether ROLE has RIGHT with any reach. */
+/* Whether ROLE has RIGHT, no matter how far that right reaches. */
 int acl_role_has(const acl_role_t *role, const char *right);
 
 /* Whether any of ROLE's rights is @global. */
 int acl_role_is_global(const acl_role_t *role);
 
-/* A right of ROLE that only a named person may hold, or NULL. */
+/* Returns one of ROLE's rights that may be granted only to a named user or
+ * group, or NULL if it has none. */
 const char *acl_role_personal_right(const acl_rules_t *rules,
                                     const acl_role_t *role);
 
-/* A sentence on why ROLE cannot be granted to SUBJECT on the path or pattern
- * ABOUT, or NULL if it can. A NULL ABOUT stands for any path below "/". */
+/* Returns a sentence that says why ROLE cannot be granted to SUBJECT on the
+ * path or pattern ABOUT, or NULL if it can be. A NULL ABOUT stands for any path
+ * below "/". */
 const char *acl_role_grant_fault(const acl_rules_t *rules,
                                  const acl_role_t *role, const char *about,
                                  const char *subject, apr_pool_t *pool);
 
-/* A sentence on how ROLE breaks CHECK, or NULL if it does not. */
+/* Returns a sentence that says how ROLE fails CHECK, or NULL if it passes. */
 const char *acl_role_check_fault(const acl_role_check_t *check,
                                  const acl_role_t *role, apr_pool_t *pool);
 
-/* "", "@self", "@below" or "@global". */
+/* Returns the suffix that a policy writes for REACH: "", "@self", "@below" or
+ * "@global". */
 const char *acl_reach_suffix(acl_reach_t reach);
 
 #endif
