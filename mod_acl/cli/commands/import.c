@@ -4,6 +4,7 @@
 #include <apr_strings.h>
 
 #include "import/import.h"
+#include "store/lookup/lookup.h"
 #include "util/path.h"
 
 #define SOURCE_OPTION(by_default)                                              \
@@ -29,6 +30,25 @@ static acl_error_t *apply(acl_cli_t *cli, acl_import_t *import,
     return acl_cli_apply(cli, import->policy, source, import->warnings, NULL);
 }
 
+/* Lets a lookup replace the passwords of IMPORT, where the name of its source
+ * does not show that they are an application's. */
+static void mark_accounts(const acl_cli_t *cli, const acl_import_t *import)
+{
+    const apr_array_header_t *statements = import->policy->statements;
+
+    if (!acl_cli_option(cli, "source")) {
+        return;
+    }
+    for (int i = 0; i < statements->nelts; i++) {
+        acl_statement_t *statement =
+            APR_ARRAY_IDX(statements, i, acl_statement_t *);
+
+        if (statement->kind == ACL_KIND_USER && statement->secret) {
+            statement->text = ACL_FROM_APPLICATION;
+        }
+    }
+}
+
 static acl_error_t *import_file(acl_cli_t *cli, reader_fn *read,
                                 const char *prefix, apr_pool_t *pool)
 {
@@ -47,6 +67,10 @@ static acl_error_t *import_file(acl_cli_t *cli, reader_fn *read,
     import->ignored_columns = acl_cli_option_list(cli, "ignore-column", pool);
     acl_cli_progress("Reading", 0, 0);
     ACL_TRY(read(import, file));
+    /* A password file is httpd's, and no application's. */
+    if (read != acl_import_htpasswd) {
+        mark_accounts(cli, import);
+    }
     return apply(cli, import, acl_cli_source(cli, prefix, file));
 }
 
@@ -79,6 +103,7 @@ static acl_error_t *run_moop(acl_cli_t *cli, apr_pool_t *pool)
 
     ACL_TRY(acl_path_parse(&under, under ? under : "/organisms", pool));
     ACL_TRY(acl_import_moop(import, users, acl_cli_argument(cli, 1), under));
+    mark_accounts(cli, import);
     return apply(cli, import, source ? source : "moop");
 }
 

@@ -9,6 +9,10 @@
 
 #include "store/store.h"
 
+/* An import of an application's accounts is known by the default name of its
+ * source. Under any other name, its USER statements have this `text`. */
+#define ACL_FROM_APPLICATION "application"
+
 acl_error_t *acl_lookups_record(const acl_record_t **record, acl_view_t *view,
                                 const char *about, const char *subject,
                                 apr_pool_t *pool);

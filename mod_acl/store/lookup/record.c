@@ -1,6 +1,7 @@
 /* The record of a path or user, with the statements that lookups add. */
 #include "store/lookup/lookup.h"
 
+#include <apr_cstr.h>
 #include <apr_strings.h>
 
 #include "store/lookup/query.h"
@@ -177,6 +178,68 @@ static acl_error_t *find_password(const acl_statement_t **password,
     return NULL;
 }
 
+static int is_from_application(const acl_statement_t *user)
+{
+    return (user->text && strcmp(user->text, ACL_FROM_APPLICATION) == 0)
+           || apr_cstr_skip_prefix(user->source, "lovd:")
+           || apr_cstr_skip_prefix(user->source, "csv:")
+           || strcmp(user->source, "moop") == 0;
+}
+
+/* Whether the STORED account has a password that is not a mere copy of an
+ * application's. A password's stamp starts with the digest that the USER
+ * statement of its source keeps: see change/apply_password.h. */
+static int has_own_password(const acl_record_t *stored)
+{
+    const acl_statement_t *password = NULL;
+    int is_copy = 0;
+
+    for (int i = 0; i < stored->count; i++) {
+        if (stored->statements[i].kind == ACL_KIND_PASSWORD) {
+            password = &stored->statements[i];
+        }
+    }
+    for (int i = 0; password && password->stamp && i < stored->count; i++) {
+        const acl_statement_t *user = &stored->statements[i];
+
+        if (user->kind == ACL_KIND_USER && user->secret
+            && apr_cstr_skip_prefix(password->stamp, user->secret)) {
+            if (!is_from_application(user)) {
+                return 1;
+            }
+            is_copy = 1;
+        }
+    }
+    return password && !is_copy;
+}
+
+/* Anyone may be able to register a name in the application. So if both sides
+ * have a password of their own, the looked-up STATEMENTS lose the application's
+ * account: its password, its address and its locks. */
+static const apr_array_header_t *
+without_rival_account(const apr_array_header_t *statements,
+                      const acl_record_t *stored, apr_pool_t *pool)
+{
+    apr_array_header_t *rest;
+    int has_password = 0;
+
+    if (!has_own_password(stored)) {
+        return statements;
+    }
+    rest = acl_array_make(pool);
+    for (int i = 0; i < statements->nelts; i++) {
+        const acl_statement_t *statement = acl_array_at(statements, i);
+
+        if (statement->kind == ACL_KIND_PASSWORD) {
+            has_password = 1;
+        }
+        else if (statement->kind != ACL_KIND_USER) {
+            acl_array_add(rest, statement);
+        }
+    }
+    return has_password ? rest : statements;
+}
+
 /* Whether the looked-up STATEMENT belongs in STORED, which is the record for
  * SUBJECT alone unless that is NULL. */
 static int belongs(const acl_statement_t *statement, const acl_record_t *stored,
@@ -230,6 +293,7 @@ acl_error_t *acl_lookups_record(const acl_record_t **record, acl_view_t *view,
     if (!added || added->nelts == 0) {
         return NULL;
     }
+    added = without_rival_account(added, stored, pool);
     ACL_TRY(find_password(&password, added, pool));
     all = apr_array_make(pool, stored->count + added->nelts, sizeof(void *));
     /* The application's password replaces one that was once imported. */
