@@ -324,6 +324,7 @@ acl_error_t *acl_invitation_create(acl_issued_t *issued, acl_store_t *store,
     ACL_TRY(
         set_expiry(&draft, account.password ? RESET_SECONDS : DAYS(3), pool));
     ACL_TRY(params->maker ? set_maker(&draft, params->maker, pool) : NULL);
+    draft.credential->target = params->email ? params->email : "";
     /* Setting the password changes the stamp, and so uses the link up. */
     draft.credential->stamp = acl_account_password_version(&account);
     ACL_TRY(acl_credentials_end(NULL, store, actor, &earlier, pool));

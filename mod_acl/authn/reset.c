@@ -11,8 +11,8 @@
 static const acl_rate_t per_address = {"reset", 20, 3600};
 static const acl_rate_t per_account = {"reset", 3, 3600};
 
-/* Sets *WHY_NOT if USER must not get a link. */
-static acl_error_t *check_account(const char **why_not,
+/* Sets *WHY_NOT if USER must not get a link, and otherwise their *EMAIL. */
+static acl_error_t *check_account(const char **why_not, const char **email,
                                   const acl_authn_request_t *authn,
                                   const char *user, apr_pool_t *pool)
 {
@@ -44,15 +44,32 @@ static acl_error_t *check_account(const char **why_not,
     else {
         ACL_TRY(acl_throttle_count(&wait, authn, &per_account, user, pool));
         *why_not = wait ? "the account has had too many of them" : NULL;
+        *email = apr_pstrdup(pool, account.statement->email);
     }
     return NULL;
 }
 
-acl_error_t *acl_reset_request(acl_reset_t *reset,
-                               const acl_authn_request_t *authn,
-                               const char *typed, apr_pool_t *pool)
+static acl_error_t *make_link(acl_issued_t *issued,
+                              const acl_authn_request_t *authn,
+                              const acl_credential_params_t *params,
+                              acl_email_check_fn *check, apr_pool_t *pool)
 {
     const acl_actor_t actor = {.name = "(password reset)"};
+    acl_error_t *error;
+
+    acl_store_release(authn->view);
+    error = check(authn->view, params->user, params->email, pool);
+    acl_store_release(authn->view);
+    ACL_TRY(error);
+    return acl_invitation_create(issued, authn->accounts->store, &actor, params,
+                                 pool);
+}
+
+acl_error_t *acl_reset_request(acl_reset_t *reset,
+                               const acl_authn_request_t *authn,
+                               const char *typed, acl_email_check_fn *check,
+                               apr_pool_t *pool)
+{
     acl_credential_params_t params = {0};
     const acl_error_t *error;
     const char *why_not;
@@ -68,11 +85,10 @@ acl_error_t *acl_reset_request(acl_reset_t *reset,
                          "too many requests; please try again later");
     }
     ACL_TRY(acl_login_name(&params.user, authn, typed, pool));
-    ACL_TRY(check_account(&why_not, authn, params.user, pool));
+    ACL_TRY(check_account(&why_not, &params.email, authn, params.user, pool));
     if (!why_not) {
         /* A failure is only logged. It would show that the account exists. */
-        error = acl_invitation_create(&issued, authn->accounts->store, &actor,
-                                      &params, pool);
+        error = make_link(&issued, authn, &params, check, pool);
         why_not = error ? error->message : NULL;
         reset->user = params.user;
         reset->secret = error ? NULL : issued.secret;

@@ -12,12 +12,20 @@ typedef struct acl_reset_t {
     int retry_after; /* in seconds, after ACL_ERR_THROTTLED */
 } acl_reset_t;
 
+/* Fails if a link for USER's account must not be mailed to EMAIL. It is passed
+ * in because rights are a higher layer's matter: see
+ * acl_invitation_check_email(). */
+typedef acl_error_t *acl_email_check_fn(acl_view_t *view, const char *user,
+                                        const char *email, apr_pool_t *pool);
+
 /* Makes a reset link for the account with the name or e-mail address TYPED, if
- * it is usable, is not shared, and has a password and an address. An account
- * gets only a few links an hour. The only refusal is ACL_ERR_THROTTLED, which
- * depends on AUTHN's address alone. The log says why no link was made. */
+ * it is usable, is not shared, and has a password and an address that passes
+ * CHECK. An account gets only a few links an hour. The only refusal is
+ * ACL_ERR_THROTTLED, which depends on AUTHN's address alone. The log says why
+ * no link was made. */
 acl_error_t *acl_reset_request(acl_reset_t *reset,
                                const acl_authn_request_t *authn,
-                               const char *typed, apr_pool_t *pool);
+                               const char *typed, acl_email_check_fn *check,
+                               apr_pool_t *pool);
 
 #endif

@@ -29,6 +29,9 @@ typedef struct acl_credential_params_t {
     acl_time_t expires;
     /* invitation: the manager on whose rights it depends, or NULL for none */
     const acl_caller_t *maker;
+    /* invitation: the address to which it is mailed, or NULL if it is handed
+     * over. The credential keeps it as its `target`. */
+    const char *email;
 } acl_credential_params_t;
 
 typedef struct acl_issued_t {

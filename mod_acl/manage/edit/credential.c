@@ -3,9 +3,14 @@
 #include <apr_cstr.h>
 
 #include "authn/own_account.h"
+#include "change/manual_source.h"
 #include "credential/account.h"
 #include "manage/edit/subject.h"
+#include "store/policy/audit.h"
 #include "store/state/directory_groups.h"
+#include "util/name.h"
+
+enum { HISTORY_PAGE = 100 };
 
 static acl_error_t *begin(const acl_admin_ctx_t **admin, acl_store_t *store,
                           const acl_actor_t *actor, apr_pool_t *pool)
@@ -64,7 +69,10 @@ static acl_error_t *require_maker(const acl_admin_ctx_t *admin,
         return acl_admin_require_visible(admin, params->path, pool);
     }
     if (kind == ACL_CREDENTIAL_INVITATION) {
-        return acl_user_require_manager(admin, params->user, pool);
+        ACL_TRY(acl_user_require_manager(admin, params->user, pool));
+        return params->email ? acl_invitation_check_email(
+                   admin->view, params->user, params->email, pool)
+                             : NULL;
     }
     if (kind == ACL_CREDENTIAL_TOKEN) {
         acl_account_t account;
@@ -110,44 +118,159 @@ acl_error_t *acl_credential_issue(acl_issued_t *issued, acl_store_t *store,
     }
 }
 
-/* The maker of INVITATION as they would be if they came back now, from the same
- * address. MAKER->user is NULL if their account is gone. */
-static acl_error_t *recall_maker(acl_caller_t *maker, acl_view_t *view,
-                                 const acl_credential_t *invitation,
-                                 apr_pool_t *pool)
+/* Makes CALLER the user NAME as they would be if they came back now from
+ * ADDRESS, without a second factor. ACCOUNT is the one that has the name now.
+ */
+static acl_error_t *recall(acl_caller_t *caller, acl_account_t *account,
+                           acl_view_t *view, const char *name,
+                           const char *address, apr_pool_t *pool)
 {
-    acl_account_t account;
     const char *groups;
 
-    ACL_TRY(acl_store_directory_groups(&groups, acl_store_of(view),
-                                       invitation->maker, NULL, pool));
+    name = acl_name_fold(name, pool);
+    ACL_TRY(acl_store_directory_groups(&groups, acl_store_of(view), name, NULL,
+                                       pool));
     ACL_TRY(acl_view_begin_snapshot(view, pool));
-    ACL_TRY(acl_account_read(&account, view, invitation->maker, pool));
-    *maker = (acl_caller_t){
-        .user = account.id == invitation->maker_id ? account.user : NULL,
-        .groups = apr_cstr_split(groups, ",", 0, pool),
-        .mfa = *invitation->factor
-               && acl_account_has_factor(&account, invitation->factor),
-        .now = acl_time_now()};
-    return strcmp(invitation->address, "-") == 0
+    ACL_TRY(acl_account_read(account, view, name, pool));
+    *caller = (acl_caller_t){.user = account->user,
+                             .groups = apr_cstr_split(groups, ",", 0, pool),
+                             .now = acl_time_now()};
+    return strcmp(address, "-") == 0
                ? NULL
-               : acl_address_parse(&maker->address, invitation->address, pool);
+               : acl_address_parse(&caller->address, address, pool);
+}
+
+static acl_error_t *require_manager(acl_view_t *view,
+                                    const acl_caller_t *caller,
+                                    const char *user, apr_pool_t *pool)
+{
+    const acl_admin_ctx_t *admin;
+
+    ACL_TRY(acl_admin_ctx_make(&admin, view, caller, pool));
+    return acl_user_require_manager(admin, user, pool);
+}
+
+static int has_email(const acl_statement_t *statement, const char *email)
+{
+    return statement && statement->email
+           && strcmp(statement->email, email) == 0;
+}
+
+/* Finds the latest ENTRY of the history that gave STATEMENT its address. */
+static acl_error_t *find_email_entry(const acl_audit_entry_t **entry,
+                                     acl_view_t *view,
+                                     const acl_statement_t *statement,
+                                     apr_pool_t *pool)
+{
+    acl_audit_query_t query = {.names = statement->about,
+                               .limit = HISTORY_PAGE};
+    apr_array_header_t *entries;
+
+    do {
+        ACL_TRY(acl_store_audit(&entries, view, &query, pool));
+        for (int i = 0; i < entries->nelts; i++) {
+            *entry = acl_array_at(entries, i);
+            if (has_email((*entry)->after, statement->email)
+                && (*entry)->after->id == statement->id
+                && !has_email((*entry)->before, statement->email)) {
+                return NULL;
+            }
+            query.before_id = (*entry)->id;
+        }
+    } while (entries->nelts == HISTORY_PAGE);
+    return acl_error(pool, ACL_ERR_NOT_FOUND, "the history has no such change");
+}
+
+/* A user could have a name like the operator's, but comes with an address. */
+static int is_by_operator(const acl_audit_entry_t *entry)
+{
+    return strcmp(entry->address, "-") == 0
+           && apr_cstr_skip_prefix(entry->actor, "operator (");
+}
+
+/* Succeeds if whoever put the address into USER's STATEMENT by hand could take
+ * the account over anyway. */
+static acl_error_t *require_email_setter(acl_view_t *view, const char *user,
+                                         const acl_statement_t *statement,
+                                         apr_pool_t *pool)
+{
+    const acl_audit_entry_t *entry;
+    acl_account_t account;
+    acl_caller_t setter;
+
+    ACL_TRY(find_email_entry(&entry, view, statement, pool));
+    if (is_by_operator(entry)) {
+        return NULL;
+    }
+    ACL_TRY(
+        recall(&setter, &account, view, entry->actor, entry->address, pool));
+    if (account.id > entry->change) {
+        return acl_error(pool, ACL_ERR_NOT_FOUND, "that account is gone");
+    }
+    setter.mfa = account.factor != NULL;
+    return acl_word_is(setter.user, user)
+               ? NULL
+               : require_manager(view, &setter, user, pool);
+}
+
+acl_error_t *acl_invitation_check_email(acl_view_t *view, const char *user,
+                                        const char *email, apr_pool_t *pool)
+{
+    const acl_statement_t *manual = NULL;
+    const acl_record_t *record;
+    acl_error_t *error;
+
+    ACL_TRY(acl_view_begin_snapshot(view, pool));
+    ACL_TRY(acl_view_stored_record(
+        &record, view, acl_subject_make(ACL_USER_PREFIX, user, pool), pool));
+    for (int i = 0; i < record->count; i++) {
+        if (has_email(&record->statements[i], email)) {
+            manual = &record->statements[i];
+            if (!acl_statement_is_manual(manual)) {
+                return NULL;
+            }
+        }
+    }
+    if (!manual) {
+        return acl_error(pool, ACL_ERR_FORBIDDEN,
+                         "links are mailed only to an address that the account "
+                         "has in the store, and not to a looked-up one");
+    }
+    error = require_email_setter(view, user, manual, pool);
+    return is_refusal(error)
+               ? acl_error(pool, ACL_ERR_FORBIDDEN,
+                           "the account's e-mail address was set by someone "
+                           "who may no longer manage it: check the address, "
+                           "remove it and set it again")
+               : error;
+}
+
+static acl_error_t *check_invitation(acl_view_t *view,
+                                     const acl_credential_t *invitation,
+                                     apr_pool_t *pool)
+{
+    acl_account_t account;
+    acl_caller_t maker;
+
+    if (*invitation->maker) {
+        ACL_TRY(recall(&maker, &account, view, invitation->maker,
+                       invitation->address, pool));
+        maker.user = account.id == invitation->maker_id ? maker.user : NULL;
+        maker.mfa = *invitation->factor
+                    && acl_account_has_factor(&account, invitation->factor);
+        ACL_TRY(require_manager(view, &maker, invitation->user, pool));
+    }
+    return *invitation->target ? acl_invitation_check_email(
+               view, invitation->user, invitation->target, pool)
+                               : NULL;
 }
 
 acl_error_t *acl_invitation_check_maker(acl_view_t *view,
                                         const acl_credential_t *invitation,
                                         apr_pool_t *pool)
 {
-    const acl_admin_ctx_t *admin;
-    acl_caller_t maker;
-    acl_error_t *error;
+    acl_error_t *error = check_invitation(view, invitation, pool);
 
-    if (!*invitation->maker) {
-        return NULL;
-    }
-    ACL_TRY(recall_maker(&maker, view, invitation, pool));
-    ACL_TRY(acl_admin_ctx_make(&admin, view, &maker, pool));
-    error = acl_user_require_manager(admin, invitation->user, pool);
     return is_refusal(error)
                ? acl_error(pool, ACL_ERR_NOT_FOUND,
                            "this link has expired or was used already")

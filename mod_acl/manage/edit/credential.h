@@ -41,8 +41,17 @@ acl_error_t *acl_credential_events_find(apr_array_header_t **events,
                                         const acl_event_query_t *query,
                                         apr_pool_t *pool);
 
-/* ACL_ERR_NOT_FOUND unless whoever made INVITATION could make it again, under
- * the policy that VIEW shows. This pins VIEW. */
+/* ACL_ERR_FORBIDDEN unless a link that sets USER's password may be mailed to
+ * EMAIL. That must be the account's address in the store, and whoever chose it
+ * may be the one who reads the mail. So it must come from a source, the
+ * operator, the account's holder, or someone who may still manage the account.
+ * This pins VIEW. */
+acl_error_t *acl_invitation_check_email(acl_view_t *view, const char *user,
+                                        const char *email, apr_pool_t *pool);
+
+/* ACL_ERR_NOT_FOUND unless whoever made INVITATION could make it again, and
+ * mail it again if it was mailed, under the policy that VIEW shows. This pins
+ * VIEW. */
 acl_error_t *acl_invitation_check_maker(acl_view_t *view,
                                         const acl_credential_t *invitation,
                                         apr_pool_t *pool);

@@ -1,6 +1,7 @@
 /* The API: how people log in to their own account, and mailed invitations. */
 #include "authn/own_account.h"
 #include "authn/passkey.h"
+#include "credential/account.h"
 #include "credential/totp.h"
 #include "manage/edit/credential.h"
 #include "web/api/call.h"
@@ -195,12 +196,16 @@ static acl_error_t *forget_browsers(acl_api_call_t *call, apr_pool_t *pool)
 
 static acl_error_t *mail_invitation(acl_api_call_t *call, apr_pool_t *pool)
 {
-    const acl_credential_params_t params = {.user = acl_api_text(call, "user")};
+    acl_credential_params_t params = {.user = acl_api_text(call, "user")};
+    acl_account_t account;
     acl_issued_t issued;
 
     if (!call->request->settings->mailer) {
         return acl_error(pool, ACL_ERR_CONFLICT, "this site has no AclMailer");
     }
+    ACL_TRY(acl_account_read_now(&account, acl_api_leave_view(call),
+                                 params.user, pool));
+    params.email = account.statement ? account.statement->email : NULL;
     ACL_TRY(acl_credential_issue(&issued, acl_api_leave_view(call),
                                  &call->actor, ACL_CREDENTIAL_INVITATION,
                                  &params, pool));

@@ -178,8 +178,9 @@ static acl_error_t *post_reset(acl_web_response_t *response,
     acl_reset_t reset;
 
     ACL_TRY(begin_reset(&page, response, request));
-    error = acl_reset_request(&reset, page->authn,
-                              acl_html_page_typed_name(page), page->pool);
+    error =
+        acl_reset_request(&reset, page->authn, acl_html_page_typed_name(page),
+                          acl_invitation_check_email, page->pool);
     if (error) {
         acl_html_page_fail(page, error, reset.retry_after);
         return show_reset(page);
