@@ -156,7 +156,8 @@ static int has_email(const acl_statement_t *statement, const char *email)
            && strcmp(statement->email, email) == 0;
 }
 
-/* Finds the latest ENTRY of the history that gave STATEMENT its address. */
+/* Finds the latest ENTRY of the history that gave STATEMENT its address, or
+ * NULL. */
 static acl_error_t *find_email_entry(const acl_audit_entry_t **entry,
                                      acl_view_t *view,
                                      const acl_statement_t *statement,
@@ -178,7 +179,8 @@ static acl_error_t *find_email_entry(const acl_audit_entry_t **entry,
             query.before_id = (*entry)->id;
         }
     } while (entries->nelts == HISTORY_PAGE);
-    return acl_error(pool, ACL_ERR_NOT_FOUND, "the history has no such change");
+    *entry = NULL;
+    return NULL;
 }
 
 /* A user could have a name like the operator's, but comes with an address. */
@@ -199,6 +201,9 @@ static acl_error_t *require_email_setter(acl_view_t *view, const char *user,
     acl_caller_t setter;
 
     ACL_TRY(find_email_entry(&entry, view, statement, pool));
+    if (!entry) {
+        return acl_error(pool, ACL_ERR_NOT_FOUND, "the setter is unknown");
+    }
     if (is_by_operator(entry)) {
         return NULL;
     }
