@@ -2,8 +2,6 @@
 #include "cli/help.h"
 
 #include <errno.h>
-
-#include <errno.h>
 #include <unistd.h>
 
 #include <apr_lib.h>

@@ -9,7 +9,7 @@
 
 static int is_filled(const acl_row_t *row, acl_column_t column)
 {
-    return !acl_cell_is_null(row->cells[column]);
+    return row->cells[column] && !acl_cell_is_null(row->cells[column]);
 }
 
 static acl_error_t *need(const acl_row_t *row, acl_column_t column,

@@ -356,18 +356,18 @@ acl_error_t *acl_store_record(const acl_record_t **record, acl_view_t *base,
     return NULL;
 }
 
-acl_error_t *acl_store_prefetch(acl_view_t *base,
+acl_error_t *acl_store_prefetch(acl_view_t *view,
                                 const apr_array_header_t *paths,
                                 apr_pool_t *pool)
 {
-    acl_store_view_t *view = inside(base);
+    acl_store_view_t *own = inside(view);
     apr_array_header_t *records;
 
-    ACL_TRY(need_snapshot(view, pool));
-    ACL_TRY(acl_records_load(&records, view->db, paths, pool));
+    ACL_TRY(need_snapshot(own, pool));
+    ACL_TRY(acl_records_load(&records, own->db, paths, pool));
     for (int i = 0; i < records->nelts; i++) {
         if (acl_array_at(records, i)) {
-            remember(view, acl_array_at(paths, i), acl_array_at(records, i),
+            remember(own, acl_array_at(paths, i), acl_array_at(records, i),
                      pool);
         }
     }

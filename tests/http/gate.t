@@ -44,6 +44,7 @@ server_conf <<'END'
     </RequireAll>
 </Location>
 <Location /either>
+    AclMandatory Off
     <RequireAny>
         Require acl
         Require ip 127.9.0.0/16

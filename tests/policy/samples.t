@@ -11,6 +11,11 @@ like "$OUT$ERR" '^[1-9][0-9]* passed, 0 failed$' "the manual's example"
 
 for file in "$ROOT"/{conf/examples,scripts/demo/models}/*.acl "$samples"/cases/*.acl; do
     name=${file##*/}
+    # The sample people of a recipe are tested together with it.
+    if [[ $name == *-samples.acl ]]; then
+        cat "$ROOT/conf/examples/${name/-samples/}" "$file" >"$name"
+        file=$name
+    fi
     count=$(grep -ci '^expect' "$file") || continue
     exits 0 aclctl test "$file"
     is "${OUT##*$'\n'}" "$count passed, 0 failed" "$name"

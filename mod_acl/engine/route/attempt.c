@@ -208,8 +208,8 @@ static tally_t take_word(matcher_t *matcher, const char *word)
     return tally;
 }
 
-/* Some applications decode the bare word, and some do not. Others only ask
- * whether a parameter of its name is set, wherever it stands. */
+/* Some applications decode the bare word, and some do not. Others take the
+ * name of the first parameter for it, even if that has a value. */
 static acl_error_t *match_word(matcher_t *matcher)
 {
     const acl_piece_t *piece = matcher->route->word;
@@ -224,8 +224,8 @@ static acl_error_t *match_word(matcher_t *matcher)
         return acl_error(matcher->pool, ACL_ERR_INVALID,
                          "the parameter \"%.60s\" is percent-encoded", decoded);
     }
-    for (int i = 0; tally.missed && i < keys->nelts; i++) {
-        const char *key = acl_array_at(keys, i);
+    if (tally.missed && keys->nelts > 0) {
+        const char *key = acl_array_at(keys, 0);
 
         if (piece->capture ? acl_array_has(piece->capture->choices, key)
                            : strcmp(key, piece->literal) == 0) {

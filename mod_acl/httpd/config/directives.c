@@ -202,6 +202,7 @@ const char *acl_directive_read_file(const char **content, apr_size_t *size,
     apr_status_t status = APR_EBADPATH;
     apr_file_t *file;
 
+    *size = 0;
     if (path) {
         status = apr_file_open(&file, path, APR_FOPEN_READ, APR_OS_DEFAULT,
                                cmd->temp_pool);

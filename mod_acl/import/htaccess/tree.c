@@ -195,8 +195,12 @@ static void add_config(apr_array_header_t *configs, const folder_t *folder,
 static char *no_sections(const folder_t *folder, apr_pool_t *pool)
 {
     apr_size_t count = (apr_size_t)folder->sections->nelts;
+    char *chosen = apr_pcalloc(pool, count + 1);
 
-    return memset(apr_pcalloc(pool, count + 1), '0', count);
+    for (apr_size_t i = 0; i < count; i++) {
+        chosen[i] = '0';
+    }
+    return chosen;
 }
 
 /* The sections of FOLDER that httpd applies to the file NAME. */

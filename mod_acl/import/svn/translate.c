@@ -302,7 +302,7 @@ static const char *word_of(const translator_t *translator,
             at += *at == '[' || *at == '\\' ? strcspn(at, "/") - 1
                                             : (apr_size_t)is_whole;
         }
-        if (!is_wild || text[strlen(text) - 1] != '*') {
+        if (!is_wild || !*text || text[strlen(text) - 1] != '*') {
             text = apr_pstrcat(pool, text,
                                is_whole  ? "**"
                                : is_wild ? "*"

@@ -300,7 +300,9 @@ static acl_error_t *select_now(acl_rows_t *rows, acl_databases_t *databases,
     pthread_mutex_lock(&databases->mutex);
     error = take(&connection, databases, query, key, deadline, pool);
     pthread_mutex_unlock(&databases->mutex);
-    ACL_TRY(error);
+    if (!connection) {
+        return error;
+    }
     give_query(connection, query);
     if (!run_query(connection, deadline)) {
         return acl_dbd_timed_out(query, pool);

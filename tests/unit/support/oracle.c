@@ -56,7 +56,9 @@ bits_t oracle_tree(int top)
     bits_t tree = BIT(top);
 
     for (int i = top + 1; i < ALL_PATHS; i++) {
-        tree |= tree & BIT(folder_of(i)) ? BIT(i) : 0;
+        int folder = folder_of(i);
+
+        tree |= folder >= 0 && tree & BIT(folder) ? BIT(i) : 0;
     }
     return tree;
 }

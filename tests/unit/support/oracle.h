@@ -50,7 +50,7 @@ bits_t oracle_tree(int top);             /* TOP and all paths below it */
 
 /* The set of the actions in NAMES, which are separated by blanks. */
 bits_t oracle_actions(const char *names);
-const char *oracle_first_action(bits_t actions);
+const char *oracle_first_action(bits_t set);
 
 const oracle_t *oracle_read(acl_store_t *store, apr_pool_t *pool);
 
