@@ -5,7 +5,9 @@ UNIT_SUPPORT := $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/unit/support/*.c))
 
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
 SANITIZED := $(BUILD)/sanitized
-SANITIZED_TESTS := $(filter-out tests/browser/ tests/package/ tests/recipes/,$(wildcard tests/*/))
+# These test the scripts, a build or other programs rather than our C.
+UNSANITIZED := $(addprefix tests/,browser/% harness/% package/% recipes/% postgresql/migrate.t)
+SANITIZED_TESTS := --first-variant tests/unit $(filter-out $(UNSANITIZED),$(wildcard tests/*/*.t))
 
 # About a minute: the unit tests, and one pass over the gate and the commands.
 QUICK_TESTS := tests/unit tests/http/gate.t tests/http/urls.t tests/account/login.t \

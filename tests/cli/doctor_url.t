@@ -1,6 +1,7 @@
 #!/bin/bash
 # aclctl doctor --url on a running site: each finding, and then its fix.
 # variants: event-tls
+ACL_TEST_STORE=sqlite
 . "${0%/*}/../lib/test.sh"
 
 CONF=$SERVER_ROOT/conf/httpd.conf

@@ -1,5 +1,6 @@
 #!/bin/bash
 # Files that can be read in two ways are read rightly, or refused by line.
+ACL_TEST_STORE=sqlite
 . "${0%/*}/lib.sh"
 
 store_make

@@ -1,6 +1,7 @@
 #!/bin/bash
 # On seeded random trees of .htaccess files, a server with the imported policy
 # answers as stock httpd does with the files. SEEDS="$(seq 200)" tries more.
+ACL_TEST_STORE=sqlite
 . "${0%/*}/lib.sh"
 
 site=$DOCROOT gated=$URL

@@ -1,6 +1,7 @@
 #!/bin/bash
 # aclctl import svn-authz gives the answers of Subversion's own svnauthz, on
 # seeded random files. SEEDS="$(seq 200)" tries more.
+ACL_TEST_STORE=sqlite
 . "${0%/*}/lib.sh"
 
 store_make
