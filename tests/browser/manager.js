@@ -16,7 +16,7 @@ await step('someone in charge of nothing is told so', async () => {
 await step('the console opens only the parts that her rights name', async () => {
   await settled(page);
   assert.deepEqual(await page.getByRole('navigation').getByRole('link').allTextContents(),
-    ['Resources', 'Accesses', 'Users', 'Groups', 'Audit log']);
+    ['Resources', 'Accesses', 'Requests', 'Users', 'Groups', 'Audit log']);
   await page.goto('/_acl/admin/#roles');
   await sees(page, 'This part is not open to you');
 });
