@@ -4,7 +4,9 @@
 #include <apr_strings.h>
 
 #include "engine/descendants.h"
+#include "engine/host.h"
 #include "engine/lookup/rule.h"
+#include "engine/reading.h"
 #include "engine/route/attempt.h"
 #include "engine/route/method.h"
 #include "engine/route/route_match.h"
@@ -23,6 +25,9 @@ typedef struct url_ctx_t {
     const acl_request_t *request;
     const acl_input_t *input; /* NULL if no route concerns the URL */
     int passed;               /* how many resources have, so far */
+    /* Both are NULL unless this is another reading of an allowed URL. */
+    const acl_reading_t *reading;
+    const acl_allowed_url_t *allowed;
     apr_pool_t *pool;
 } url_ctx_t;
 
@@ -36,6 +41,64 @@ static void refuse(url_ctx_t *ctx, const acl_route_t *route,
 {
     *ctx->outcome = (acl_url_decision_t){
         .refusal = refusal, .resource = ctx->request->path, .route = route};
+}
+
+/* Other readings of a URL, which only some refusals count against */
+
+/* Whether a reading's OUTCOME comes from a route that spells out more of the
+ * path than the route of the allowed URL does, if that has one. Such a route
+ * has the last word, even on a site that ends with a route for all URLs. */
+static int has_own_route(const url_ctx_t *ctx,
+                         const acl_url_decision_t *outcome)
+{
+    return outcome->route
+           && (!ctx->allowed->is_routed
+               || acl_url_named_length(outcome, ctx->evaluator)
+                      > ctx->allowed->route_prefix_length);
+}
+
+static int is_named(const acl_resource_t *resource)
+{
+    return resource->record->count || resource->record->partial;
+}
+
+/* Allows a reading's refused OUTCOME after all, unless a route, a deny or
+ * something on the way to its resource closes it. What also lies on the way to
+ * the allowed resource does not count: the caller is past that. */
+static acl_error_t *allow_unless_closed(acl_url_decision_t *outcome,
+                                        const url_ctx_t *ctx)
+{
+    acl_resource_t *resource;
+
+    if (has_own_route(ctx, outcome)
+        || outcome->decision.reason == ACL_REFUSED_BY_DENY) {
+        return NULL;
+    }
+    ACL_TRY(acl_graph_resource(
+        &resource, acl_graph_make(ctx->evaluator->view, ctx->rules, ctx->pool),
+        outcome->resource));
+    for (; !acl_path_within(ctx->allowed->resource, resource->path);
+         resource = resource->above) {
+        if (!resource->inherits
+            || (ctx->reading->is_certain && is_named(resource))) {
+            return NULL;
+        }
+    }
+    outcome->allowed = 1;
+    return NULL;
+}
+
+/* Whether nothing so far refuses the request. A route that fitted the URL as it
+ * was sent need not fit its other readings too. But ambiguous parameters may
+ * hide a closed resource. */
+static int is_passing(const url_ctx_t *ctx)
+{
+    const acl_url_decision_t *outcome = ctx->outcome;
+
+    return outcome->allowed
+           || (ctx->reading && ctx->allowed->is_routed && outcome->refusal
+               && !outcome->is_ambiguous && !outcome->needs_body
+               && !has_own_route(ctx, outcome));
 }
 
 /* Actions */
@@ -150,6 +213,7 @@ static acl_error_t *decide_resource(url_ctx_t *ctx,
         refuse(ctx, destination->route,
                acl_lookup_partial_notice(ctx->rules, destination->path,
                                          ctx->pool));
+        ctx->outcome->is_ambiguous = 1;
         return NULL;
     }
     ACL_TRY(list_actions(actions, ctx, destination, method));
@@ -157,6 +221,11 @@ static acl_error_t *decide_resource(url_ctx_t *ctx,
         if (actions[i]) {
             outcome.action = actions[i];
             ACL_TRY(decide_action(&outcome, ctx, destination->path, below));
+        }
+        /* The search below a resource ends at its first refusal, and so cannot
+         * show that nothing there is closed. */
+        if (!outcome.allowed && ctx->reading && below == ACL_BELOW_NO) {
+            ACL_TRY(allow_unless_closed(&outcome, ctx));
         }
     }
     if (!outcome.action) {
@@ -192,7 +261,7 @@ static acl_error_t *decide_destination(url_ctx_t *ctx,
         if (record->statements[i].kind == ACL_KIND_LINK) {
             parent.path = record->statements[i].other;
             ACL_TRY(decide_resource(ctx, &parent, method));
-            if (!ctx->outcome->allowed) {
+            if (!is_passing(ctx)) {
                 break;
             }
         }
@@ -221,7 +290,7 @@ static acl_error_t *decide_method(url_ctx_t *ctx, const char *method)
     for (int i = 0; i < match.destinations->nelts; i++) {
         ACL_TRY(decide_destination(ctx, acl_array_at(match.destinations, i),
                                    method));
-        if (!ctx->outcome->allowed) {
+        if (!is_passing(ctx)) {
             break;
         }
     }
@@ -233,7 +302,7 @@ static acl_error_t *decide_override(url_ctx_t *ctx, const char *override)
 {
     char *method;
 
-    if (!ctx->outcome->allowed || !override || !*override) {
+    if (!is_passing(ctx) || !override || !*override) {
         return NULL;
     }
     method = apr_pstrdup(ctx->pool, override);
@@ -246,16 +315,19 @@ static acl_error_t *decide_override(url_ctx_t *ctx, const char *override)
 /* A route that names the parameter has said itself what it means. */
 static acl_error_t *decide_override_parameter(url_ctx_t *ctx)
 {
+    /* Another reading may get here although no route has fitted it. */
+    static const acl_route_t no_route;
     const acl_route_t *route = ctx->outcome->route;
     apr_array_header_t *overrides;
     acl_error_t *refusal;
 
-    if (!ctx->input || !ctx->outcome->allowed
-        || acl_route_parameter(route, ACL_FORM_OVERRIDE)) {
+    if (!ctx->input || !is_passing(ctx)
+        || (route && acl_route_parameter(route, ACL_FORM_OVERRIDE))) {
         return NULL;
     }
-    refusal = acl_routes_parameter_values(&overrides, route, ctx->input,
-                                          ACL_FORM_OVERRIDE, ctx->pool);
+    refusal =
+        acl_routes_parameter_values(&overrides, route ? route : &no_route,
+                                    ctx->input, ACL_FORM_OVERRIDE, ctx->pool);
     if (refusal) {
         refuse(ctx, route, refusal->message);
         return NULL;
@@ -327,53 +399,93 @@ static acl_error_t *decide_methods(url_ctx_t *ctx)
     return decide_override_parameter(ctx);
 }
 
-static acl_error_t *decide_once(acl_url_decision_t *outcome,
-                                acl_evaluator_t *evaluator,
-                                const acl_request_t *request, apr_pool_t *pool)
+/* CTX is a copy, so that each attempt starts afresh. */
+static acl_error_t *decide_once(url_ctx_t ctx)
 {
-    url_ctx_t ctx = {.outcome = outcome,
-                     .evaluator = evaluator,
-                     .request = request,
-                     .pool = pool};
     acl_input_t input;
     const acl_error_t *refusal;
 
-    ACL_TRY(acl_evaluator_renew(evaluator, pool));
-    ctx.rules = evaluator->rules;
-    if (!acl_routes_concern(ctx.rules, request->path)) {
+    ACL_TRY(acl_evaluator_renew(ctx.evaluator, ctx.pool));
+    ctx.rules = ctx.evaluator->rules;
+    if (!acl_routes_concern(ctx.rules, ctx.request->path)) {
         return decide_methods(&ctx);
     }
-    if (acl_request_needs_body(ctx.rules, request)) {
+    if (acl_request_needs_body(ctx.rules, ctx.request)) {
         refuse(&ctx, NULL, "the body was not read");
-        outcome->needs_body = 1;
+        ctx.outcome->needs_body = 1;
         return NULL;
     }
-    refusal = read_input(&input, ctx.rules, request, pool);
+    refusal = read_input(&input, ctx.rules, ctx.request, ctx.pool);
     if (refusal) {
         refuse(&ctx, NULL, refusal->message);
-        outcome->is_ambiguous = 1;
+        ctx.outcome->is_ambiguous = 1;
         return NULL;
     }
     ctx.input = &input;
     return decide_methods(&ctx);
 }
 
-acl_error_t *acl_decide_url(acl_url_decision_t *outcome,
-                            acl_evaluator_t *evaluator,
-                            const acl_request_t *request, apr_pool_t *pool)
+static acl_error_t *decide_url(const url_ctx_t *ctx)
 {
     acl_error_t *error;
     unsigned version;
 
     do {
-        version = evaluator->view->version;
-        error = decide_once(outcome, evaluator, request, pool);
-    } while (!error && version != evaluator->view->version);
+        version = ctx->evaluator->view->version;
+        error = decide_once(*ctx);
+    } while (!error && version != ctx->evaluator->view->version);
     if (error) {
-        *outcome = (acl_url_decision_t){.refusal = error->message,
-                                        .resource = request->path};
+        *ctx->outcome = (acl_url_decision_t){.refusal = error->message,
+                                             .resource = ctx->request->path};
     }
     return error;
+}
+
+acl_error_t *acl_decide_url(acl_url_decision_t *outcome,
+                            acl_evaluator_t *evaluator,
+                            const acl_request_t *request, apr_pool_t *pool)
+{
+    return decide_url(&(url_ctx_t){.outcome = outcome,
+                                   .evaluator = evaluator,
+                                   .request = request,
+                                   .pool = pool});
+}
+
+acl_error_t *
+acl_decide_reading(acl_url_decision_t *outcome, acl_evaluator_t *evaluator,
+                   const acl_request_t *request, const acl_reading_t *reading,
+                   const acl_allowed_url_t *allowed, apr_pool_t *pool)
+{
+    acl_request_t other = *request;
+    const url_ctx_t ctx = {.outcome = outcome,
+                           .evaluator = evaluator,
+                           .request = &other,
+                           .reading = reading,
+                           .allowed = allowed,
+                           .pool = pool};
+    const char *path;
+    unsigned version;
+
+    if (reading->script_length
+        && reading->script_length <= allowed->route_prefix_length) {
+        *outcome = (acl_url_decision_t){.allowed = 1};
+        return NULL;
+    }
+    *outcome = (acl_url_decision_t){.resource = request->path};
+    if (acl_path_canonical(&path, reading->path, pool)) {
+        outcome->refusal = "a script may read the URL as a malformed path";
+        return NULL;
+    }
+    do {
+        ACL_TRY(acl_evaluator_renew(evaluator, pool));
+        version = evaluator->version;
+        other.path = acl_host_resource(
+            acl_host_root(evaluator->rules, evaluator->caller.host), path,
+            pool);
+        ACL_TRY(decide_url(&ctx));
+    } while (version != evaluator->view->version);
+    outcome->allowed = is_passing(&ctx);
+    return NULL;
 }
 
 /* Reports */

@@ -3,7 +3,6 @@
 #include <apr_cstr.h>
 #include <apr_strings.h>
 
-#include "util/path.h"
 #include "engine/host.h"
 
 #define INDEX_SCRIPT "/index.php"
@@ -82,7 +81,8 @@ apr_array_header_t *acl_readings_by_name(const char *path, apr_pool_t *pool)
     return readings;
 }
 
-/* Deciding about them */
+/* Deciding about them. acl_decide_reading() is in decide_url.c, because it has
+ * to look at each action and each resource of a request. */
 
 static const char *root_of(const acl_evaluator_t *evaluator)
 {
@@ -117,87 +117,6 @@ apr_size_t acl_url_named_length(const acl_url_decision_t *outcome,
     apr_size_t skipped = root[1] ? strlen(root) : 0;
 
     return named > skipped ? named - skipped : 0;
-}
-
-/* Whether a reading's OUTCOME comes from a route that spells out more of the
- * path than the route of the ALLOWED URL does, if that has one. Such a route
- * has the last word, even on a site that ends with a route for all URLs. */
-static int has_own_route(const acl_url_decision_t *outcome,
-                         const acl_evaluator_t *evaluator,
-                         const acl_allowed_url_t *allowed)
-{
-    return outcome->route
-           && (!allowed->is_routed
-               || acl_url_named_length(outcome, evaluator)
-                      > allowed->route_prefix_length);
-}
-
-static int is_named(const acl_resource_t *resource)
-{
-    return resource->record->count || resource->record->partial;
-}
-
-/* Sets *CLOSED to whether something on the way to PATH closes it. What also
- * lies on the way to the ALLOWED resource does not count: the caller is past
- * that. */
-static acl_error_t *is_closed(int *closed, acl_evaluator_t *evaluator,
-                              const char *path, const acl_reading_t *reading,
-                              const acl_allowed_url_t *allowed,
-                              apr_pool_t *pool)
-{
-    acl_resource_t *resource;
-
-    *closed = 0;
-    ACL_TRY(acl_graph_resource(
-        &resource, acl_graph_make(evaluator->view, evaluator->rules, pool),
-        path));
-    for (; !*closed && !acl_path_within(allowed->resource, resource->path);
-         resource = resource->above) {
-        *closed =
-            !resource->inherits || (reading->is_certain && is_named(resource));
-    }
-    return NULL;
-}
-
-acl_error_t *
-acl_decide_reading(acl_url_decision_t *outcome, acl_evaluator_t *evaluator,
-                   const acl_request_t *request, const acl_reading_t *reading,
-                   const acl_allowed_url_t *allowed, apr_pool_t *pool)
-{
-    acl_request_t other = *request;
-    int closed;
-
-    *outcome = (acl_url_decision_t){.allowed = 1};
-    if (reading->script_length
-        && reading->script_length <= allowed->route_prefix_length) {
-        return NULL;
-    }
-    if (acl_path_canonical(&other.path, reading->path, pool)) {
-        *outcome = (acl_url_decision_t){
-            .refusal = "a script may read the URL as a malformed path",
-            .resource = request->path};
-        return NULL;
-    }
-    ACL_TRY(decide_on_host(outcome, evaluator, &other, pool));
-    if (outcome->allowed || outcome->needs_body) {
-        return NULL;
-    }
-    if (has_own_route(outcome, evaluator, allowed)) {
-        return NULL;
-    }
-    /* A route that fitted the URL as it was sent need not fit its other
-     * readings too. But ambiguous parameters may hide a closed resource. */
-    if (outcome->refusal) {
-        outcome->allowed = allowed->is_routed && !outcome->is_ambiguous;
-        return NULL;
-    }
-    if (outcome->decision.reason == ACL_REFUSED_BY_DENY) {
-        return NULL;
-    }
-    ACL_TRY(is_closed(&closed, evaluator, outcome->resource, reading, allowed,
-                      pool));
-    outcome->allowed = !closed;
-    return NULL;
 }
 
 acl_error_t *acl_decide_request(acl_url_decision_t *outcome,

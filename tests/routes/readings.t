@@ -11,10 +11,12 @@ route app:/row.php?id={id} to /rows/{id}
 route POST app:/api.php?$[ids][*]={id} to /rows/{id}
 route app:/pretty to /pages
 route app:/front.php to /pages via=rewrite
+route app:/rest.php?!unused to /pages
 END
 server_file /app/row.php '<?php echo "row";'
 server_file /app/front.php '<?php echo "front";'
 server_file /app/api.php '<?php echo file_get_contents("php://input");'
+server_file /app/rest.php '<?php echo file_get_contents("php://input");'
 server_modules rewrite
 server_conf <<END
 <Directory "$DOCROOT/app">
@@ -40,5 +42,10 @@ for type in application/json text/plain ''; do
 done
 expect 403 POST /app/api.php --data-binary '{"ids": ["closed"], "ids": ["open"]}'
 expect 401 POST /app/row.php?id=open -H 'Content-Type: application/json' --data-binary '{"id": "closed"}'
+
+# Naming any parameter makes the gate look for _method in a JSON body.
+expect 200 POST /app/rest.php -H 'Content-Type: application/json' --data-binary '{"a": 1}'
+body_is '{"a": 1}'
+expect 401 POST /app/rest.php -H 'Content-Type: application/json' --data-binary '{"_method": "DELETE"}'
 
 done_testing

@@ -2,6 +2,7 @@
  * resources, mounts, and the other ways to read one request. */
 #include "support/routes.h"
 
+#include "engine/reading.h"
 #include "engine/route/route_table.h"
 
 #define CLOSED OPEN_SITE "resource /r/7 inherit=no\n"
@@ -235,6 +236,90 @@ static void only_routes_that_may_fit_are_tried(void **state)
     assert_refused("GET /s?page=x&page=77&any=1", "two different");
 }
 
+static void the_index_finds_a_word_that_nearly_fits(void **state)
+{
+    static const char *const queries[] = {
+        "edit",   "edit%20", "edit+&x", "edit%20;x", "%09Edit",
+        "edit=1", "a.b",     "A.B%20",  "7.0",       ".7e1"};
+    const char *policy = CLOSED "route /w?edit to /r/7\nroute /w?a.b to /r/7\n"
+                                "route /w?7 to /r/7\nroute /w to /lax\n";
+
+    (void)state;
+    /* The answers are the same without the index and with it. */
+    for (int round = 0; round < 2; round++) {
+        use(policy);
+        for (int i = 0; i < ACL_COUNT(queries); i++) {
+            assert_answer(
+                apr_pstrcat(fixture_pool, "GET /w?", queries[i], NULL),
+                "no view /r/7");
+        }
+        assert_answer("GET /w?x=1&edit", "view /lax");
+        assert_answer("GET /w?editor", "view /lax");
+        for (int i = 0; i < 40; i++) {
+            policy =
+                apr_psprintf(fixture_pool, "route /w?w%d to /r\n%s", i, policy);
+        }
+    }
+}
+
+/* The resource at which TEXT or another reading of its URL is refused, or "".
+ * OVERRIDE is the value of an override header, or NULL. */
+static const char *closed_at(const char *text, const char *override)
+{
+    acl_request_t request = request_of(text);
+    apr_array_header_t *overrides = acl_array_make(fixture_pool);
+    acl_url_decision_t outcome;
+
+    acl_array_add(overrides, override);
+    request.overrides = overrides;
+    assert_ok(acl_decide_request(&outcome, evaluator, &request, fixture_pool));
+    return outcome.allowed ? "" : outcome.resource;
+}
+
+static void a_reading_is_closed_by_any_of_its_actions(void **state)
+{
+    (void)state;
+    use("grant owner /app.php to user:u\ndeny delete /kept to user:u\n");
+    assert_string_equal(closed_at("GET /app.php/kept", NULL), "");
+    assert_string_equal(closed_at("GET /app.php/other", "DELETE"), "");
+    assert_string_equal(closed_at("GET /app.php/kept", "DELETE"), "/kept");
+    assert_string_equal(closed_at("MOVE /app.php/other", NULL), "");
+    assert_string_equal(closed_at("MOVE /app.php/kept", NULL), "/kept");
+}
+
+static void a_reading_is_closed_by_any_of_its_resources(void **state)
+{
+    (void)state;
+    use("grant owner /app to user:u\nresource /r/7 inherit=no\n"
+        "deny view /r/8 to user:u\n"
+        "route /{script}/{a}/{b} to /app\n"
+        "route /{a}/two?id={i:list} to /r/{i}\n"
+        "route /{a}/all to /r below=yes\n"
+        "route DELETE /{a}/one to /r/7\n");
+    assert_string_equal(closed_at("GET /a.php/x/two?id=1&id=2", NULL), "");
+    assert_string_equal(closed_at("GET /a.php/x/two?id=1&id=7", NULL), "/r/7");
+    assert_string_equal(closed_at("GET /a.php/x/two?id=1&id=8", NULL), "/r/8");
+    assert_string_equal(closed_at("GET /a.php/x/all", NULL), "/r");
+    assert_string_equal(closed_at("POST /a.php/x/one", NULL), "");
+    assert_string_equal(closed_at("POST /a.php/x/one", "DELETE"), "/r/7");
+    assert_string_equal(closed_at("POST /a.php/x/one _method=delete", NULL),
+                        "/r/7");
+}
+
+static void an_override_in_json_needs_a_route_with_a_parameter(void **state)
+{
+    acl_request_t request;
+
+    (void)state;
+    use(OPEN_SITE "deny delete /r to user:u\nroute /plain/{p...} to /r/{p}\n"
+                  "route /api/{p...}?!unused to /r/{p}\n");
+    request = request_of("POST /plain/1 {\"_method\":\"DELETE\"}");
+    request.content_type = "application/json";
+    assert_string_equal(told(&request), "execute /r/1");
+    request.path = "/api/1";
+    assert_string_equal(told(&request), "no delete /r/1");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -248,6 +333,10 @@ int main(void)
         FIXTURE_TEST(every_reading_of_the_parameters_must_pass),
         FIXTURE_TEST(a_refusal_names_the_nearest_route),
         FIXTURE_TEST(only_routes_that_may_fit_are_tried),
+        FIXTURE_TEST(the_index_finds_a_word_that_nearly_fits),
+        FIXTURE_TEST(a_reading_is_closed_by_any_of_its_actions),
+        FIXTURE_TEST(a_reading_is_closed_by_any_of_its_resources),
+        FIXTURE_TEST(an_override_in_json_needs_a_route_with_a_parameter),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

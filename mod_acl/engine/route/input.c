@@ -3,6 +3,7 @@
 #include <apr_strings.h>
 
 #include "engine/route/route_table.h"
+#include "util/urlencoded.h"
 
 /* Readings */
 
@@ -282,6 +283,18 @@ acl_error_t *acl_sources_find(apr_array_header_t **found,
                  : NULL;
 }
 
+/* Adds the decoded start of QUERY, up to the first of SEPARATORS. As a
+ * parameter's name it would differ: "edit%20" would be "edit_". */
+static void add_first_word(apr_array_header_t *values, const char *query,
+                           const char *separators)
+{
+    char *word =
+        apr_pstrmemdup(values->pool, query, strcspn(query, separators));
+
+    acl_params_decode(word, strlen(word));
+    acl_array_add(values, word);
+}
+
 const apr_array_header_t *acl_input_values(const void *baton, const char *key,
                                            apr_pool_t *pool)
 {
@@ -292,6 +305,10 @@ const apr_array_header_t *acl_input_values(const void *baton, const char *key,
         input->cookies,     input->json_members};
     apr_array_header_t *values = acl_array_make(pool);
 
+    if (!*key) {
+        add_first_word(values, input->raw_query, ACL_AMPERSAND);
+        add_first_word(values, input->raw_query, ACL_AMPERSAND_OR_SEMICOLON);
+    }
     for (int i = 0; i < ACL_COUNT(all); i++) {
         const acl_field_t *field = *key ? field_in(all[i], key) : NULL;
 

@@ -76,12 +76,11 @@ static node_t *make_path(node_t *node, const char *path, apr_pool_t *pool)
 }
 
 /* The fixed value by which ROUTE is indexed, with its *KEY, or NULL. */
-static const char *fixed_value(const char **key, const acl_route_t *route,
-                               apr_pool_t *pool)
+static const char *fixed_value(const char **key, const acl_route_t *route)
 {
     *key = "";
     if (route->word && route->word->literal) {
-        return acl_fields_key(route->word->literal, pool);
+        return route->word->literal;
     }
     for (int i = 0; i < route->parameters->nelts; i++) {
         const acl_piece_t *piece = acl_array_at(route->parameters, i);
@@ -98,7 +97,7 @@ static void index_route(bucket_t *bucket, const acl_route_t *route,
                         apr_pool_t *pool)
 {
     const char *key;
-    const char *value = fixed_value(&key, route, pool);
+    const char *value = fixed_value(&key, route);
     key_index_t *index = hash_get(bucket->by_key, key);
     apr_array_header_t *same;
 
