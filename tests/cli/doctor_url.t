@@ -103,6 +103,9 @@ exits 0 aclctl explain --config "$CONF" GET /open/page.txt
 has "$OUT" "also applies \"Require valid-user\" ($DOCROOT/open/.htaccess:4)" 'explain tells of it'
 exits 0 aclctl explain --config "$CONF" view /index.html
 lacks "$OUT" 'the server' '... but only there'
+printf '<Files page.txt>\nRequire ip 192.0.2.1\n</Files>\n' | server_file /open/.htaccess -
+exits 0 aclctl explain --config "$CONF" GET /open/page.txt/more
+has "$OUT" 'also applies "Require ip 192.0.2.1"' 'and of a <Files> for the file before a PATH_INFO'
 
 server_file /open/.htaccess $'RewriteEngine On\nRewriteRule ^logs(.*)$ logs.php'
 policy scripts <<<'deny * glob:/open/*.php to anyone'

@@ -1,5 +1,7 @@
 #include "cli/doctor/site.h"
 
+#include <sys/stat.h>
+
 #include <apr_cstr.h>
 #include <apr_fnmatch.h>
 #include <apr_lib.h>
@@ -215,6 +217,12 @@ apr_array_header_t *acl_site_directives(const acl_site_t *site, const char *url,
 
     for (const char *place = acl_site_place(site, url, pool); place;
          place = acl_path_parent(place, pool)) {
+        struct stat status;
+
+        /* The rest of the URL is then a script's PATH_INFO. */
+        if (stat(place, &status) == 0 && S_ISREG(status.st_mode)) {
+            name = apr_filepath_name_get(place);
+        }
         acl_array_add(folders, place);
     }
     add_lines(found, files, site, all, NULL, name);

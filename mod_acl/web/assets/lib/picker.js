@@ -44,7 +44,7 @@ export class SubjectPicker {
         suggestSoon();
       },
       onkeydown: (event) => this.#onKey(event),
-      onblur: () => this.#show([]),
+      onblur: (event) => this.#onBlur(event),
     });
     this.element = field(label, this.#box);
     this.element.append(h('div', { class: 'picker' }, this.#box, this.#list));
@@ -142,6 +142,17 @@ export class SubjectPicker {
     this.#chosen = subject;
     this.#box.value = name ? `${title} (${detail})` : title;
     this.#show([]);
+  }
+
+  /**
+   * In a dialog the list takes up room. Hiding it while a button is being
+   * pressed would move that button away, and the click would be lost.
+   * @param {FocusEvent} event
+   */
+  #onBlur({ relatedTarget }) {
+    if (!(relatedTarget instanceof HTMLButtonElement && relatedTarget.closest('dialog'))) {
+      this.#show([]);
+    }
   }
 
   /** @param {KeyboardEvent} event */
