@@ -84,7 +84,7 @@ await step('when her session ends under her, she logs in again and loses nothing
   await page.request.post('/_acl/logout');
   await submit(page.getByRole('dialog'), { 'Group name': 'nurses' }, 'Add group');
   await press(page, 'Continue');
-  await sees(page, 'You are still logged out');
+  await sees(page, 'You have not logged in yet');
   await page.request.post('/_acl/login', { form: { user: 'mina', password: process.env.PASSWORD } });
   await press(page, 'Continue');
   await page.getByRole('heading', { level: 1, name: 'nurses' }).waitFor();
