@@ -303,13 +303,13 @@ static apr_status_t release(void *json)
 }
 
 static acl_error_t *load(apr_array_header_t **items, const char *file,
-                         apr_pool_t *pool)
+                         const char *encoding, apr_pool_t *pool)
 {
     json_error_t fault;
     json_t *json;
     char *text;
 
-    ACL_TRY(acl_text_read(&text, file, NULL, pool));
+    ACL_TRY(acl_text_read(&text, file, encoding, pool));
     json = json_loads(text, JSON_REJECT_DUPLICATES, &fault);
     *items = items_of(json, pool);
     if (!json) {
@@ -370,8 +370,8 @@ acl_error_t *acl_import_moop(acl_import_t *import, const char *users_file,
     apr_array_header_t *users;
     apr_array_header_t *entries;
 
-    ACL_TRY(load(&users, users_file, pool));
-    ACL_TRY(load(&entries, groups_file, pool));
+    ACL_TRY(load(&users, users_file, import->encoding, pool));
+    ACL_TRY(load(&entries, groups_file, import->encoding, pool));
     ACL_TRY(state_rules(import, moop.under));
     ACL_TRY(each(&moop, users, read_user, users_file));
     ACL_TRY(each(&moop, entries, survey_entry, groups_file));

@@ -17,10 +17,12 @@ protect() {
 protect board ann:first bob:mine cy:same
 protect staff ann:second Bob:his cy:same
 echo 'Options -Indexes' >>"$DOCROOT/staff/.htaccess"
-server_files /{dns,if,typo,broken,open,upload}/page.txt /broken/below/page.txt
+server_files /{dns,if,typo,mac,pasted,broken,open,upload}/page.txt /broken/below/page.txt
 printf 'Require host example.org\nRequire ip 127.1\n' | server_file /dns/.htaccess -
 printf '<If "true">\nRequire all granted\n</If>\n' | server_file /if/.htaccess -
 server_file /typo/.htaccess 'Requir all denied'
+server_file /mac/.htaccess $'Options None\rRequire all denied'
+server_file /pasted/.htaccess $'Require\xc2\xa0all denied'
 server_file /broken/.htaccess '<RequireAll>'
 server_file /broken/below/.htaccess 'Require all granted'
 printf '\xef\xbb\xbf<IfVersion < 2.4>\r\nDeny from all\r\n</IfVersion>\r\n' | server_file /open/.htaccess -
@@ -39,7 +41,7 @@ has "$ERR" 'if/.htaccess:2: Require stands in <If>' 'a condition'
 has "$ERR" 'typo/.htaccess:1: Requir looks like a misspelt Require' 'a typo'
 has "$ERR" 'broken/.htaccess leaves a section open' 'a file that httpd refuses'
 has "$ERR" 'open/loop stays closed' 'a link that leads in a circle'
-for folder in dns if typo broken broken/below open/loop; do
+for folder in dns if typo mac pasted broken broken/below open/loop; do
     denies view "/$folder/page.txt" ip=192.0.2.1
 done
 allows view /dns/page.txt ip=127.1.0.1

@@ -101,6 +101,7 @@ static acl_error_t *run_moop(acl_cli_t *cli, apr_pool_t *pool)
     const char *source = acl_cli_option(cli, "source");
     acl_import_t *import = acl_import_make(users, pool);
 
+    import->encoding = acl_cli_option(cli, "encoding");
     ACL_TRY(acl_path_parse(&under, under ? under : "/organisms", pool));
     ACL_TRY(acl_import_moop(import, users, acl_cli_argument(cli, 1), under));
     mark_accounts(cli, import);
@@ -160,7 +161,7 @@ const acl_cli_command_t acl_cli_import_commands[] = {
      .options = ACL_CLI_OPTIONS(
          {"under", "PATH",
           "The folder of the organisms; /organisms by default."},
-         SOURCE_OPTION("moop"), ACL_CLI_APPLY_OPTIONS),
+         SOURCE_OPTION("moop"), ACL_CLI_ENCODING_OPTION, ACL_CLI_APPLY_OPTIONS),
      .least = 2,
      .most = 2,
      .run = run_moop},

@@ -2,6 +2,7 @@
 #include "import/htaccess/config.h"
 
 #include <apr_cstr.h>
+#include <apr_lib.h>
 #include <apr_strings.h>
 
 #include "util/name.h"
@@ -339,6 +340,13 @@ static const struct {
 static int read_directive(parser_t *parser, const context_t *context,
                           const acl_directive_t *line)
 {
+    /* A no-break space, for one, joins a directive to its argument. */
+    for (const char *at = line->name; *at; at++) {
+        if (!apr_isascii(*at) || apr_iscntrl(*at)) {
+            invalid(parser, line, "is not the name of a directive");
+            return 1;
+        }
+    }
     for (int i = 0; i < ACL_COUNT(readers); i++) {
         int distance = acl_name_distance(line->name, readers[i].name);
 

@@ -21,8 +21,8 @@ typedef struct source_t {
     FILE *in;       /* NULL until its turn */
     int first_line; /* of the latest directive */
     int line;
-    int has_nul;
-    int depth; /* of Include lines and folders */
+    int is_garbled; /* it has a NUL, or a lone carriage return */
+    int depth;      /* of Include lines and folders */
 } source_t;
 
 typedef struct reader_t {
@@ -55,10 +55,11 @@ static const char *next_line(source_t *source, apr_pool_t *pool)
     while (continues && (length = getline(&part, &room, source->in)) >= 0) {
         size_t size = strlen(part);
 
-        source->has_nul |= size != (size_t)length;
+        source->is_garbled |= size != (size_t)length;
         while (size && apr_isspace(part[size - 1])) {
             size--;
         }
+        source->is_garbled |= memchr(part, '\r', size) != NULL;
         continues = size && part[size - 1] == '\\';
         part[size - (size_t)continues] = '\0';
         line = apr_pstrcat(pool, line ? line : "", part, NULL);
@@ -342,8 +343,9 @@ static void open_source(reader_t *reader, source_t *source)
 static void close_source(reader_t *reader, source_t *source)
 {
     const char *fault = ferror(source->in) ? "cannot be read to its end"
-                        : source->has_nul  ? "is not plain text"
-                                           : NULL;
+                        : source->is_garbled
+                            ? "has a NUL, or line ends that httpd does not know"
+                            : NULL;
 
     (void)fclose(source->in);
     apr_array_pop(reader->sources);
