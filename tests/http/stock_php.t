@@ -35,12 +35,14 @@ ProxyPass /proxied $backend
 <Files raised.php>
     AclBodyLimit 16M
 </Files>
+END
+front_controller /front
+server_conf <<'END'
 <Directory "@DOCROOT@/front">
-    RewriteEngine On
+    RewriteOptions Inherit
     RewriteRule ^ - [E=HTTP_AUTHORIZATION:%{HTTP:Authorization}]
 </Directory>
 END
-front_controller /front
 server_start
 
 # form NAME SIZE: writes a form of SIZE bytes about the open page.
