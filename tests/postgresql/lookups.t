@@ -3,6 +3,10 @@
 . "${0%/*}/../lib/test.sh"
 . "$ROOT/tests/lib/lookups.sh"
 
+# aclctl exits without waiting for a connection's thread, so what OpenSSL keeps
+# for that thread would be reported as a leak.
+ASAN_OPTIONS+=:detect_leaks=0
+
 postgres_new shop
 uri=$(postgres_uri postgres shop)
 app_sql() { postgres_sql "$uri" "$(cat)"; }
